@@ -1,0 +1,32 @@
+"""A picture as the codec sees it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Upright 8-bit pixels, and what travels with them. Arrays are C-contiguous and writable."""
+
+    colour: np.ndarray  # uint8, (height, width) for grey or (height, width, 3) for RGB
+    alpha: np.ndarray | None = None  # uint8, (height, width), not premultiplied
+    icc: bytes | None = None  # a GRAY profile for grey pixels, an RGB one for colour; None means sRGB
+    exif: bytes | None = None  # from the TIFF header on, with no orientation left to apply
+    xmp: bytes | None = None
+    notes: tuple[str, ...] = ()  # what the user should know of how it was read
+
+    @property
+    def height(self) -> int:
+        return int(self.colour.shape[0])
+
+    @property
+    def width(self) -> int:
+        return int(self.colour.shape[1])
+
+    @property
+    def pixels(self) -> np.ndarray:
+        """Grey, grey with alpha, RGB or RGBA, as one array."""
+        return self.colour if self.alpha is None else np.dstack([self.colour, self.alpha])

@@ -1,0 +1,52 @@
+"""The encoder's options, their defaults and their limits."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from mtc_bitstream.errors import MTCError
+
+PROFILES = {"classic": ".mtc", "layered": ".avif"}
+METRICS = ("lri+b", "stsim2", "none")
+DEFAULT_QUALITY = 50
+DEFAULT_EFFORT = 3
+MAX_EFFORT = 5
+MAX_PIXELS = 250_000_000
+
+
+def check_number(name: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:
+    """Raise unless the option is None or a finite number from `low` to `high`."""
+    if value is None:
+        return
+    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if not (is_number and isinstance(value, Real) and low <= float(value) <= high and math.isfinite(value)):
+        span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
+        raise MTCError(f"{name} must be a {'whole ' if whole else ''}number {span}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """At most one of `rate`, `size` and `quality` is given; with none, the quality is `DEFAULT_QUALITY`."""
+
+    profile: str = "classic"
+    rate: float | None = None  # bits per pixel of the whole file, a ceiling
+    size: int | None = None  # bytes of the whole file, a ceiling
+    quality: float | None = None
+    metric: str = METRICS[0]  # "none" leaves out the search's third stage
+    match: bool = True
+    effort: int = DEFAULT_EFFORT
+    threads: int | None = None  # None: every core
+
+    def __post_init__(self) -> None:
+        for name, value, choices in (("profile", self.profile, tuple(PROFILES)), ("metric", self.metric, METRICS)):
+            if value not in choices:
+                raise MTCError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if sum(value is not None for value in (self.rate, self.size, self.quality)) > 1:
+            raise MTCError("give only one of rate, size and quality")
+        check_number("rate", self.rate, 1e-6)
+        check_number("size", self.size, 1, whole=True)
+        check_number("quality", self.quality, 0, 100)
+        check_number("effort", self.effort, 1, MAX_EFFORT, whole=True)
+        check_number("threads", self.threads, 1, whole=True)

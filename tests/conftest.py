@@ -1,0 +1,8 @@
+"""Settings for every test: a Numba cache that cannot go stale, and repeatable property tests."""
+
+from hypothesis import HealthCheck, settings
+
+import tools  # noqa: F401  (sets NUMBA_CACHE_DIR)
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
