@@ -1,0 +1,146 @@
+"""Picture files to pictures. A file's content decides its format, never its name."""
+
+from __future__ import annotations
+
+import io
+import re
+import struct
+import threading
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from PIL import Image, ImageFile
+
+from mtc.files import PathLike, naming, read_bytes
+from mtc.picture import Picture
+from mtc.pictures.arrays import DEEP_NOTE, check_size
+from mtc.pictures.depth import load_samples
+from mtc.pictures.images import assemble
+from mtc.pictures.png import SIGNATURE, split_png
+from mtc.settings import MAX_PIXELS
+from mtc_bitstream.errors import MTCError
+
+# For each format: how its files begin, Pillow's name for it, and Pillow's module.
+READERS = {
+    "PNG": (re.escape(SIGNATURE), "PNG", "Png"),
+    "JPEG": (rb"\xff\xd8\xff", "JPEG", "Jpeg"),
+    "WebP": (rb"RIFF....WEBP", "WEBP", "WebP"),
+    "TIFF": (rb"II[*+]\0|MM\0[*+]", "TIFF", "Tiff"),
+    "BMP": (rb"BM.{12}[\x0c-\x7c]\0\0\0", "BMP", "Bmp"),
+    "GIF": (rb"GIF8[79]a", "GIF", "Gif"),
+    "PNM": (rb"P[1-6f]\s", "PPM", "Ppm"),
+    "AVIF": (rb"....ftyp(?:....){0,16}?avi[fs]", "AVIF", "Avif"),
+}
+# What Pillow's readers raise for a damaged file.
+READ_FAULTS = (
+    OSError,
+    SyntaxError,
+    ValueError,
+    EOFError,
+    RuntimeError,
+    LookupError,
+    TypeError,
+    ArithmeticError,
+    struct.error,
+    zlib.error,
+)
+FRAMES_NOTE = "only the first of several frames or pages was read"
+
+_limit_lock = threading.Lock()
+
+
+def read_picture(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Picture:
+    """Read a picture of any format, this codec's own included. `-` is standard input. Errors name the file."""
+    data = read_bytes(path)
+    with naming(path):
+        return parse_any(data, max_pixels=max_pixels)
+
+
+def parse_any(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
+    """As `parse_picture`, but a classic or layered file is decoded too."""
+    if format_of(data) in (None, "AVIF"):
+        from mtc import codec  # which hands a plain AVIF back to this module
+
+        if codec.profile_of(data):
+            return codec.decode_picture(data, max_pixels=max_pixels)
+    return parse_picture(data, max_pixels=max_pixels)
+
+
+def format_of(data: bytes) -> str | None:
+    return next((name for name, (start, _, _) in READERS.items() if re.match(start, data, re.DOTALL)), None)
+
+
+def parse_picture(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
+    """The first frame of a file in one of `READERS`, as a viewer shows it. Alpha that hides nothing is dropped."""
+    name = format_of(data)
+    if name is None:
+        raise MTCError(
+            f"not a picture in a known format ({', '.join(READERS)} or MTC)" if data else "the file is empty"
+        )
+    try:
+        picture = _parse(data, name, max_pixels)
+    except MTCError:
+        raise
+    except Image.DecompressionBombError as error:
+        raise MTCError(f"the picture is over the limit of {max_pixels:,} pixels") from error
+    except MemoryError as error:
+        raise MTCError("not enough memory for a picture of the size that the file states") from error
+    except READ_FAULTS as error:
+        raise MTCError(f"the {name} file is damaged, cut short or of an unsupported kind ({error})") from error
+    return replace(picture, alpha=None) if picture.alpha is not None and picture.alpha.min() == 255 else picture
+
+
+def _parse(data: bytes, name: str, max_pixels: int) -> Picture:
+    info: dict[str, Any] = {}
+    frames = 1
+    if name == "PNG":
+        data, info, frames = split_png(data, max_pixels)
+    _, pillow_name, module = READERS[name]
+    import_module(f"PIL.{module}ImagePlugin")
+
+    def reopen() -> ImageFile.ImageFile:
+        return Image.OPEN[pillow_name][0](io.BytesIO(data), "")  # `Image.open` would apply Pillow's own pixel limit
+
+    try:
+        image = reopen()
+    except Image.DecompressionBombError:  # WebP and GIF apply it as they open
+        with _pillow_limit(max_pixels):
+            image = reopen()
+    check_size(image.width, image.height, max_pixels)
+    deep = False
+    if name == "AVIF":
+        info, deep = _avif_properties(data)
+    elif name == "PNM":
+        deep = image.tile[0].codec_name != "raw" and image.mode == "RGB" and image.tile[0].args[-1] > 255
+    over = image.width * image.height > (Image.MAX_IMAGE_PIXELS or max_pixels)
+    with _pillow_limit(max_pixels) if over else nullcontext():
+        samples = load_samples(image, reopen)
+    image.info.update(info.items())
+    picture = assemble(image, samples)
+    with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
+        frames += getattr(image, "is_animated", False)
+    return replace(picture, notes=picture.notes + (DEEP_NOTE,) * deep + (FRAMES_NOTE,) * (frames > 1))
+
+
+def _avif_properties(data: bytes) -> tuple[dict[str, Any], bool]:
+    """What Pillow does not report: the colour code points, and whether samples have more than 8 bits."""
+    start = data.find(b"ipco")
+    properties = data[start : start + int.from_bytes(data[start - 4 : start])] if start > 0 else b""
+    colour = re.search(rb"colrnclx(....)", properties, re.DOTALL)
+    depth = re.search(rb"pixi\0\0\0\0.(.)", properties, re.DOTALL)
+    return {"cicp": struct.unpack(">HH", colour[1])} if colour else {}, bool(depth and depth[1][0] > 8)
+
+
+@contextmanager
+def _pillow_limit(max_pixels: int) -> Iterator[None]:
+    """Pillow's limit is one global, so it is moved only for a picture that needs it, and then put back."""
+    with _limit_lock:
+        before, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, max(max_pixels, Image.MAX_IMAGE_PIXELS or 0)
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = before
