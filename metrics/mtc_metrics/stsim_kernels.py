@@ -1,0 +1,132 @@
+"""STSIM2's statistics of a set of subbands, and their comparison (thesis 2.1.5 and 2.1.6)."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from mtc_metrics.jit import helper, kernel, summing_helper
+from mtc_metrics.pyramid_filters import ORIENTATIONS, SCALES
+
+BANDS = SCALES * ORIENTATIONS + 2
+# Subbands whose magnitudes are correlated: any two of one scale, and one orientation at adjacent scales.
+PAIRS = np.array(
+    [
+        (first, second)
+        for first, second in combinations(range(1, BANDS - 1), 2)
+        if (first - 1) // ORIENTATIONS == (second - 1) // ORIENTATIONS or second - first == ORIENTATIONS
+    ]
+)
+
+# The vector holds these six numbers for each subband, then the cross-correlations.
+MEAN, DEVIATION, HORIZONTAL, VERTICAL = 0, 1, 2, 4  # a correlation is complex: real part, imaginary part
+PER_BAND = 6
+CROSS_AT = BANDS * PER_BAND
+STSIM2_FEATURES = CROSS_AT + len(PAIRS)
+
+MEAN_STABILISER = (0.01 * 255) ** 2  # SSIM's
+VARIANCE_STABILISER = 1.0  # one grey level, squared
+
+_CHUNK = 4096  # terms summed in float32 before the sum moves to float64
+
+
+@summing_helper
+def _dot(a: np.ndarray, b: np.ndarray) -> float:
+    """Over the length of `b`."""
+    result = 0.0
+    for first in range(0, len(b), _CHUNK):
+        left, right = a[first:], b[first:]
+        part = np.float32(0)
+        for index in range(min(_CHUNK, len(right))):
+            part += left[index] * right[index]
+        result += float(part)
+    return result
+
+
+@summing_helper
+def _remove_mean(values: np.ndarray) -> float:
+    summed = 0.0
+    for index in range(len(values)):
+        summed += values[index]
+    mean = np.float32(summed / len(values))
+    for index in range(len(values)):
+        values[index] -= mean
+    return float(mean)
+
+
+@helper
+def _lagged_product(real: np.ndarray, imaginary: np.ndarray, lag: int) -> complex:
+    """The sum of each coefficient times the conjugate of the one `lag` further on."""
+    later_real, later_imaginary = real[lag:], imaginary[lag:]
+    return complex(
+        _dot(real, later_real) + _dot(imaginary, later_imaginary),
+        _dot(imaginary, later_real) - _dot(real, later_imaginary),
+    )
+
+
+@helper
+def _band_statistics(real: np.ndarray, imaginary: np.ndarray, width: int, statistics: np.ndarray) -> None:
+    count = len(real)
+    statistics[MEAN] = math.hypot(_remove_mean(real), _remove_mean(imaginary))
+    variance = (_dot(real, real) + _dot(imaginary, imaginary)) / count
+    statistics[DEVIATION] = math.sqrt(variance)
+    for at, lag in ((HORIZONTAL, 1), (VERTICAL, width)):
+        product = _lagged_product(real, imaginary, lag)
+        if at == HORIZONTAL:
+            for start in range(width, count, width):  # a row's last coefficient is no neighbour of the next's first
+                product -= complex(real[start - 1], imaginary[start - 1]) * complex(real[start], -imaginary[start])
+        # Dividing by the count of coefficients, not of products, keeps the correlation within the unit circle.
+        statistics[at] = (product.real / count + VARIANCE_STABILISER) / (variance + VARIANCE_STABILISER)
+        statistics[at + 1] = product.imag / count / (variance + VARIANCE_STABILISER)
+
+
+@kernel
+def subband_statistics(real: np.ndarray, imaginary: np.ndarray, width: int, features: np.ndarray) -> None:
+    """Fill `features` from float32 subbands, one flattened subband a row. The subbands are overwritten."""
+    count = real.shape[1]
+    magnitudes = np.empty((BANDS, count), np.float32)
+    deviations = np.empty(BANDS, np.float64)
+    for band in range(BANDS):
+        x, y, magnitude = real[band], imaginary[band], magnitudes[band]
+        for index in range(count):
+            magnitude[index] = np.sqrt(x[index] * x[index] + y[index] * y[index])
+        _remove_mean(magnitude)
+        deviations[band] = math.sqrt(_dot(magnitude, magnitude) / count)
+        _band_statistics(x, y, width, features[band * PER_BAND :])
+    for pair in range(len(PAIRS)):
+        first, second = PAIRS[pair, 0], PAIRS[pair, 1]
+        covariance = _dot(magnitudes[first], magnitudes[second]) / count
+        spread = deviations[first] * deviations[second]
+        features[CROSS_AT + pair] = (covariance + VARIANCE_STABILISER) / (spread + VARIANCE_STABILISER)
+
+
+@helper
+def _ratio(x: float, y: float, stabiliser: float) -> float:
+    """SSIM's (2xy + C) / (x^2 + y^2 + C), in a form that is exactly one for equal arguments."""
+    return 1 - (x - y) ** 2 / (x * x + y * y + stabiliser)
+
+
+@helper
+def _correlation_term(x: np.ndarray, y: np.ndarray, at: int) -> float:
+    return max(1 - 0.5 * math.sqrt((x[at] - y[at]) ** 2 + (x[at + 1] - y[at + 1]) ** 2), 0.0)
+
+
+@helper
+def summed_band_terms(x: np.ndarray, y: np.ndarray) -> float:
+    """The sum over the subbands of STSIM's product of four terms."""
+    summed = 0.0
+    for at in range(0, CROSS_AT, PER_BAND):
+        luminance = _ratio(x[at + MEAN], y[at + MEAN], MEAN_STABILISER)
+        contrast = _ratio(x[at + DEVIATION], y[at + DEVIATION], VARIANCE_STABILISER)
+        texture = _correlation_term(x, y, at + HORIZONTAL) * _correlation_term(x, y, at + VERTICAL)
+        summed += math.sqrt(math.sqrt(max(luminance * contrast * texture, 0.0)))
+    return summed
+
+
+@kernel
+def stsim2_similarity(target: np.ndarray, candidate: np.ndarray) -> float:
+    """STSIM2 of two feature vectors: 0..1, and 1 for identical blocks."""
+    summed = summed_band_terms(target, candidate)
+    for at in range(CROSS_AT, STSIM2_FEATURES):
+        summed += 1 - 0.5 * abs(target[at] - candidate[at])
+    return summed / (BANDS + len(PAIRS))
