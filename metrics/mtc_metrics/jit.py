@@ -1,28 +1,40 @@
 """How the metrics' kernels are compiled."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Without Numba's runtime a function counts no references, which is faster to compile and to call. It can then
+# neither allocate nor return an array.
+_LIGHT = {"_nrt": False}
 
 
-def kernel(function: Function) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function, **options: Any) -> Function:
     """Callable from Python and from other kernels. Cached on disk, unless no cache folder is writable."""
     try:
-        return numba.njit(cache=True, nogil=True, **_COMMON)(function)
+        return _compile(function, cache=True, **options)
     except RuntimeError:
-        return numba.njit(nogil=True, **_COMMON)(function)
+        return _compile(function, **options)
 
 
-def helper(function: Function) -> Function:
-    """Callable from kernels only, which saves compiling an entry point for Python."""
-    return numba.njit(no_cpython_wrapper=True, **_COMMON)(function)
+def light_kernel(function: Function) -> Function:
+    """A kernel that makes no array."""
+    return kernel(function, **_LIGHT)
+
+
+def helper(function: Function, **options: Any) -> Function:
+    """Callable from kernels only, and makes no array."""
+    return _compile(function, no_cpython_wrapper=True, **_LIGHT, **options)
 
 
 def summing_helper(function: Function) -> Function:
     """A helper whose floating-point sums may be reordered, and so vectorised."""
-    return numba.njit(no_cpython_wrapper=True, fastmath={"reassoc", "contract"}, **_COMMON)(function)
+    return helper(function, fastmath={"reassoc", "contract"})

@@ -1,8 +1,8 @@
 """256-bit vectors for Numba kernels.
 
 Numba widens 16-bit arithmetic to 64 bits, and its vectoriser gives up on short rows. These few operations are
-LLVM's own vector instructions, which it lowers to whatever the processor has. The operators `+ - * & | ^ > ==`
-work lane by lane, integers wrap, and a comparison of integers gives -1 where it holds and 0 elsewhere.
+LLVM's own vector instructions, which it lowers to whatever the processor has. The operators `+ - * & | ^ >> > ==`
+work lane by lane. Integers wrap, a shift brings in zeros, and a comparison gives -1 where it holds and 0 elsewhere.
 """
 
 import operator
@@ -54,6 +54,7 @@ _define(operator.mul, "mul", "fmul")
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
 _define(operator.xor, "xor")
+_define(operator.rshift, "lshr")
 _define(operator.gt, ">")
 _define(operator.eq, "==")
 

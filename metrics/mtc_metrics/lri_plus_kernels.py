@@ -4,24 +4,26 @@ import math
 
 import numpy as np
 
-from mtc_metrics.jit import helper, kernel, summing_helper
+from mtc_metrics.distributions import contrast_similarity, divergence, write_histogram
+from mtc_metrics.jit import kernel, light_kernel
 from mtc_metrics.neighbours import (
     DIFFERENCE_IMAGES,
-    DIRECTIONS,
+    FORWARD,
     LBP_BINS,
     LRI_BINS,
-    count_lri_a,
+    SIZE_LIMIT,
+    count_runs,
     count_square_lbp,
-    difference_deviations,
+    find_edges,
     mean_and_deviation,
-    pad,
 )
+from mtc_metrics.padding import DIRECTIONS, lay_out, pad
+from mtc_metrics.pictures import PEAK
 
-PRIOR_COUNT = 0.5  # added to every bin, so that no divergence is infinite
+USUAL_THRESHOLD = 0  # asks for the papers' rule, which is half of the pixels' standard deviation
 THRESHOLD_PER_DEVIATION = 0.5
 SCD_STABILISER = 10.0
 NOTICEABLE_INTENSITY = 10.0
-PEAK = 255.0
 LBP_EXPONENT = 1.1
 SCD_EXPONENT = 1.2
 
@@ -33,66 +35,46 @@ SCD_AT = LBP_AT + 2 * LBP_BINS
 MEAN_AT = SCD_AT + DIFFERENCE_IMAGES
 LRI_PLUS_FEATURES = MEAN_AT + 1
 
-_LOG_OF_COUNT = np.log(np.arange(32 * 32 + 1) + PRIOR_COUNT)
 
-
-@helper
-def write_histogram(counts: np.ndarray, features: np.ndarray) -> None:
-    """Start `features` with the probabilities of `counts`, then their logarithms."""
-    bins = len(counts)
-    mass = PRIOR_COUNT * bins
-    for count in counts:
-        mass += count
-    scale, log_mass = 1 / mass, math.log(mass)
-    for index in range(bins):
-        count = counts[index]
-        features[index] = (count + PRIOR_COUNT) * scale
-        log = _LOG_OF_COUNT[count] if count < len(_LOG_OF_COUNT) else math.log(count + PRIOR_COUNT)
-        features[bins + index] = log - log_mass
+@kernel
+def count_neighbours(pixels: np.ndarray, threshold: int, counts: np.ndarray, deviations: np.ndarray) -> float:
+    """Write LRI-A's and then LBP's `counts` and SCD_EST's `deviations` for int16 pixels. Return their mean."""
+    layout = lay_out(pixels.shape, SIZE_LIMIT)
+    levels = np.empty((1 + SIZE_LIMIT) * layout.size, np.int16)
+    scratch = levels[layout.size :]
+    pad(pixels, layout, levels)
+    mean, deviation = mean_and_deviation(levels, layout)
+    if threshold == USUAL_THRESHOLD:
+        threshold = max(math.ceil(THRESHOLD_PER_DEVIATION * deviation), 1)
+    for line in range(len(FORWARD)):
+        find_edges(levels, layout, FORWARD[line], threshold, scratch, deviations[line * SIZE_LIMIT :])
+        count_runs(scratch, layout, FORWARD[line], counts)
+    count_square_lbp(levels, layout, scratch, counts[LRI_SIZE:])
+    return mean
 
 
 @kernel
 def lri_plus_features(block: np.ndarray, features: np.ndarray) -> None:
     """Fill float32 `features` with LRI+b's statistics of a C-contiguous int16 block of any size, within -255..255."""
-    picture = pad(block)
-    mean, deviation = mean_and_deviation(picture)
     counts = np.empty(LRI_SIZE + LBP_BINS, np.int64)
-    for index in range(len(counts)):
-        counts[index] = 0
-    count_lri_a(picture, max(math.ceil(THRESHOLD_PER_DEVIATION * deviation), 1), counts)
-    count_square_lbp(picture, counts[LRI_SIZE:])
+    features[MEAN_AT] = count_neighbours(block, USUAL_THRESHOLD, counts, features[SCD_AT:])
     write_histogram(counts[:LRI_SIZE], features[LRI_AT:])
     write_histogram(counts[LRI_SIZE:], features[LBP_AT:])
-    difference_deviations(picture, features[SCD_AT:])
-    features[MEAN_AT] = mean
 
 
-@summing_helper
-def _divergence(target: np.ndarray, candidate: np.ndarray, bins: int) -> float:
-    target_logs, candidate_logs = target[bins:], candidate[bins:]
-    divergence = np.float32(0)
-    for index in range(bins):
-        divergence += target[index] * (target_logs[index] - candidate_logs[index])
-    return max(float(divergence), 0.0)
-
-
-@kernel
+@light_kernel
 def lri_plus_factors(target: np.ndarray, candidate: np.ndarray) -> tuple[float, float, float, float]:
     """LRI's and LBP's divergences D(target || candidate) in nats, SCD's similarity, and the intensity penalty."""
-    numerator = denominator = 1.0
-    for index in range(SCD_AT, MEAN_AT):
-        x, y = np.float64(target[index]), np.float64(candidate[index])
-        numerator *= 2 * x * y + SCD_STABILISER
-        denominator *= x * x + y * y + SCD_STABILISER
     return (
-        _divergence(target[LRI_AT:], candidate[LRI_AT:], LRI_SIZE),
-        _divergence(target[LBP_AT:], candidate[LBP_AT:], LBP_BINS),
-        min(float(numerator / denominator), 1.0),
+        divergence(target[LRI_AT:LBP_AT], candidate[LRI_AT:LBP_AT]),
+        divergence(target[LBP_AT:SCD_AT], candidate[LBP_AT:SCD_AT]),
+        contrast_similarity(target[SCD_AT:MEAN_AT], candidate[SCD_AT:MEAN_AT], SCD_STABILISER),
         (max(NOTICEABLE_INTENSITY, abs(target[MEAN_AT] - candidate[MEAN_AT])) / PEAK) ** 2,
     )
 
 
-@kernel
+@light_kernel
 def lri_plus(lri: float, lbp: float, scd: float, intensity_penalty: float) -> float:
     """The published product of the four factors: 0 for identical blocks, about 1e-6 for very similar ones."""
-    return lri * lbp**LBP_EXPONENT * math.tan(math.pi / 2 * (1 - scd)) ** SCD_EXPONENT * intensity_penalty
+    contrast = math.tan(math.pi / 2 * (1 - scd))
+    return lri * math.exp(LBP_EXPONENT * math.log(lbp) + SCD_EXPONENT * math.log(contrast)) * intensity_penalty

@@ -54,49 +54,45 @@ def _remove_mean(values: np.ndarray) -> float:
     return float(mean)
 
 
-@helper
-def _lagged_product(real: np.ndarray, imaginary: np.ndarray, lag: int) -> complex:
-    """The sum of each coefficient times the conjugate of the one `lag` further on."""
-    later_real, later_imaginary = real[lag:], imaginary[lag:]
-    return complex(
-        _dot(real, later_real) + _dot(imaginary, later_imaginary),
-        _dot(imaginary, later_real) - _dot(real, later_imaginary),
-    )
+@kernel
+def describe_band(
+    real: np.ndarray, imaginary: np.ndarray, width: int, magnitude: np.ndarray, statistics: np.ndarray
+) -> None:
+    """Write the six statistics of a flattened float32 window of a subband, and its zero-mean magnitudes.
 
-
-@helper
-def _band_statistics(real: np.ndarray, imaginary: np.ndarray, width: int, statistics: np.ndarray) -> None:
+    The window is overwritten.
+    """
     count = len(real)
+    for index in range(count):
+        magnitude[index] = np.sqrt(real[index] * real[index] + imaginary[index] * imaginary[index])
+    _remove_mean(magnitude)
     statistics[MEAN] = math.hypot(_remove_mean(real), _remove_mean(imaginary))
     variance = (_dot(real, real) + _dot(imaginary, imaginary)) / count
     statistics[DEVIATION] = math.sqrt(variance)
     for at, lag in ((HORIZONTAL, 1), (VERTICAL, width)):
-        product = _lagged_product(real, imaginary, lag)
+        # Each coefficient times the conjugate of the one `lag` further on.
+        in_phase = _dot(real, real[lag:]) + _dot(imaginary, imaginary[lag:])
+        quadrature = _dot(imaginary, real[lag:]) - _dot(real, imaginary[lag:])
         if at == HORIZONTAL:
             for start in range(width, count, width):  # a row's last coefficient is no neighbour of the next's first
-                product -= complex(real[start - 1], imaginary[start - 1]) * complex(real[start], -imaginary[start])
+                in_phase -= real[start - 1] * real[start] + imaginary[start - 1] * imaginary[start]
+                quadrature -= imaginary[start - 1] * real[start] - real[start - 1] * imaginary[start]
         # Dividing by the count of coefficients, not of products, keeps the correlation within the unit circle.
-        statistics[at] = (product.real / count + VARIANCE_STABILISER) / (variance + VARIANCE_STABILISER)
-        statistics[at + 1] = product.imag / count / (variance + VARIANCE_STABILISER)
+        statistics[at] = (in_phase / count + VARIANCE_STABILISER) / (variance + VARIANCE_STABILISER)
+        statistics[at + 1] = quadrature / count / (variance + VARIANCE_STABILISER)
 
 
 @kernel
-def subband_statistics(real: np.ndarray, imaginary: np.ndarray, width: int, features: np.ndarray) -> None:
-    """Fill `features` from float32 subbands, one flattened subband a row. The subbands are overwritten."""
-    count = real.shape[1]
-    magnitudes = np.empty((BANDS, count), np.float32)
-    deviations = np.empty(BANDS, np.float64)
-    for band in range(BANDS):
-        x, y, magnitude = real[band], imaginary[band], magnitudes[band]
-        for index in range(count):
-            magnitude[index] = np.sqrt(x[index] * x[index] + y[index] * y[index])
-        _remove_mean(magnitude)
-        deviations[band] = math.sqrt(_dot(magnitude, magnitude) / count)
-        _band_statistics(x, y, width, features[band * PER_BAND :])
+def correlate_bands(magnitudes: np.ndarray, features: np.ndarray) -> None:
+    """Complete `features` with the cross-correlations of the magnitudes that `describe_band` left, a subband a row."""
+    count = magnitudes.shape[1]
+    variances = np.empty(BANDS, np.float64)
+    for band in range(1, BANDS - 1):
+        variances[band] = _dot(magnitudes[band], magnitudes[band]) / count
     for pair in range(len(PAIRS)):
         first, second = PAIRS[pair, 0], PAIRS[pair, 1]
         covariance = _dot(magnitudes[first], magnitudes[second]) / count
-        spread = deviations[first] * deviations[second]
+        spread = math.sqrt(variances[first] * variances[second])
         features[CROSS_AT + pair] = (covariance + VARIANCE_STABILISER) / (spread + VARIANCE_STABILISER)
 
 

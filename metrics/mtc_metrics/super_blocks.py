@@ -11,7 +11,7 @@ import numpy as np
 from mtc_metrics.jit import helper, kernel
 from mtc_metrics.lanes import FLOAT32_LANES, float32s, load, store
 from mtc_metrics.pyramid_filters import steerable_filters
-from mtc_metrics.stsim_kernels import BANDS, subband_statistics
+from mtc_metrics.stsim_kernels import BANDS, PER_BAND, correlate_bands, describe_band
 
 LARGE_SIDE = 64
 SMALL_SIDE = 32
@@ -29,7 +29,7 @@ class Stsim2Plan(NamedTuple):
 def stsim2_plan() -> Stsim2Plan:
     """Build the tables that `stsim2_features` needs."""
     large, small = (
-        np.ascontiguousarray(steerable_filters((side, side)).transpose(0, 2, 1) / side**2)
+        np.array([gain.T / side**2 for gain in steerable_filters((side, side))], order="C")
         for side in (LARGE_SIDE, SMALL_SIDE)
     )
     angles = 2 * np.pi * np.arange(LARGE_SIDE // 2) / LARGE_SIDE
@@ -76,10 +76,11 @@ def _transpose(source: np.ndarray, order: np.ndarray, target: np.ndarray) -> Non
 
 
 @helper
-def _spectrum(twiddles: np.ndarray, order: np.ndarray, pixels: np.ndarray) -> np.ndarray:
+def _analyse(
+    twiddles: np.ndarray, order: np.ndarray, pixels: np.ndarray, columns: np.ndarray, spectrum: np.ndarray
+) -> None:
     """The DFT's conjugate, transposed: of real pixels, that is what the inverse transform gives."""
     side = len(pixels)
-    columns, spectrum = np.empty((2, side, side), np.float32), np.empty((2, side, side), np.float32)
     for row in range(side):
         real, imaginary = columns[0, order[row]], columns[1, order[row]]
         for column in range(side):
@@ -87,7 +88,6 @@ def _spectrum(twiddles: np.ndarray, order: np.ndarray, pixels: np.ndarray) -> np
     _transform_columns(twiddles, columns)
     _transpose(columns, order, spectrum)
     _transform_columns(twiddles, spectrum)
-    return spectrum
 
 
 @kernel
@@ -99,9 +99,11 @@ def stsim2_features(plan: Stsim2Plan, super_block: np.ndarray, features: np.ndar
     order = np.empty(side, np.int64)
     for row in range(side):
         order[row] = plan.bit_reversed[row * (LARGE_SIDE // side)]
-    spectrum = _spectrum(plan.twiddles, order, super_block)
+    spectrum = np.empty((2, side, side), np.float32)
     filtered, narrow = np.empty((2, side, side), np.float32), np.empty((2, side, half), np.float32)
-    bands = np.empty((2, BANDS, half * half), np.float32)
+    magnitudes = np.empty((BANDS, half * half), np.float32)
+    coefficients, quarter = narrow.reshape(2, side * half), side * half // 4
+    _analyse(plan.twiddles, order, super_block, filtered, spectrum)
     for band in range(BANDS):
         for row in range(side):
             for column in range(0, side, FLOAT32_LANES):
@@ -112,8 +114,6 @@ def stsim2_features(plan: Stsim2Plan, super_block: np.ndarray, features: np.ndar
         _transform_columns(plan.twiddles, filtered)
         _transpose(filtered, order, narrow)
         _transform_columns(plan.twiddles, narrow)
-        for part in range(2):
-            source, target = (part * side + half // 2) * half, (part * BANDS + band) * half * half
-            for at in range(0, half * half, FLOAT32_LANES):
-                store(bands, target + at, load(narrow, source + at))
-    subband_statistics(bands[0], bands[1], half, features)
+        real, imaginary = coefficients[0][quarter:-quarter], coefficients[1][quarter:-quarter]
+        describe_band(real, imaginary, half, magnitudes[band], features[band * PER_BAND :])
+    correlate_bands(magnitudes, features)

@@ -1,0 +1,45 @@
+"""Locally enhanced binary coding (thesis 2.1.8).
+
+The 128x10 histogram is normalised to sum to one, so pictures may differ in size. The chi-square distance is the sum
+of (p - q)^2 / (p + q), with no factor of a half. An edge filter's response keeps its sign, as the thesis has it.
+"""
+
+from itertools import islice
+
+import numpy as np
+
+from mtc_metrics.lbp import circular_codes
+from mtc_metrics.measure import Vectorised
+from mtc_metrics.neighbours import LBP_BINS
+from mtc_metrics.pictures import grey
+from mtc_metrics.root_filters import ORIENTATIONS, WIDTHS, root_responses, standardised
+
+WEBER_CONSTANT = 0.03
+PATTERNS = 2 ** (1 + 2 * len(WIDTHS))
+
+_TINY = 1e-30
+
+
+def _strongest_responses(plane: np.ndarray) -> np.ndarray:
+    """For each scale and kind of filter, the orientation whose response varies most."""
+    responses = root_responses(plane)
+    scales = (np.array(list(islice(responses, ORIENTATIONS))) for _ in WIDTHS)
+    return np.concatenate([scale[scale.var(axis=(2, 3)).argmax(axis=0), [0, 1]] for scale in scales])
+
+
+def _features(pixels: np.ndarray) -> np.ndarray:
+    levels = grey(pixels)
+    plane = standardised(levels)
+    responses = _strongest_responses(plane)
+    length = np.linalg.norm(responses, axis=0)
+    responses *= np.log1p(length / WEBER_CONSTANT) / np.maximum(length, _TINY)
+    patterns = sum((channel >= channel.mean()) << bit for bit, channel in enumerate([plane, *responses]))
+    joint = patterns * LBP_BINS + circular_codes(levels)
+    return np.bincount(joint.ravel(), minlength=PATTERNS * LBP_BINS) / joint.size
+
+
+def _chi_square(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    return np.array([((row - columns) ** 2 / (row + columns + _TINY)).sum(axis=1) for row in rows]).clip(max=2)
+
+
+MEASURES = {"lebc": Vectorised(_features, _chi_square)}
