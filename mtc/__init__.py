@@ -1,6 +1,13 @@
-"""Matched Texture Coding: small photographs that still look real."""
+"""Matched Texture Coding: small photographs that still look real.
 
+Importing this package also teaches Pillow and imageio to read and write `.mtc` files.
+"""
+
+from mtc.api import decode, encode, info
+from mtc.plugins import register as _register_plugins
 from mtc_bitstream.errors import MTCError
 
 __version__ = "1.0.0"
-__all__ = ["MTCError"]
+__all__ = ["MTCError", "decode", "encode", "info"]
+
+_register_plugins()

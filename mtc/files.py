@@ -21,7 +21,7 @@ OPEN_FILES = "/proc/self/fd"  # where Linux lets us give a name to a file that h
 
 def is_stream(path: PathLike) -> bool:
     """Only the string counts: `Path("./-")`, a real file, also prints as a dash."""
-    return path == STREAM
+    return path in (STREAM, "/dev/stdin", "/dev/stdout")
 
 
 def printable(text: object) -> str:

@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from mtc.files import PathLike, printable
+from mtc.import_hook import when_imported
 
 BAR_DELAY = 1.0  # seconds; shorter work shows no bar and never imports tqdm
 SHARE_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-COMPILING = "compiling for this machine; later runs start at once"
+COMPILING = "compiling for this machine, which a first run needs; please wait"
 
 
 def show(line: str, stream: TextIO | None = None) -> None:
@@ -62,51 +63,28 @@ def progress_bar(label: str, *, total: int | None = None, quiet: bool = False) -
             bar.close()
 
 
-class _CompileWatcher:
-    """Says once that Numba has begun to compile. It waits on `sys.meta_path`, so that it never loads Numba itself."""
+@contextmanager
+def compile_notice(*, quiet: bool = False) -> Iterator[None]:
+    """Explain the wait, once, if any kernel has to be compiled inside the block. This never loads Numba itself."""
+    pending = not quiet
 
-    EVENT = "numba:compile"  # sent only when the cache has no answer
-    TRIGGER = "numba.core.dispatcher"  # the module that sends it
-
-    def __init__(self) -> None:
-        self.listener: Any = None
-        self.said = False
-
-    def find_spec(self, name: str, path: object = None, target: object = None) -> None:
-        if name == self.TRIGGER and self.listener is None:
-            self.listen()
-
-    def listen(self) -> None:
+    def listen() -> None:
         from numba.core import event
-
-        watcher = self
 
         class Listener(event.Listener):
             def on_start(self, _: object) -> None:
-                if not watcher.said:
-                    watcher.said = True
+                nonlocal pending
+                if pending:
+                    pending = False
                     say(COMPILING)
 
             def on_end(self, _: object) -> None:
                 pass
 
-        self.listener = Listener()
-        event.register(self.EVENT, self.listener)
+        event.register("numba:compile", Listener())  # sent only when the cache has no answer
 
-
-@contextmanager
-def compile_notice(*, quiet: bool = False) -> Iterator[None]:
-    """Explain the wait if any kernel has to be compiled inside the block."""
-    if quiet:
-        yield
-        return
-    watcher = _CompileWatcher()
-    if watcher.TRIGGER in sys.modules:
-        watcher.listen()
-    sys.meta_path.insert(0, watcher)
+    when_imported("numba", listen)
     try:
         yield
     finally:
-        sys.meta_path.remove(watcher)
-        if watcher.listener is not None:
-            sys.modules["numba.core.event"].unregister(watcher.EVENT, watcher.listener)
+        pending = False

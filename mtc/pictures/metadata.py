@@ -37,14 +37,13 @@ INTEROPERABILITY = 0xA005  # an offset, which means nothing outside its file
 EXIF_FAULTS = (struct.error, SyntaxError, OSError, ValueError, TypeError, LookupError, AttributeError, OverflowError)
 
 
-def descriptive_exif(source: Image.Exif) -> Image.Exif:
+def descriptive_tags(source: Image.Exif) -> dict[int, object]:
     """The part of EXIF that can move between a TIFF file's own directory and a block of metadata."""
-    exif = Image.Exif()
-    exif.update({tag: source[tag] for tag in DESCRIPTIVE_TAGS if tag in source})
+    tags = {tag: source[tag] for tag in DESCRIPTIVE_TAGS if tag in source}
     for tag in DIRECTORY_TAGS:
         if directory := {key: value for key, value in source.get_ifd(tag).items() if key != INTEROPERABILITY}:
-            exif[tag] = directory
-    return exif
+            tags[tag] = directory
+    return tags
 
 
 def exif_of(image: Image.Image) -> bytes | None:
@@ -53,7 +52,9 @@ def exif_of(image: Image.Image) -> bytes | None:
         exif = b""
         with suppress(*EXIF_FAULTS):
             if hasattr(image, "tag_v2"):
-                exif = found.tobytes() if (found := descriptive_exif(image.getexif())) else b""
+                found = Image.Exif()
+                found.update(descriptive_tags(image.getexif()))
+                exif = found.tobytes() if found else b""
             elif text := image.info.get("Raw profile type exif"):  # ImageMagick's form: three lines, then hex
                 exif = bytes.fromhex(text.split("\n", 3)[3])
     while exif.startswith(EXIF_PREFIX):

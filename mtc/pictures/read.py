@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from PIL import Image, ImageFile
@@ -49,8 +50,9 @@ READ_FAULTS = (
     zlib.error,
 )
 FRAMES_NOTE = "only the first of several frames or pages was read"
+PLANAR_CONFIGURATION, SEPARATE_PLANES = 284, 2  # a TIFF tag, and one of its values
 
-_limit_lock = threading.Lock()
+_settings_lock = threading.RLock()
 
 
 def read_picture(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Picture:
@@ -99,26 +101,16 @@ def _parse(data: bytes, name: str, max_pixels: int) -> Picture:
     frames = 1
     if name == "PNG":
         data, info, frames = split_png(data, max_pixels)
-    _, pillow_name, module = READERS[name]
-    import_module(f"PIL.{module}ImagePlugin")
-
-    def reopen() -> ImageFile.ImageFile:
-        return Image.OPEN[pillow_name][0](io.BytesIO(data), "")  # `Image.open` would apply Pillow's own pixel limit
-
-    try:
-        image = reopen()
-    except Image.DecompressionBombError:  # WebP and GIF apply it as they open
-        with _pillow_limit(max_pixels):
-            image = reopen()
-    check_size(image.width, image.height, max_pixels)
+    image = _open(data, name, max_pixels)
     deep = False
     if name == "AVIF":
         info, deep = _avif_properties(data)
     elif name == "PNM":
-        deep = image.tile[0].codec_name != "raw" and image.mode == "RGB" and image.tile[0].args[-1] > 255
+        scaling = image.tile[0].args  # a raw mode, with the greatest value if Pillow has to scale
+        deep = image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > 255
     over = image.width * image.height > (Image.MAX_IMAGE_PIXELS or max_pixels)
-    with _pillow_limit(max_pixels) if over else nullcontext():
-        samples = load_samples(image, reopen)
+    with _setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext():
+        samples = load_samples(image, lambda: _open(data, name, max_pixels))
     image.info.update(info.items())
     picture = assemble(image, samples)
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
@@ -135,12 +127,30 @@ def _avif_properties(data: bytes) -> tuple[dict[str, Any], bool]:
     return {"cicp": struct.unpack(">HH", colour[1])} if colour else {}, bool(depth and depth[1][0] > 8)
 
 
+def _open(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:
+    """As `Image.open`, which would apply Pillow's own pixel limit and import every reader."""
+    _, pillow_name, prefix = READERS[name]
+    module = import_module(f"PIL.{prefix}ImagePlugin")
+    reader = Image.OPEN[pillow_name][0]
+    try:
+        image = reader(io.BytesIO(data), "")
+    except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open
+        with _setting(Image, "MAX_IMAGE_PIXELS", max_pixels):
+            image = reader(io.BytesIO(data), "")
+    check_size(image.width, image.height, max_pixels)
+    if name == "TIFF" and getattr(image, "tag_v2", {}).get(PLANAR_CONFIGURATION) == SEPARATE_PLANES:
+        with _setting(module, "READ_LIBTIFF", True):  # Pillow's own reader takes every plane to have 8 bits
+            image = reader(io.BytesIO(data), "")
+    return image
+
+
 @contextmanager
-def _pillow_limit(max_pixels: int) -> Iterator[None]:
-    """Pillow's limit is one global, so it is moved only for a picture that needs it, and then put back."""
-    with _limit_lock:
-        before, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, max(max_pixels, Image.MAX_IMAGE_PIXELS or 0)
+def _setting(module: ModuleType, name: str, value: object) -> Iterator[None]:
+    """Pillow's settings are global, so one is changed only for a picture that needs it, and then put back."""
+    with _settings_lock:
+        before = getattr(module, name)
+        setattr(module, name, value)
         try:
             yield
         finally:
-            Image.MAX_IMAGE_PIXELS = before
+            setattr(module, name, before)

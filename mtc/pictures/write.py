@@ -14,7 +14,7 @@ from PIL import Image
 from mtc.files import PathLike, is_stream, naming, write_bytes
 from mtc.picture import Picture
 from mtc.pictures.colour import to_srgb
-from mtc.pictures.metadata import EXIF_FAULTS, EXIF_PREFIX, descriptive_exif
+from mtc.pictures.metadata import EXIF_FAULTS, EXIF_PREFIX, descriptive_tags
 from mtc_bitstream.errors import MTCError
 
 UNLIMITED = 2**31 - 1
@@ -139,7 +139,7 @@ def _add_metadata(options: dict[str, Any], form: Format, kind: str, block: bytes
         options["pnginfo"] = PngInfo()
         options["pnginfo"].add_itxt("XML:com.adobe.xmp", block)
     elif kind == "XMP" and form is TIFF:
-        options.setdefault("exif", Image.Exif())[TIFF_XMP] = block
+        options.setdefault("tiffinfo", {})[TIFF_XMP] = block
     elif kind == "XMP":
         options["xmp"] = block
     elif form is TIFF or form is AVIF:  # these writers parse it
@@ -147,9 +147,9 @@ def _add_metadata(options: dict[str, Any], form: Format, kind: str, block: bytes
             exif = Image.Exif()
             exif.load(block)
             exif.tobytes()
+            options |= {"tiffinfo": descriptive_tags(exif)} if form is TIFF else {"exif": EXIF_PREFIX + block}
         except EXIF_FAULTS:
             return False
-        options["exif"] = descriptive_exif(exif) if form is TIFF else EXIF_PREFIX + block
     else:
         options["exif"] = EXIF_PREFIX + block
     return True

@@ -1,0 +1,118 @@
+"""The public functions. They import the codec when called, so that `import mtc` stays quick."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number
+from mtc_bitstream.errors import MTCError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from PIL import Image
+
+
+def encode(
+    pixels: np.ndarray | Image.Image,
+    *,
+    rate: float | None = None,
+    size: int | None = None,
+    quality: float | None = None,
+    profile: str = "classic",
+    metric: str = METRICS[0],
+    match: bool = True,
+    effort: int = DEFAULT_EFFORT,
+    strip: bool = False,
+    threads: int | None = None,
+    max_pixels: int = MAX_PIXELS,
+) -> bytes:
+    """Compress a picture, and return the whole file.
+
+    Args:
+        pixels: A Pillow image, whose orientation, colour profile and metadata are honoured; or an sRGB array of
+            uint8, uint16, bool or floats from 0 to 1, shaped (height, width) or (height, width, 1 to 4).
+            Samples are rounded to 8 bits.
+        rate: The most bits per pixel that the whole file may take.
+        size: The most bytes that the whole file may take.
+        quality: From 0 to 100, in one pass. Give at most one of `rate`, `size` and `quality`; the default is
+            quality 50.
+        profile: "classic" for a .mtc file, or "layered" for an AVIF with a layer of texture.
+        metric: What judges a match: "lri+b", "stsim2" or "none".
+        match: False turns texture matching off.
+        effort: From 1 (quick) to 5 (thorough).
+        strip: Leave out EXIF and XMP. The colour profile stays.
+        threads: The default is every core. The bytes do not depend on it.
+        max_pixels: A larger picture is refused.
+
+    Raises:
+        MTCError: The picture or an option cannot be used, or the budget is too small.
+    """
+    from PIL import Image
+
+    from mtc.conversions import Encoding
+    from mtc.pictures import from_array, from_image
+
+    settings = Settings(profile, rate, size, quality, metric, match, effort, threads)
+    _check_max_pixels(max_pixels)
+    if isinstance(pixels, Image.Image):
+        picture = from_image(pixels, max_pixels=max_pixels)
+    else:
+        picture = from_array(pixels, max_pixels=max_pixels)
+    return Encoding(settings, strip).encode(picture).data
+
+
+def decode(
+    data: bytes | bytearray | memoryview, *, srgb: bool = True, threads: int | None = None, max_pixels: int = MAX_PIXELS
+) -> np.ndarray:
+    """Decode a classic file, a layered AVIF or a plain AVIF.
+
+    Args:
+        data: The whole file.
+        srgb: An array cannot carry a colour profile, so by default a picture that has one is converted to sRGB,
+            which is what `encode` and most libraries take an array to be. False gives the stored values.
+        threads: The default is every core. The pixels do not depend on it.
+        max_pixels: A file that states a larger picture is refused before any memory is taken.
+
+    Returns:
+        Upright uint8 pixels: (height, width) for grey, or (height, width, channels) with 2 for grey and alpha,
+        3 for RGB and 4 for RGBA. Alpha is not premultiplied.
+
+    Raises:
+        MTCError: The data is not such a file, or is damaged, cut short, too large or from a newer version.
+    """
+    from mtc.codec import decode_picture
+
+    check_number("threads", threads, 1, whole=True)
+    _check_max_pixels(max_pixels)
+    picture = decode_picture(_as_bytes(data), max_pixels=max_pixels, threads=threads)
+    if srgb and picture.icc:
+        from mtc.pictures import to_srgb
+
+        picture = to_srgb(picture)
+    return picture.pixels
+
+
+def info(data: bytes | bytearray | memoryview) -> dict[str, Any]:
+    """Describe a file without decoding it, as `mtc info --json` does.
+
+    The keys include "profile" ("classic", "layered", or "plain" for an AVIF with no layer), "width", "height",
+    "channels", "bytes", "bpp" and "matched_share", the matched part of the area from 0 to 1.
+
+    Raises:
+        MTCError: The data is not such a file, or is damaged.
+    """
+    from mtc.codec import describe
+
+    return describe(_as_bytes(data))
+
+
+def _as_bytes(data: object) -> bytes:
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise MTCError(f"data must be a file's bytes, such as Path(name).read_bytes(), not {type(data).__name__}")
+    return bytes(data)
+
+
+def _check_max_pixels(max_pixels: int | None) -> None:
+    if max_pixels is None:
+        raise MTCError("max_pixels must be a whole number of 1 or more, not None")
+    check_number("max_pixels", max_pixels, 1, whole=True)

@@ -1,0 +1,96 @@
+"""Which files of a folder to convert, and a name for each output that replaces nothing else."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from mtc import codec
+from mtc.batch.journal import Job, Journal
+from mtc.files import explain
+from mtc.pictures.read import format_of
+from mtc.pictures.write import FORMATS
+from mtc.settings import PROFILES
+
+SIGNATURE_BYTES = 128
+
+
+class Found(NamedTuple):
+    files: list[Path]
+    others: int  # files that are not pictures
+    problems: list[str]  # what could not be looked at
+
+
+def find_inputs(
+    folder: Path, *, compressed: bool = False, skip: Iterable[Path] = (), avoid: Path | None = None
+) -> Found:
+    """The pictures under a folder, or only the .mtc and AVIF files, in order.
+
+    Hidden names, the files in `skip`, linked folders and the subfolder `avoid` are passed over.
+    """
+    files, others, problems = [], 0, []
+    skipped = {os.path.realpath(path) for path in skip}
+    avoided = avoid and os.path.realpath(avoid)
+    for parent, folders, names in os.walk(folder, onerror=lambda error: problems.append(explain(error))):
+        folders[:] = sorted(
+            name for name in folders if name[0] != "." and os.path.realpath(os.path.join(parent, name)) != avoided
+        )
+        for path in (Path(parent, name) for name in sorted(names) if name[0] != "."):
+            if skipped and os.path.realpath(path) in skipped:
+                continue
+            try:
+                if _is_input(path, compressed):
+                    files.append(path)
+                else:
+                    others += 1
+            except OSError as error:
+                problems.append(explain(error))
+    return Found(files, others, problems)
+
+
+def _is_input(path: Path, compressed: bool) -> bool:
+    """By name, so that a broken picture is reported; or by content, so that a misnamed one is not missed."""
+    extension = path.suffix.lower()
+    if extension in PROFILES.values() or (extension in FORMATS and not compressed):
+        return path.is_file() or not path.exists()  # a pipe would block for ever; a broken link is worth a word
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        start = file.read(SIGNATURE_BYTES)
+    name = format_of(start)
+    return (name == "AVIF" or not compressed) if name else codec.profile_of(start) is not None
+
+
+def plan_jobs(files: list[Path], folder: Path, journal: Journal) -> list[Job]:
+    """`a.png` becomes `a.mtc`, or `a.png.mtc` if that name is another's. A name given once is kept."""
+    extension = journal.conversion.extension
+    mirrored = [journal.folder / path.relative_to(folder) for path in files]
+    rivals = Counter(_folded(path.with_suffix(extension)) for path in mirrored)
+    taken = {_folded(path) for path in journal.outputs()}
+    given = {journal.owner(path): path for path in journal.outputs() if path.suffix == extension}
+    jobs = []
+    for source, mirror in zip(files, mirrored, strict=True):
+        names = _names(mirror, extension, contested=rivals[_folded(mirror.with_suffix(extension))] > 1)
+        target = given.get(journal.source_name(source)) or next(
+            name for name in names if _folded(name) not in taken and not os.path.lexists(name)
+        )
+        taken.add(_folded(target))
+        jobs.append(Job(source, target))
+    return jobs
+
+
+def _names(mirror: Path, extension: str, *, contested: bool) -> Iterator[Path]:
+    if not contested:
+        yield mirror.with_suffix(extension)
+    yield mirror.with_name(mirror.name + extension)
+    yield from (mirror.with_name(f"{mirror.name}.{number}{extension}") for number in count(2))
+
+
+def _folded(path: Path) -> str:
+    """Equal for names that some file system takes as one."""
+    return unicodedata.normalize("NFC", str(path)).casefold()

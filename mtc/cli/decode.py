@@ -1,0 +1,50 @@
+"""Turn a classic file, a layered AVIF or a plain AVIF back into a picture; or a folder of them.
+
+OUT's extension picks the format: png, jpg, webp, tiff, bmp, gif, pnm, ppm, pgm or avif.
+- is standard input or output.
+"""
+
+from __future__ import annotations
+
+import argparse
+
+from mtc.cli import options
+from mtc.cli.console import progress_bar, show_notes
+from mtc.files import check_outputs, naming, read_bytes, write_bytes
+from mtc_bitstream.errors import MTCError
+
+EXAMPLES = """\
+  mtc decode photo.avif photo.png
+  mtc decode small/ restored/ --format jpg
+  mtc decode - - --format ppm < photo.mtc > photo.ppm
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help="a .mtc or .avif file, or a folder")
+    parser.add_argument("output", metavar="OUT", help="a picture, or a folder if IN is one")
+    parser.add_argument("--format", metavar="EXT", help="the format for a folder or standard output (default: png)")
+    parser.add_argument("--strip", action="store_true", help="leave out EXIF and XMP")
+    options.add_run_options(parser)
+    options.add_folder_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mtc.cli.folders import convert_folder, is_folder_job
+    from mtc.conversions import Decoding
+    from mtc.pictures.write import FORMATS, output_format
+
+    extension = "." + (args.format or "png").lower().lstrip(".")
+    if extension not in FORMATS:
+        raise MTCError(f"--format must be one of {', '.join(name[1:] for name in FORMATS)}, not {args.format!r}")
+    if is_folder_job(args):
+        return convert_folder(Decoding(extension, args.strip, args.max_pixels), args)
+
+    check_outputs([args.input], [args.output])
+    decoding = Decoding(extension if args.format else output_format(args.output), args.strip, args.max_pixels)
+    data = read_bytes(args.input)
+    with naming(args.input), progress_bar("decoding", quiet=args.quiet) as progress:
+        converted = decoding.convert(data, args.threads, progress)
+    write_bytes(args.output, converted.data)
+    show_notes(args.output, converted.notes, quiet=args.quiet)
+    return 0

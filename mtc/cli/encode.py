@@ -1,0 +1,84 @@
+"""Compress a picture, or a folder of them.
+
+IN is PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, AVIF or MTC. An OUT that ends in .avif
+gets the layered profile, and any other the classic one. - is standard input or output.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+
+from mtc.cli import options
+from mtc.cli.console import progress_bar, show, show_notes
+from mtc.files import check_outputs, is_stream, naming, write_bytes
+from mtc.settings import DEFAULT_QUALITY, PROFILES, Settings
+from mtc_bitstream.errors import MTCError
+
+EXAMPLES = """\
+  mtc encode photo.jpg photo.avif --rate 0.3
+  mtc encode photo.png photo.mtc --size 20000 --strip
+  mtc encode photos/ small/ --profile layered -q 40
+  mtc encode - - --profile layered < photo.png > photo.avif
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="IN", help="a picture or a folder")
+    parser.add_argument("output", metavar="OUT", help="a file, or a folder if IN is one")
+    budget = parser.add_argument_group("size (give at most one)").add_mutually_exclusive_group()
+    budget.add_argument("--rate", type=float, metavar="BPP", help="the most bits per pixel, for the whole file")
+    budget.add_argument("--size", type=options.count, metavar="BYTES", help="the most bytes, for the whole file")
+    budget.add_argument(
+        "-q", "--quality", type=float, metavar="0..100", help=f"one pass at this quality (default: {DEFAULT_QUALITY})"
+    )
+    parser.add_argument("--profile", choices=tuple(PROFILES), help="override what OUT's extension says")
+    parser.add_argument("--strip", action="store_true", help="leave out EXIF and XMP")
+    parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode")
+    options.add_run_options(parser)
+    options.add_search_options(parser)
+    options.add_folder_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mtc.cli.folders import convert_folder, is_folder_job
+    from mtc.conversions import Encoding
+    from mtc.pictures import output_format, read_picture, write_picture
+
+    folder = is_folder_job(args)
+    profile = args.profile or ("classic" if folder else _profile_named_by(args.output))
+    settings = Settings(profile, args.rate, args.size, args.quality, args.metric, args.match, args.effort, args.threads)
+    encoding = Encoding(settings, args.strip, args.max_pixels)
+    if folder:
+        if args.recon:
+            raise MTCError("--recon needs a single picture, not a folder")
+        return convert_folder(encoding, args)
+
+    check_outputs([args.input], [args.output, args.recon])
+    if args.recon:
+        output_format(args.recon)
+    picture = read_picture(args.input, max_pixels=args.max_pixels)
+    with naming(args.input), progress_bar("encoding", quiet=args.quiet) as progress:
+        encoded = encoding.encode(picture, progress)
+    write_bytes(args.output, encoded.data)
+    show_notes(args.input, picture.notes, quiet=args.quiet)
+    if args.recon:
+        show_notes(args.recon, write_picture(args.recon, encoded.reconstruction()), quiet=args.quiet)
+    if not args.quiet:
+        size = len(encoded.data)
+        rate = 8 * size / (picture.width * picture.height)
+        piped = is_stream(args.output) or is_stream(args.recon)
+        summary = f"{args.output}: {size} bytes, {rate:.3f} bpp, {encoded.matched_share:.0%} matched"
+        show(summary, sys.stderr if piped else sys.stdout)
+    return 0
+
+
+def _profile_named_by(output: str) -> str:
+    from mtc.conversions import profile_for
+    from mtc.pictures.write import FORMATS
+
+    extension = os.path.splitext(output)[1].lower()
+    if extension in FORMATS and extension not in PROFILES.values():  # IN and OUT swapped, or decode meant
+        raise MTCError(f"{output}: encode writes {' or '.join(PROFILES.values())}; mtc decode writes {extension}")
+    return profile_for(output)

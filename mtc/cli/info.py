@@ -1,0 +1,56 @@
+"""Describe a classic file, a layered AVIF or a plain AVIF, without decoding it."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+
+from mtc.cli import options
+from mtc.cli.console import show
+from mtc.files import check_outputs, is_stream, naming, read_bytes
+
+EXAMPLES = """\
+  mtc info photo.avif
+  mtc info photo.mtc --json
+  mtc info photo.mtc --map blocks.png
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="FILE", help="a .mtc or .avif file, or - for standard input")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--map", metavar="PNG", help="draw which blocks were matched, and from where")
+    options.add_max_pixels(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from mtc import codec
+
+    check_outputs([args.input], [args.map])
+    data = read_bytes(args.input)
+    with naming(args.input):
+        facts = codec.describe(data)
+    if args.map:
+        from mtc.pictures import output_format, write_picture
+
+        output_format(args.map)
+        with naming(args.input):
+            drawn = codec.block_map(data, max_pixels=args.max_pixels)
+        write_picture(args.map, drawn)
+    stream = sys.stderr if is_stream(args.map) else sys.stdout
+    if args.json:
+        print(json.dumps(facts, indent=2), file=stream)
+    else:
+        width = max(map(len, facts))
+        for key, value in facts.items():
+            show(f"{key.replace('_', ' '):{width}}  {_readable(key, value)}", stream)
+    return 0
+
+
+def _readable(key: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.1%}" if key.endswith("share") else f"{value:.4f}".rstrip("0").rstrip(".")
+    return "none" if value is None else str(value)

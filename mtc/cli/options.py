@@ -1,0 +1,77 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+
+from mtc.settings import DEFAULT_EFFORT, MAX_EFFORT, MAX_PIXELS, METRICS, Settings
+
+
+def count(text: str) -> int:
+    """An argument that is a whole number of 1 or more."""
+    if not text.replace("_", "").isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, not {text!r}")
+    return int(text)
+
+
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("texture matching")
+    group.add_argument(
+        "--metric", choices=METRICS, default=METRICS[0], help="what judges a match (default: %(default)s)"
+    )
+    group.add_argument("--no-match", dest="match", action="store_false", help="turn matching off")
+    group.add_argument(
+        "--effort",
+        type=int,
+        default=DEFAULT_EFFORT,
+        metavar="N",
+        help=f"from 1, quick, to {MAX_EFFORT}, thorough (default: %(default)s)",
+    )
+
+
+def add_max_pixels(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-pixels",
+        type=count,
+        default=MAX_PIXELS,
+        metavar="N",
+        help="refuse a larger picture (default: %(default)s)",
+    )
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    add_max_pixels(parser)
+    parser.add_argument("-j", "--threads", type=count, metavar="N", help="threads to use (default: every core)")
+    parser.add_argument("--quiet", action="store_true", help="show no summary, notes or progress")
+
+
+def add_folder_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("folders")
+    group.add_argument("--force", action="store_true", help="redo the files that an earlier run finished")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
+
+
+def add_rates(parser: argparse.ArgumentParser, default: tuple[float, ...]) -> None:
+    listed = ",".join(map(str, default))
+    parser.add_argument(
+        "--rates",
+        type=_rate_list,
+        nargs="+",
+        default=[default],
+        metavar="BPP",
+        help=f"bits per pixel, with commas or spaces between (default: {listed})",
+    )
+
+
+def rates_of(args: argparse.Namespace) -> list[float]:
+    return sorted({rate for group in args.rates for rate in group})
+
+
+def _rate_list(text: str) -> list[float]:
+    try:
+        rates = [float(word) for word in text.split(",")]
+        for rate in rates:
+            Settings(rate=rate)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be positive numbers, not {text!r}") from None
+    return rates

@@ -1,0 +1,1 @@
+"""`mtc compare`: both profiles against JPEG, WebP and AVIF at equal rates."""

@@ -1,0 +1,105 @@
+"""Coding one picture with every codec at one rate, and scoring the results."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+import mtc_metrics
+from mtc import codec
+from mtc.compare.peers import PEERS, ladder
+from mtc.picture import Picture
+from mtc.settings import PROFILES, Settings
+from mtc_bitstream.errors import MTCError
+
+OURS = {f"MTC {profile}": profile for profile in PROFILES}
+CODECS = (*PEERS, *OURS)
+OFF_RATE = 0.2  # a file further than this share from its budget is not of equal size, and is flagged
+
+
+class Metric(NamedTuple):
+    label: str
+    higher_is_better: bool
+    layout: str  # for `format`
+
+
+METRICS = {
+    "psnr": Metric("PSNR (dB)", True, ".2f"),
+    "ssim": Metric("SSIM", True, ".4f"),
+    "stsim2": Metric("STSIM2", True, ".4f"),
+    "lri+b": Metric("LRI+b", False, ".2e"),
+}
+
+
+class Row(NamedTuple):
+    picture: str
+    rate: float  # the bits per pixel asked for
+    codec: str
+    size: float  # bytes; NaN, as every later figure, where there is none
+    bpp: float
+    matched_share: float
+    scores: dict[str, float]
+    note: str = ""
+
+
+class Trial(NamedTuple):
+    row: Row
+    data: bytes = b""
+    pixels: np.ndarray | None = None  # None if the codec gave no file
+
+
+def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: Settings) -> Iterator[list[Trial]]:
+    """For each rate, a trial of each of `CODECS` on grey or RGB pixels."""
+    area = pixels.shape[0] * pixels.shape[1]
+    ladders = {label: ladder(peer, pixels) for label, peer in PEERS.items()}
+
+    def code(label: str, rate: float) -> tuple[bytes, np.ndarray, float]:
+        if label in OURS:
+            encoded = codec.encode_picture(Picture(pixels), replace(settings, profile=OURS[label], rate=rate))
+            decoded = codec.decode_picture(encoded.data, max_pixels=area, threads=settings.threads)
+            return encoded.data, decoded.colour, encoded.matched_share
+        data = ladders[label](int(rate * area / 8))
+        return data, np.array(Image.open(io.BytesIO(data)).convert("L" if pixels.ndim == 2 else "RGB")), math.nan
+
+    def trial(label: str, rate: float) -> Trial:
+        try:
+            data, decoded, share = code(label, rate)
+        except MTCError as error:
+            nothing = dict.fromkeys(METRICS, math.nan)
+            return Trial(Row(name, rate, label, math.nan, math.nan, math.nan, nothing, str(error)))
+        bpp = 8 * len(data) / area
+        note = "" if abs(bpp / rate - 1) <= OFF_RATE else f"{'over' if bpp > rate else 'under'} the rate"
+        scores = {metric: _score(pixels, decoded, metric) for metric in METRICS}
+        return Trial(Row(name, rate, label, len(data), bpp, share, scores, note), data, decoded)
+
+    for rate in rates:
+        yield [trial(label, rate) for label in CODECS]
+
+
+def _score(original: np.ndarray, decoded: np.ndarray, metric: str) -> float:
+    try:
+        return mtc_metrics.score(original, decoded, metric)
+    except ValueError:  # the picture is smaller than the metric's window
+        return math.nan
+
+
+def mean_rows(rows: Sequence[Row]) -> list[Row]:
+    """The mean at each rate, over the pictures that every codec could code there, so that like meets like."""
+    means = []
+    for rate in dict.fromkeys(row.rate for row in rows):
+        at_rate = [row for row in rows if row.rate == rate]
+        pictures = {row.picture for row in at_rate}
+        shared = pictures - {row.picture for row in at_rate if math.isnan(row.size)}
+        note = f"{len(shared)} of {len(pictures)} pictures" if shared and shared != pictures else ""
+        for label in CODECS:
+            group = [row for row in at_rate if row.codec == label and row.picture in (shared or pictures)]
+            figures = [(row.size, row.bpp, row.matched_share, *row.scores.values()) for row in group]
+            size, bpp, share, *scores = np.mean(figures, axis=0).tolist()
+            means.append(Row("mean", rate, label, size, bpp, share, dict(zip(METRICS, scores, strict=True)), note))
+    return means

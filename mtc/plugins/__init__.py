@@ -1,0 +1,11 @@
+"""The codec inside other libraries."""
+
+from importlib import import_module
+
+from mtc.import_hook import when_imported
+from mtc.plugins import for_pillow
+
+
+def register() -> None:
+    for_pillow.register()
+    when_imported("imageio", lambda: import_module("mtc.plugins.for_imageio").register())

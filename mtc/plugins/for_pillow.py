@@ -1,0 +1,88 @@
+"""`Image.open("a.mtc")` and `image.save("a.mtc", rate=0.3)`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+from PIL import Image, ImageFile
+
+from mtc import api
+from mtc.settings import PROFILES
+from mtc_bitstream.errors import MTCError
+
+FORMAT = "MTC"
+LAYERED_FORMAT = "MTC-LAYERED"
+MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}  # by channels
+METADATA = ("icc_profile", "exif", "xmp")  # Pillow's names, in `info` and as options of `save`
+
+
+class UnreadableImage(MTCError, OSError):
+    """Code written for Pillow expects a bad file to raise `OSError`."""
+
+
+@contextmanager
+def _as_pillow_error() -> Iterator[None]:
+    try:
+        yield
+    except MTCError as error:
+        raise UnreadableImage(str(error)) from error
+
+
+def is_classic(start: bytes) -> bool:
+    return b"MTC" in start[:8]
+
+
+def is_avif(start: bytes) -> bool:
+    return start[4:12] == b"ftypavif"
+
+
+class MtcImageFile(ImageFile.ImageFile):
+    """Pixels are the stored ones, and `info` holds the colour profile, as for Pillow's own formats."""
+
+    format = FORMAT
+    format_description = "Matched Texture Coding"
+
+    def _open(self) -> None:
+        assert self.fp is not None
+        data = self.fp.read()
+        with _as_pillow_error():
+            facts = api.info(data)
+        self._size, self._mode = (facts["width"], facts["height"]), MODES[facts["channels"]]
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (self.info,))]
+
+
+class _Decoder(ImageFile.PyDecoder):
+    _pulls_fd = True
+
+    def decode(self, buffer: Any) -> tuple[int, int]:
+        from mtc.codec import decode_picture
+
+        assert self.fd is not None
+        with _as_pillow_error():  # the size has passed Pillow's own limit, which its users know how to move
+            picture = decode_picture(self.fd.read(), max_pixels=self.state.xsize * self.state.ysize)
+        self.set_as_raw(picture.pixels.tobytes())
+        return -1, 0
+
+
+def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
+    from mtc.conversions import profile_for
+
+    given = image.encoderinfo
+    options = {key: given[key] for key in api.encode.__kwdefaults__ or () if key in given}
+    options.setdefault("profile", profile_for(os.fsdecode(name)))
+    if overrides := {key: given[key] for key in METADATA if key in given}:
+        image = image.copy()
+        image.info.update({k: v.tobytes() if isinstance(v, Image.Exif) else v for k, v in overrides.items()})
+    file.write(api.encode(image, **options))
+
+
+def register() -> None:
+    Image.register_open(FORMAT, MtcImageFile, is_classic)
+    Image.register_decoder(FORMAT, _Decoder)
+    Image.register_save(FORMAT, _save)
+    Image.register_extension(FORMAT, PROFILES["classic"])
+    # Not in `Image.ID`, so it serves only those who ask by name, and Pillow keeps opening AVIF files itself.
+    Image.OPEN[LAYERED_FORMAT] = MtcImageFile, is_avif

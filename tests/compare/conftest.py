@@ -1,0 +1,36 @@
+import contextlib
+import io
+import shutil
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from mtc.cli import main
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+AWKWARD_NAME = "=1+1 $x^$ <img src=x onerror=\"document.title='ran'\"><!--<script>.png"
+
+
+@pytest.fixture(scope="session")
+def comparison(tmp_path_factory):
+    """One run on a folder: its output folder, its exit code and what it printed."""
+    folder = tmp_path_factory.mktemp("comparison")
+    Image.open(SAMPLES / "cat.png").crop((100, 60, 292, 220)).save(folder / AWKWARD_NAME)
+    Image.open(SAMPLES / "grass.png").convert("L").crop((0, 0, 160, 128)).save(folder / "grass.png")
+    (folder / "broken.png").write_text("junk")
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        code = main(["compare", str(folder), "--rates", "0.001,0.6", "1", "-o", str(folder / "out")])
+    return folder / "out", code, printed.getvalue()
+
+
+@pytest.fixture(scope="session")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        pytest.skip("needs Chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        flags = ["--disable-gpu", "--disable-quic", "--force-color-profile=srgb"]
+        with driver.chromium.launch(executable_path=chromium, args=flags) as launched:
+            yield launched

@@ -1,0 +1,84 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import imageio.v3 as iio
+import numpy as np
+import pytest
+from PIL import Image
+
+import mtc
+from tests.pictures.builders import exif_block, noise, p3_profile, saved
+
+GRASS = Image.open(Path(__file__).parents[2] / "samples" / "grass.png").crop((0, 0, 192, 160))
+
+
+@pytest.mark.parametrize("mode", ["L", "LA", "RGB", "RGBA"])
+def test_pillow_saves_and_opens(tmp_path, mode):
+    path = tmp_path / "a.mtc"
+    GRASS.convert(mode).save(path, rate=0.3)
+    assert path.read_bytes() == mtc.encode(GRASS.convert(mode), rate=0.3)
+    with Image.open(path) as image:
+        assert (image.format, image.mode, image.size) == ("MTC", mode, GRASS.size)
+        assert np.array_equal(image, mtc.decode(path.read_bytes()))
+
+
+def test_pillow_carries_metadata():
+    data = saved(noise(8, 8, 3), "MTC", icc_profile=p3_profile(2), exif=exif_block(), xmp=b"<x/>")
+    image = Image.open(io.BytesIO(data))
+    assert (image.info["icc_profile"], image.info["xmp"], image.getexif()[0x010F]) == (p3_profile(2), b"<x/>", "Maker")
+    assert np.array_equal(image, mtc.decode(data, srgb=False))
+    assert Image.open(io.BytesIO(saved(image, "JPEG", exif=image.info["exif"]))).getexif()[0x010F] == "Maker"
+
+
+def test_pillow_opens_a_layered_file_as_avif_unless_asked(tmp_path):
+    path = tmp_path / "a.avif"
+    GRASS.save(path, "MTC", rate=0.5)
+    assert mtc.info(path.read_bytes())["profile"] == "layered"
+    with Image.open(path) as plain, Image.open(path, formats=["MTC-LAYERED"]) as layered:
+        assert (plain.format, plain.size) == ("AVIF", GRASS.size)
+        assert np.array_equal(layered, mtc.decode(path.read_bytes()))
+
+
+def test_pillow_gets_the_errors_that_it_expects(monkeypatch):
+    data = mtc.encode(GRASS)
+    with pytest.raises(OSError) as caught:
+        Image.open(io.BytesIO(data[:-5])).load()
+    assert isinstance(caught.value, mtc.MTCError)
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 100)
+    with pytest.raises(Image.DecompressionBombError):
+        Image.open(io.BytesIO(data))
+
+
+@pytest.mark.parametrize(
+    ("name", "profile", "how"), [("a.mtc", "classic", {}), ("a.avif", "layered", {"plugin": "mtc"})]
+)
+def test_imageio(tmp_path, name, profile, how):
+    path, pixels = tmp_path / name, np.asarray(GRASS) / 255
+    iio.imwrite(path, pixels, rate=0.5, **how)
+    data = path.read_bytes()
+    assert data == mtc.encode(pixels, rate=0.5, profile=profile)
+    assert data == iio.imwrite("<bytes>", pixels, extension=path.suffix, rate=0.5, **how)
+    for source in (path, data):
+        assert np.array_equal(iio.imread(source, **how), mtc.decode(data))
+    assert iio.improps(path, **how).shape == (160, 192) and iio.immeta(path, **how)["profile"] == profile
+    assert len(list(iio.imiter(path, **how))) == 1
+    with pytest.raises(mtc.MTCError):
+        iio.imwrite(path, pixels, size=1, **how)
+    assert path.read_bytes() == data
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_imageio_is_not_offered_other_files(tmp_path):
+    with pytest.raises(OSError):
+        iio.imwrite(tmp_path / "a.xyz", noise(8, 8), plugin="mtc")
+
+
+@pytest.mark.parametrize("imports", ["mtc, imageio.v3 as iio", "imageio.v3 as iio, mtc"])
+def test_the_order_of_imports_does_not_matter(tmp_path, imports):
+    (tmp_path / "a.mtc").write_bytes(mtc.encode(GRASS))
+    script = f"import {imports}; print(iio.immeta('a.mtc')['profile'])"
+    assert (
+        subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).stdout.strip() == b"classic"
+    )

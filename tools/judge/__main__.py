@@ -1,0 +1,96 @@
+"""Say how many bytes MTC needs, over those of JPEG, WebP, JPEG XL, HEIC and AVIF, for an equal DISTS or LPIPS."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import mtc
+from mtc import codec
+from mtc.cli import FAILED, options
+from mtc.cli.console import show
+from mtc.compare.inputs import gather, plain_pixels
+from mtc.files import check_outputs, explain, naming, write_bytes
+from mtc.picture import Picture
+from mtc.settings import PROFILES, Settings
+from tools.judge.figures import against_peers, summarise
+from tools.judge.weights import DOWNLOAD, read_weights
+
+HELP = f"""\
+set-up, from the checkout:
+  pip install ".[judge]"
+  {DOWNLOAD}
+
+examples:
+  python -m tools.judge photos/ --weights FOLDER
+  python -m tools.judge photos/ --weights FOLDER --profile classic --rates 0.2,0.34 --no-match
+
+figures:
+  dists/PEER, lpips/PEER  MTC's bytes over the peer's at an equal score, geometric mean; under 1 is a win
+  dists/best, lpips/best  the same against whichever peer does best on each picture at each score
+  worst_dists/avif        the worst single picture and rate
+  psnr_vs_avif            MTC's RGB PSNR less AVIF's at equal size, in dB
+  false_texture           percent of 8x8 blocks with clearly more fine detail than the original
+  matched_share           the matched part of the area
+
+Measuring the peers takes minutes for each megapixel, once. Memory grows with the picture: keep to a few megapixels.
+"""
+DEFAULT_RATES = (0.15, 0.3, 0.5)
+SHOWN = ("bpp", "dists", "dists/jpeg", "dists/avif", "dists/best", "psnr_vs_avif", "false_texture")
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "python -m tools.judge", description=__doc__, epilog=HELP, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
+    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps the peers' curves (default: WEIGHTS/peers)")
+    parser.add_argument("--profile", choices=tuple(PROFILES), default="layered", help="(default: %(default)s)")
+    options.add_rates(parser, DEFAULT_RATES)
+    parser.add_argument("--json", metavar="FILE", help="write every figure to this file")
+    options.add_search_options(parser)
+    return parser.parse_args()
+
+
+def judge(args: argparse.Namespace) -> None:
+    settings = Settings(args.profile, metric=args.metric, match=args.match, effort=args.effort)
+    inputs, problems = gather(args.inputs)
+    if problems:
+        raise mtc.MTCError(problems[0])
+    check_outputs([item.path for item in inputs], [args.json])
+    weights = read_weights(args.weights)
+    try:
+        from tools.judge.networks import Networks
+        from tools.judge.photo import Photo
+    except ModuleNotFoundError as error:
+        raise mtc.MTCError(f'{error.name} is missing: run pip install ".[judge]" in the checkout') from error
+
+    networks = Networks(*weights)
+    rows = {}
+    for item in inputs:
+        pixels = plain_pixels(item.path)
+        with naming(item.path):
+            photo = Photo(pixels, networks)
+            curves = photo.peer_curves(args.cache or args.weights / "peers")
+            for rate in options.rates_of(args):
+                encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
+                point = photo.measure(len(encoded.data), mtc.decode(encoded.data))
+                row = against_peers(point | {"matched_share": encoded.matched_share}, curves)
+                rows[f"{item.name}@{rate}"] = row
+                show("  ".join([f"{item.name:24}", *(f"{key} {row[key]:.3f}" for key in SHOWN)]))
+    summary = summarise(list(rows.values()))
+    print("", *(f"{key:20} {value:.3f}" for key, value in summary.items()), sep="\n")
+    if args.json:
+        write_bytes(args.json, json.dumps({"summary": summary, "rows": rows}, indent=1).encode())
+
+
+if __name__ == "__main__":
+    try:
+        judge(parse_arguments())
+    except (mtc.MTCError, OSError) as error:
+        show(f"judge: {explain(error)}", sys.stderr)
+        sys.exit(FAILED)
