@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from mtc_metrics.jit import kernel, light_kernel, summing_helper
+from mtc_metrics.jit import kernel, light_kernel, short_summing_helper
 
 PRIOR_COUNT = 0.5  # added to every bin, so that no divergence is infinite
 
@@ -37,7 +37,7 @@ def histogram(values: np.ndarray, bins: int) -> np.ndarray:
     return features
 
 
-@summing_helper
+@short_summing_helper
 def divergence(p: np.ndarray, q: np.ndarray) -> float:
     """Kullback and Leibler's D(p || q), in nats."""
     bins = len(p) // 2
@@ -48,7 +48,7 @@ def divergence(p: np.ndarray, q: np.ndarray) -> float:
     return max(np.float64(summed), 0.0)
 
 
-@summing_helper
+@short_summing_helper
 def contrast_similarity(x: np.ndarray, y: np.ndarray, stabiliser: float) -> float:
     """The product of SSIM's contrast term over two vectors of standard deviations: 0..1, and 1 if they are equal."""
     numerator = denominator = 1.0

@@ -35,6 +35,11 @@ def helper(function: Function, **options: Any) -> Function:
     return _compile(function, no_cpython_wrapper=True, **_LIGHT, **options)
 
 
-def summing_helper(function: Function) -> Function:
+def summing_helper(function: Function, **options: Any) -> Function:
     """A helper whose floating-point sums may be reordered, and so vectorised."""
-    return helper(function, fastmath={"reassoc", "contract"})
+    return helper(function, fastmath={"reassoc", "contract"}, **options)
+
+
+def short_summing_helper(function: Function) -> Function:
+    """The same, copied into each caller, where a length that is a constant lets LLVM unroll the loop."""
+    return summing_helper(function, forceinline=True)

@@ -1,7 +1,8 @@
 """Locally enhanced binary coding (thesis 2.1.8).
 
 The 128x10 histogram is normalised to sum to one, so pictures may differ in size. The chi-square distance is the sum
-of (p - q)^2 / (p + q), with no factor of a half. An edge filter's response keeps its sign, as the thesis has it.
+of (p - q)^2 / (p + q), with no factor of a half. Edge responses lose their sign: the filters span only half
+a turn, so the sign would flip as the texture rotates.
 """
 
 from itertools import islice
@@ -31,6 +32,7 @@ def _features(pixels: np.ndarray) -> np.ndarray:
     levels = grey(pixels)
     plane = standardised(levels)
     responses = _strongest_responses(plane)
+    responses[::2] = np.abs(responses[::2])
     length = np.linalg.norm(responses, axis=0)
     responses *= np.log1p(length / WEBER_CONSTANT) / np.maximum(length, _TINY)
     patterns = sum((channel >= channel.mean()) << bit for bit, channel in enumerate([plane, *responses]))

@@ -11,17 +11,18 @@ from functools import partial
 import numpy as np
 
 from mtc_metrics.distributions import histogram, write_histogram
-from mtc_metrics.jit import kernel
+from mtc_metrics.jit import light_kernel
 from mtc_metrics.lri_operator import adaptive_threshold, directional_indices, usual_threshold
 from mtc_metrics.lri_plus_kernels import (
     LBP_AT,
+    LBP_EXPONENT,
     LRI_AT,
     LRI_PLUS_FEATURES,
     LRI_SIZE,
     MEAN_AT,
     SCD_AT,
+    SCD_EXPONENT,
     count_neighbours,
-    lri_plus,
     lri_plus_factors,
     lri_plus_features,
 )
@@ -32,6 +33,8 @@ from mtc_metrics.pictures import grey, grey_levels
 from mtc_metrics.pyramid import real_band_deviations
 
 _LRI, _LBP, _SCD, _INTENSITY, _PRODUCT = range(5)
+_LEAST_SCD = 1e-16  # keeps the tangent finite
+_PAIRS_AT_ONCE = 8192  # their factors stay in the processor's cache
 
 
 def _features(pixels: np.ndarray, *, distances: bool = False, pyramid: bool = False) -> np.ndarray:
@@ -58,13 +61,31 @@ def _adaptive_features(pixels: np.ndarray) -> np.ndarray:
     return features
 
 
-@kernel
-def _compare(rows: np.ndarray, columns: np.ndarray, factor: int) -> np.ndarray:
-    result = np.empty((len(rows), len(columns)))
+@light_kernel
+def _fill_factors(rows: np.ndarray, columns: np.ndarray, factors: np.ndarray) -> None:
     for row in range(len(rows)):
         for column in range(len(columns)):
-            factors = lri_plus_factors(rows[row], columns[column])
-            result[row, column] = lri_plus(*factors) if factor == _PRODUCT else factors[factor]
+            lri, lbp, scd, intensity_penalty = lri_plus_factors(rows[row], columns[column])
+            factors[_LRI, row, column], factors[_LBP, row, column] = lri, lbp
+            factors[_SCD, row, column], factors[_INTENSITY, row, column] = scd, intensity_penalty
+
+
+def _products(lri: np.ndarray, lbp: np.ndarray, scd: np.ndarray, intensity_penalty: np.ndarray) -> np.ndarray:
+    """`lri_plus` over arrays. It keeps to what NumPy has vector code for: float32 sines, logs and exponentials."""
+    sine, cosine = (np.sin((np.pi / 2 * part).astype(np.float32)) for part in (1 - scd, np.maximum(scd, _LEAST_SCD)))
+    with np.errstate(divide="ignore"):
+        powers = np.exp(LBP_EXPONENT * np.log(lbp.astype(np.float32)) + SCD_EXPONENT * np.log(sine / cosine))
+    return lri * powers * intensity_penalty
+
+
+def _compare(rows: np.ndarray, columns: np.ndarray, factor: int) -> np.ndarray:
+    result = np.empty((len(rows), len(columns)))
+    step = max(_PAIRS_AT_ONCE // len(columns), 1)
+    for first in range(0, len(rows), step):
+        some = rows[first : first + step]
+        factors = np.empty((_PRODUCT, len(some), len(columns)))
+        _fill_factors(some, columns, factors)
+        result[first : first + step] = _products(*factors) if factor == _PRODUCT else factors[factor]
     return result
 
 

@@ -65,6 +65,8 @@ def lri_plus_features(block: np.ndarray, features: np.ndarray) -> None:
 @light_kernel
 def lri_plus_factors(target: np.ndarray, candidate: np.ndarray) -> tuple[float, float, float, float]:
     """LRI's and LBP's divergences D(target || candidate) in nats, SCD's similarity, and the intensity penalty."""
+    if len(target) < LRI_PLUS_FEATURES or len(candidate) < LRI_PLUS_FEATURES:  # past this, each length is a constant
+        return math.nan, math.nan, math.nan, math.nan
     return (
         divergence(target[LRI_AT:LBP_AT], candidate[LRI_AT:LBP_AT]),
         divergence(target[LBP_AT:SCD_AT], candidate[LBP_AT:SCD_AT]),

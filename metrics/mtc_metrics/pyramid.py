@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from mtc_metrics.errors import check_whole
 from mtc_metrics.pictures import checked, grey
@@ -12,6 +13,8 @@ from mtc_metrics.spectra import filtered, spectrum_of
 
 MOST_SCALES = 12
 MOST_ORIENTATIONS = 16
+
+_LOW_PASS = SCALES * ORIENTATIONS + 1
 
 
 def steerable_pyramid(
@@ -30,13 +33,34 @@ def steerable_pyramid(
     return bands.real.copy() if real else bands
 
 
+def _smooth_spectrum(plane: np.ndarray) -> np.ndarray:
+    """The spectrum of the smooth surface that holds the jumps between the picture's opposite borders.
+
+    It is the solution of Poisson's equation with those jumps as sources (Moisan's periodic plus smooth decomposition).
+    """
+    down, across = (np.exp(2j * np.pi * np.fft.fftfreq(length)).astype(np.complex64) for length in plane.shape)
+    sources = np.outer(1 - down, fft.fft(plane[-1] - plane[0])) + np.outer(
+        fft.fft(plane[:, -1] - plane[:, 0]), 1 - across
+    )
+    laplacian = -np.add.outer(np.abs(1 - down) ** 2, np.abs(1 - across) ** 2)
+    laplacian[0, 0] = 1
+    return sources / laplacian
+
+
 def subbands(plane: np.ndarray) -> Iterator[np.ndarray]:
-    """The metrics' 14 complex subbands, one at a time."""
-    return filtered(plane, steerable_filters(plane.shape))
+    """The metrics' 14 complex subbands, one at a time.
+
+    The DFT would see a sharp edge where opposite borders meet, which is no part of the texture. The smooth surface
+    that causes it goes to the low-pass whole.
+    """
+    smooth = _smooth_spectrum(plane)
+    periodic = spectrum_of(plane) - smooth
+    for index, gain in enumerate(steerable_filters(plane.shape)):
+        yield fft.ifft2(periodic * gain + smooth if index == _LOW_PASS else periodic * gain, overwrite_x=True)
 
 
 def real_band_deviations(plane: np.ndarray) -> np.ndarray:
-    """The standard deviations of the real pyramid's 12 oriented subbands, by Parseval's theorem."""
-    magnitude = np.abs(spectrum_of(plane)) / plane.size
+    """The standard deviations of the real parts of the 12 oriented `subbands`, by Parseval's theorem."""
+    magnitude = np.abs(spectrum_of(plane) - _smooth_spectrum(plane)) / plane.size
     energies = [np.square(magnitude * gain).sum() for gain in steerable_filters(plane.shape)]
-    return np.sqrt(np.array(energies[1:-1]) / 2)  # the real part has half of an analytic signal's energy
+    return np.sqrt(np.array(energies[1:_LOW_PASS]) / 2)  # the real part has half of an analytic signal's energy

@@ -18,7 +18,7 @@ PAIRS = np.array(
     ]
 )
 
-# The vector holds these six numbers for each subband, then the cross-correlations.
+# The vector holds these six numbers for each subband, then the cross-correlations. The mean is of the magnitudes.
 MEAN, DEVIATION, HORIZONTAL, VERTICAL = 0, 1, 2, 4  # a correlation is complex: real part, imaginary part
 PER_BAND = 6
 CROSS_AT = BANDS * PER_BAND
@@ -26,6 +26,7 @@ STSIM2_FEATURES = CROSS_AT + len(PAIRS)
 
 MEAN_STABILISER = (0.01 * 255) ** 2  # SSIM's
 VARIANCE_STABILISER = 1.0  # one grey level, squared
+CORRELATION_STABILISER = 1e-3  # only against a singularity: below the energy that rounding leaves in a subband
 
 _CHUNK = 4096  # terms summed in float32 before the sum moves to float64
 
@@ -65,8 +66,9 @@ def describe_band(
     count = len(real)
     for index in range(count):
         magnitude[index] = np.sqrt(real[index] * real[index] + imaginary[index] * imaginary[index])
-    _remove_mean(magnitude)
-    statistics[MEAN] = math.hypot(_remove_mean(real), _remove_mean(imaginary))
+    statistics[MEAN] = _remove_mean(magnitude)
+    _remove_mean(real)
+    _remove_mean(imaginary)
     variance = (_dot(real, real) + _dot(imaginary, imaginary)) / count
     statistics[DEVIATION] = math.sqrt(variance)
     for at, lag in ((HORIZONTAL, 1), (VERTICAL, width)):
@@ -78,8 +80,8 @@ def describe_band(
                 in_phase -= real[start - 1] * real[start] + imaginary[start - 1] * imaginary[start]
                 quadrature -= imaginary[start - 1] * real[start] - real[start - 1] * imaginary[start]
         # Dividing by the count of coefficients, not of products, keeps the correlation within the unit circle.
-        statistics[at] = (in_phase / count + VARIANCE_STABILISER) / (variance + VARIANCE_STABILISER)
-        statistics[at + 1] = quadrature / count / (variance + VARIANCE_STABILISER)
+        statistics[at] = (in_phase / count + CORRELATION_STABILISER) / (variance + CORRELATION_STABILISER)
+        statistics[at + 1] = quadrature / count / (variance + CORRELATION_STABILISER)
 
 
 @kernel
@@ -93,7 +95,7 @@ def correlate_bands(magnitudes: np.ndarray, features: np.ndarray) -> None:
         first, second = PAIRS[pair, 0], PAIRS[pair, 1]
         covariance = _dot(magnitudes[first], magnitudes[second]) / count
         spread = math.sqrt(variances[first] * variances[second])
-        features[CROSS_AT + pair] = (covariance + VARIANCE_STABILISER) / (spread + VARIANCE_STABILISER)
+        features[CROSS_AT + pair] = (covariance + CORRELATION_STABILISER) / (spread + CORRELATION_STABILISER)
 
 
 @helper
