@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,3 +32,13 @@ class Picture:
     def pixels(self) -> np.ndarray:
         """Grey, grey with alpha, RGB or RGBA, as one array."""
         return self.colour if self.alpha is None else np.dstack([self.colour, self.alpha])
+
+    @property
+    def metadata(self) -> dict[str, bytes]:
+        return {name: content for name in ("icc", "exif", "xmp") if (content := getattr(self, name))}
+
+
+class Encoded(NamedTuple):
+    data: bytes
+    matched_share: float
+    reconstruction: Callable[[], Picture]  # from the encoder's own state, without parsing `data`

@@ -13,6 +13,7 @@ METRICS = ("lri+b", "stsim2", "none")
 DEFAULT_QUALITY = 50
 DEFAULT_EFFORT = 3
 MAX_EFFORT = 5
+MAX_RATE = 1e12  # no ceiling at all, yet safe to multiply
 MAX_PIXELS = 250_000_000
 
 
@@ -50,3 +51,13 @@ class Settings:
         check_number("quality", self.quality, 0, 100)
         check_number("effort", self.effort, 1, MAX_EFFORT, whole=True)
         check_number("threads", self.threads, 1, whole=True)
+
+    @property
+    def chosen_quality(self) -> float:
+        return DEFAULT_QUALITY if self.quality is None else float(self.quality)
+
+    def budget(self, pixels: int) -> int | None:
+        """The most bytes that the file may take, if there is a most."""
+        if self.rate is not None:
+            return int(min(float(self.rate), MAX_RATE) * pixels / 8 + 1e-9)
+        return None if self.size is None else int(self.size)

@@ -1,0 +1,181 @@
+"""The syntax of the classic profile's picture: feet, mode bits, pointers and run/size symbols."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc_bitstream import coder as arithmetic
+from mtc_bitstream.coder import Coder, code_bit, code_magnitude, code_sign, code_unary, require
+from mtc_bitstream.container import Header
+from mtc_bitstream.fields import damaged
+from mtc_bitstream.geometry import CELL, TILE, count
+from mtc_bitstream.jit import bare, i64, kernel
+
+SMOOTH, TEXTURED, MATCHED_CELL, MATCHED_BLOCK = range(4)  # a cell's mode; the first two are JPEG's
+COEFFICIENTS = TILE * TILE
+LEVEL_SIZES = 12  # levels lie within +-(2**12 - 1)
+OFFSET_SIZES = 11  # pointers reach 2**11 - 2 pixels
+MOST_FOOT_ERROR = 255
+CELLS_A_CALL = 1 << 13
+
+# The first context of each syntax element
+FOOT = 0  # luma or chroma, 3 kinds of foot, 4 neighbourhoods, 4 places
+MATCH = 96  # 4 quarters, 0..2 matched neighbours, all earlier quarters matched or not
+WHOLE = 120  # 0..2 whole neighbours
+COARSE = 123  # 0..2 textured neighbours
+OFFSET = 126  # down or across, 11 sizes
+DOWNWARD = 148
+MORE = 149  # 4 kinds of tile, 4 neighbourhoods, 16 zones
+RUN = 405  # 4 kinds of tile, 2 neighbourhoods, 64 places
+SIZE = 917  # 4 kinds of tile, 4 zones, 12 sizes
+
+
+class Decisions(NamedTuple):
+    """All that the encoder decided. The picture is padded to whole cells."""
+
+    feet: np.ndarray  # int16 (planes, tile rows + 1, tile columns + 1): quantised errors of prediction
+    modes: np.ndarray  # uint8 (cell rows, cell columns)
+    pointers: np.ndarray  # int16 (cell rows, cell columns, 2): the candidate's offset, down and right
+    lengths: np.ndarray  # uint8 (planes, tile rows, tile columns): levels up to the last that is not zero
+    levels: np.ndarray  # int16 (planes, tile rows, tile columns, 64), in zigzag order
+
+
+def blank_decisions(header: Header) -> Decisions:
+    rows, columns = count(header.height, CELL), count(header.width, CELL)
+    tiles = (header.planes, 2 * rows, 2 * columns)
+    return Decisions(
+        np.zeros((header.planes, 2 * rows + 1, 2 * columns + 1), np.int16),
+        np.zeros((rows, columns), np.uint8),
+        np.zeros((rows, columns, 2), np.int16),
+        np.zeros(tiles, np.uint8),
+        np.zeros((*tiles, COEFFICIENTS), np.int16),
+    )
+
+
+def matched_cells(decisions: Decisions) -> int:
+    return int(np.count_nonzero(decisions.modes >= MATCHED_CELL))
+
+
+def write_decisions(decisions: Decisions) -> bytes:
+    return arithmetic.write(partial(_syntax, decisions), decisions.feet.size + 2 * int(decisions.lengths.sum()))
+
+
+def read_decisions(header: Header, payload: bytes) -> Decisions:
+    decisions = blank_decisions(header)
+    arithmetic.read(partial(_syntax, decisions), payload)
+    if matched_cells(decisions) != header.matched_cells:
+        raise damaged("its header miscounts the matched cells")
+    return decisions
+
+
+def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
+    rows, columns = decisions.modes.shape
+    step = 2 * count(CELLS_A_CALL, 2 * columns)
+    for top in range(0, rows, step):
+        _code_rows(coder, decisions, top, min(top + step, rows))
+        yield
+
+
+@kernel
+def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> None:
+    """The rows of blocks between two rows of cells."""
+    feet, modes, pointers, lengths, levels = decisions
+    for first in range(top, bottom, 2):
+        last = min(first + 2, bottom)
+        for plane in range(len(feet)):
+            for row in range(2 * first + (first > 0), 2 * last + 1):
+                _code_feet(coder, feet, plane, row)
+        for left in range(0, modes.shape[1], 2):
+            whole = _code_modes(coder, modes, first, left)
+            for quarter in range(4):
+                row, column = first + quarter // 2, left + quarter % 2
+                if row >= last or column >= modes.shape[1]:
+                    continue
+                if whole and quarter > 0:
+                    pointers[row, column, 0] = pointers[first, left, 0]
+                    pointers[row, column, 1] = pointers[first, left, 1]
+                elif modes[row, column] >= MATCHED_CELL:
+                    _code_pointer(coder, pointers, row, column, 2 if whole else 1)
+                else:
+                    textured = code_bit(
+                        coder, COARSE + _neighbours(modes, row, column, TEXTURED), modes[row, column] == TEXTURED
+                    )
+                    modes[row, column] = textured
+                    for tile in range(4 * len(feet)):
+                        y, x = 2 * row + tile // 2 % 2, 2 * column + tile % 2
+                        _code_tile(coder, lengths[tile // 4], levels[tile // 4, y, x], y, x, 2 * (tile > 3) + textured)
+
+
+@bare
+def _code_feet(coder: Coder, feet: np.ndarray, plane: int, row: int) -> None:
+    for column in range(feet.shape[2]):
+        near = abs(feet[plane, row - 1, column]) if row > 0 else 0
+        near += abs(feet[plane, row, column - 1]) if column > 0 else 0
+        near += (abs(feet[plane, row, column - 2]) + 1) // 2 if column > 1 else 0
+        kind = 3 * (plane > 0) + row % 2 + column % 2
+        context = FOOT + 4 * (4 * kind + (near > 0) + (near > 1) + (near > 3))
+        error = i64(feet[plane, row, column])
+        feet[plane, row, column] = code_sign(coder, code_unary(coder, context, 4, MOST_FOOT_ERROR, abs(error)), error)
+
+
+@bare
+def _neighbours(modes: np.ndarray, row: int, column: int, least: int) -> int:
+    """How many of the cells above and to the left have at least that mode."""
+    return int(row > 0 and modes[row - 1, column] >= least) + int(column > 0 and modes[row, column - 1] >= least)
+
+
+@bare
+def _code_modes(coder: Coder, modes: np.ndarray, top: int, left: int) -> bool:
+    """A bit for each cell, and a fifth that tells one match from four. Returns whether it is one."""
+    matches = 0
+    for quarter in range(4):
+        row, column = top + quarter // 2, left + quarter % 2
+        if row < modes.shape[0] and column < modes.shape[1]:
+            context = MATCH + 6 * quarter + 2 * _neighbours(modes, row, column, MATCHED_CELL) + (matches == quarter)
+            if code_bit(coder, context, modes[row, column] >= MATCHED_CELL):
+                modes[row, column] = max(modes[row, column], MATCHED_CELL)
+                matches += 1
+    context = WHOLE + _neighbours(modes, top, left, MATCHED_BLOCK)
+    if matches < 4 or not code_bit(coder, context, modes[top, left] == MATCHED_BLOCK):
+        return False
+    for quarter in range(4):
+        modes[top + quarter // 2, left + quarter % 2] = MATCHED_BLOCK
+    return True
+
+
+@bare
+def _code_pointer(coder: Coder, pointers: np.ndarray, row: int, column: int, cells: int) -> None:
+    for axis in range(2):
+        offset = i64(pointers[row, column, axis])
+        distance = code_magnitude(coder, OFFSET + OFFSET_SIZES * axis, OFFSET_SIZES, abs(offset) + 1) - 1
+        if axis == 0:
+            offset = distance if distance != 0 and code_bit(coder, DOWNWARD, offset > 0) else -distance
+        else:
+            offset = code_sign(coder, distance, offset)
+        pointers[row, column, axis] = offset
+        start = CELL * (column if axis else row) + offset
+        require(coder, 0 <= start <= CELL * (pointers.shape[axis] - cells))
+
+
+@bare
+def _code_tile(coder: Coder, lengths: np.ndarray, levels: np.ndarray, y: int, x: int, kind: int) -> None:
+    """JPEG's run/size symbols, with an end-of-block decision before each."""
+    near = (i64(lengths[y - 1, x]) if y > 0 else 0) + (i64(lengths[y, x - 1]) if x > 0 else 0)
+    busy = (near > 0) + (near > 5) + (near > 17)
+    length, place = i64(lengths[y, x]), 0
+    while place < COEFFICIENTS:
+        zone = place if place < 8 else min(6 + place // 4, 15)
+        if not code_bit(coder, MORE + 16 * (4 * kind + busy) + zone, place < length):
+            break
+        run = 0
+        while place + run < length and levels[place + run] == 0:
+            run += 1
+        context = RUN + COEFFICIENTS * (2 * kind + busy // 2) + place
+        place += code_unary(coder, context, COEFFICIENTS, COEFFICIENTS - 1 - place, run)
+        level = i64(levels[place])
+        context = SIZE + LEVEL_SIZES * (4 * kind + (place > 0) + (place > 2) + (place > 9))
+        levels[place] = code_sign(coder, code_magnitude(coder, context, LEVEL_SIZES, abs(level)), level)
+        place += 1
+    lengths[y, x] = place

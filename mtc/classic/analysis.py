@@ -1,0 +1,62 @@
+"""From the picture to what the block loop codes: YCbCr planes, the means that feet aim at, and the target."""
+
+import numpy as np
+
+from mtc.classic.feet import GREY, interpolate_row
+from mtc.stages.colour import to_ycbcr
+from mtc.stages.parallel import Crew, strips_of
+from mtc_bitstream.geometry import CELL, TILE, count
+from mtc_bitstream.jit import i16, i32, kernel
+
+
+def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
+    """uint8 planes, whose edges repeat to fill whole cells, and the mean of the 16x16 pixels round each foot."""
+    rows, columns = (CELL * count(side, CELL) for side in colour.shape[:2])
+    planes = np.empty((1 if colour.ndim == 2 else 3, rows, columns), np.uint8)
+    sums = np.zeros((len(planes), rows // TILE, columns // TILE), np.float32)
+    pixels = colour.reshape(len(colour), -1)
+    crew.each(lambda strip: _split_rows(pixels, strip.start, strip.stop, planes, sums), strips_of(rows, columns))
+    sums = np.pad(sums, ((0, 0), (1, 1), (1, 1)), "edge")
+    pairs = sums[:, 1:] + sums[:, :-1]
+    return planes, (pairs[:, :, 1:] + pairs[:, :, :-1]) / CELL**2
+
+
+def subtract_feet(planes: np.ndarray, feet: np.ndarray, crew: Crew) -> np.ndarray:
+    target = np.empty(planes.shape, np.int16)
+    crew.each(lambda strip: _subtract_rows(planes, feet, strip.start, strip.stop, target), strips_of(*planes.shape[1:]))
+    return target
+
+
+@kernel
+def _split_rows(pixels: np.ndarray, top: int, bottom: int, planes: np.ndarray, sums: np.ndarray) -> None:
+    depth = len(planes)
+    width = pixels.shape[1] // depth
+    for y in range(top, bottom):
+        row = pixels[min(y, len(pixels) - 1)]
+        luma, blue, red = planes[0, y], planes[depth // 2, y], planes[depth - 1, y]
+        if depth == 1:
+            for x in range(width):
+                luma[x] = row[x]
+        else:
+            for x in range(width):
+                first, second, third = to_ycbcr(i32(row[3 * x]), i32(row[3 * x + 1]), i32(row[3 * x + 2]))
+                luma[x], blue[x], red[x] = first, second + GREY, third + GREY
+        for plane in range(depth):
+            line = planes[plane, y]
+            for x in range(width, len(line)):
+                line[x] = line[width - 1]
+            for tile in range(sums.shape[2]):
+                total, part = 0, line[TILE * tile :]
+                for x in range(TILE):
+                    total += i32(part[x])
+                sums[plane, y // TILE, tile] += total
+
+
+@kernel
+def _subtract_rows(planes: np.ndarray, feet: np.ndarray, top: int, bottom: int, target: np.ndarray) -> None:
+    for plane in range(len(planes)):
+        for y in range(top, bottom):
+            source, row = planes[plane, y], target[plane, y]
+            interpolate_row(feet[plane], y, row)
+            for x in range(len(row)):
+                row[x] = i16(source[x]) - row[x]

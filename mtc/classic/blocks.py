@@ -1,0 +1,65 @@
+"""The raster loop over blocks (thesis 7.2): the cheap-JPEG test, one match, or else a choice for each cell."""
+
+import numpy as np
+
+from mtc.classic.fallback import try_jpeg
+from mtc.classic.reconstruct import MARGIN, SCRATCH, Canvas, paint
+from mtc.classic.search import CANDIDATE, SEGMENT, Desk, Field, Weights, deviation, find_match
+from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
+from mtc_bitstream.geometry import BLOCK, CELL, TILE
+from mtc_bitstream.jit import bare, kernel
+from mtc_metrics.blocks import Stsim2Plan
+
+LEAST_POINTER_BITS = 12
+
+
+@kernel
+def code_segment(
+    plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Weights], desk: Desk, block_row: int, segment: int
+) -> None:
+    field, canvas, decisions, weights = job
+    rows, columns = decisions.modes.shape
+    scratch = np.empty(SCRATCH, np.int32)
+    costs, bits = np.empty(5), np.empty(5)  # of JPEG: for the block, then for each cell
+    top = 2 * block_row
+    for left in range(segment * SEGMENT // CELL, min((segment + 1) * SEGMENT // CELL, columns), 2):
+        costs[0], bits[0] = 0, 0
+        for part in range(1, 5):
+            row, column = top + (part - 1) // 2, left + (part - 1) % 2
+            if row < rows and column < columns:
+                error, bits[part] = try_jpeg(
+                    field.target, (row, column), canvas.steps, decisions, desk.blocks[CANDIDATE], weights
+                )
+                costs[part] = error + weights.bit * bits[part]
+                costs[0] += costs[part]
+                bits[0] += bits[part]
+        searching = weights.candidates > 0 and bits[0] > weights.cheap * BLOCK**2
+        for part in range(5):
+            row, column, cells = top + max(part - 1, 0) // 2, left + max(part - 1, 0) % 2, 1 if part else 2
+            if row + cells > rows or column + cells > columns:
+                continue
+            down, right = 0, 0
+            if searching and costs[part] > weights.bit * LEAST_POINTER_BITS:
+                place = (CELL * row, CELL * column, CELL * cells)
+                down, right = find_match(plan, field, desk, place, costs[part], weights)
+            if down or right:
+                _record_match(decisions, (row, column, cells), down, right)
+            elif part == 0:
+                continue
+            paint(canvas, decisions, row, column, scratch)
+            if part == 0:
+                break
+        for y in range(2 * top, min(2 * top + 4, 2 * rows)):
+            for x in range(2 * left, min(2 * left + 4, 2 * columns)):
+                field.deviations[y, x] = deviation(field.decoded[0], MARGIN + TILE * y, MARGIN + TILE * x)
+
+
+@bare
+def _record_match(decisions: Decisions, where: tuple[int, int, int], down: int, right: int) -> None:
+    top, left, cells = where
+    for row in range(top, top + cells):
+        for column in range(left, left + cells):
+            decisions.modes[row, column] = MATCHED_BLOCK if cells == 2 else MATCHED_CELL
+            decisions.pointers[row, column, 0], decisions.pointers[row, column, 1] = down, right
+            for tile in range(4 * len(decisions.lengths)):
+                decisions.lengths[tile // 4, 2 * row + tile // 2 % 2, 2 * column + tile % 2] = 0

@@ -1,0 +1,1 @@
+"""The stages that both profiles use."""

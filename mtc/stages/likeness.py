@@ -1,0 +1,58 @@
+"""The search's third stage: how unlike a candidate looks to its target, by LRI+ or STSIM2."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from mtc_bitstream.jit import bare, helper
+from mtc_metrics.blocks import (
+    LRI_PLUS_FEATURES,
+    STSIM2_FEATURES,
+    Stsim2Plan,
+    lri_plus,
+    lri_plus_factors,
+    lri_plus_features,
+    stsim2_features,
+    stsim2_plan,
+    stsim2_similarity,
+)
+
+FEATURES = max(LRI_PLUS_FEATURES, STSIM2_FEATURES)
+# LRI+ is a product, so one factor near zero would hide the others.
+LEAST_DIVERGENCE, MOST_CONTRAST_LIKENESS = 1e-3, 0.995
+# The line that maps log10(1 - STSIM2) to the log10 LRI+ of the same percentile, so that one threshold serves both.
+STSIM2_SLOPE, STSIM2_OFFSET = 6.0, -1.0
+
+
+@cache
+def plan_for(metric: str) -> Stsim2Plan | None:
+    """Kernels take None for LRI+, and then never compile STSIM2."""
+    return stsim2_plan() if metric == "stsim2" else None
+
+
+@bare
+def surround(plan: Stsim2Plan | None, side: int) -> int:
+    """The pixels that the metric needs on each side of a block: STSIM2 works on super-blocks."""
+    return 0 if plan is None else side // 2
+
+
+@helper
+def describe(plan: Stsim2Plan | None, square: np.ndarray, features: np.ndarray) -> None:
+    """`square` is a block with its surround, C-contiguous int16."""
+    if plan is None:
+        lri_plus_features(square, features[:LRI_PLUS_FEATURES])
+    else:
+        stsim2_features(plan, square, features[:STSIM2_FEATURES])
+
+
+@helper
+def unlikeness(plan: Stsim2Plan | None, target: np.ndarray, candidate: np.ndarray) -> float:
+    """On the scale of log10 LRI+, where -6 is very alike."""
+    if plan is None:
+        lri, lbp, contrast, penalty = lri_plus_factors(target[:LRI_PLUS_FEATURES], candidate[:LRI_PLUS_FEATURES])
+        lri, lbp = max(lri, LEAST_DIVERGENCE), max(lbp, LEAST_DIVERGENCE)
+        return math.log10(lri_plus(lri, lbp, min(contrast, MOST_CONTRAST_LIKENESS), penalty))
+    else:
+        similarity = stsim2_similarity(target[:STSIM2_FEATURES], candidate[:STSIM2_FEATURES])
+        return STSIM2_SLOPE * math.log10(max(1 - similarity, 1e-6)) + STSIM2_OFFSET

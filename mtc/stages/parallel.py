@@ -1,0 +1,135 @@
+"""Threads over kernels that release the GIL. The split of the work never depends on the number of threads."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+from mtc_bitstream.geometry import BLOCK, count
+
+STRIP_PIXELS = 1 << 17
+POLL_SECONDS = 0.1
+
+Part = TypeVar("Part")
+Result = TypeVar("Result")
+
+_compiled: set[object] = set()
+
+
+def _ignore(share: float) -> None:
+    """The progress of work that nobody watches."""
+
+
+class Crew(NamedTuple):
+    """The threads at hand, and whom to tell, on the calling thread, how much of the work is done."""
+
+    threads: int
+    progress: Callable[[float], None] = _ignore
+
+    @classmethod
+    def hire(cls, threads: int | None, progress: Callable[[float], None] | None = None) -> "Crew":
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return cls(threads or cores, progress or _ignore)
+
+    def during(self, start: float, end: float) -> "Crew":
+        """The same threads, for a step that takes the progress from `start` to `end`."""
+        return Crew(self.threads, lambda share: self.progress(start + share * (end - start)))
+
+    def each(
+        self, work: Callable[[Part], object], parts: Sequence[Part], stop: Callable[[], None] | None = None
+    ) -> None:
+        """Do every part, starting them in order. `stop` must release any part that waits for another."""
+        waiting = enumerate(parts)
+        errors: list[BaseException] = []
+        lock = threading.Lock()
+
+        def take(leading: bool, most: int) -> None:
+            try:
+                for _ in range(most):
+                    with lock:
+                        taken = None if errors else next(waiting, None)
+                    if taken is None:
+                        return
+                    work(taken[1])
+                    if leading:
+                        self.progress((taken[0] + 1) / len(parts))
+            except BaseException as error:
+                errors.append(error)
+                if stop:
+                    stop()
+
+        if work.__code__ not in _compiled:  # compile on this thread, where Ctrl-C can stop it
+            take(True, 1)
+            _compiled.add(work.__code__)
+        others = [threading.Thread(target=take, args=(False, len(parts))) for _ in parts[1 : self.threads]]
+        for thread in others:
+            thread.start()
+        take(True, len(parts))
+        for thread in others:
+            thread.join()
+        if errors:
+            raise errors[0]
+
+    def pipeline(
+        self, first: Callable[[Part], object], second: Callable[[Part], object], parts: Sequence[Part]
+    ) -> None:
+        """Do `first` for the parts strictly in turn, and `second` for each once `first` has done the next."""
+        turn = threading.Lock()
+        done = 0
+
+        def step(index: int) -> None:
+            nonlocal done
+            while done < min(index + 2, len(parts)):
+                with turn:
+                    if done < min(index + 2, len(parts)):
+                        first(parts[done])
+                        done += 1
+            second(parts[index])
+
+        self.each(step, range(len(parts)))
+
+    def wavefront(self, work: Callable[[int, int], object], rows: int, columns: int) -> None:
+        """Do each (row, column) after the one to its left and the one above and to the right."""
+        done = [0] * rows
+        advanced = threading.Condition()
+        stopped = threading.Event()
+
+        def do_row(row: int) -> None:
+            for column in range(columns):
+                with advanced:
+                    while row > 0 and done[row - 1] < min(column + 2, columns) and not stopped.is_set():
+                        advanced.wait(POLL_SECONDS)
+                if stopped.is_set():
+                    return
+                work(row, column)
+                with advanced:
+                    done[row] += 1
+                    advanced.notify_all()
+
+        self.each(do_row, range(rows), stopped.set)
+
+
+def strips_of(height: int, width: int) -> list[range]:
+    """A picture's rows, in strips of whole blocks."""
+    step = BLOCK * count(STRIP_PIXELS, BLOCK * width)
+    return [range(top, min(top + step, height)) for top in range(0, height, step)]
+
+
+def interruptibly(work: Callable[[], Result]) -> Result:
+    """Run a long call into a library aside, so that Ctrl-C is heard. After Ctrl-C it runs on and is discarded."""
+    results: list[Result] = []
+    errors: list[BaseException] = []
+
+    def run() -> None:
+        try:
+            results.append(work())
+        except BaseException as error:
+            errors.append(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(POLL_SECONDS)
+    if errors:
+        raise errors[0]
+    return results[0]
