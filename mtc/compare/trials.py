@@ -85,7 +85,7 @@ def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: 
 def _score(original: np.ndarray, decoded: np.ndarray, metric: str) -> float:
     try:
         return mtc_metrics.score(original, decoded, metric)
-    except ValueError:  # the picture is smaller than the metric's window
+    except mtc_metrics.MetricError:  # the picture is smaller than the metric's window
         return math.nan
 
 

@@ -21,6 +21,7 @@ from mtc.picture import Picture
 from mtc.pictures.arrays import DEEP_NOTE, check_size
 from mtc.pictures.depth import load_samples
 from mtc.pictures.images import assemble
+from mtc.pictures.libtiff import silence_tiff_readers
 from mtc.pictures.png import SIGNATURE, split_png
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
@@ -132,6 +133,8 @@ def _open(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:
     _, pillow_name, prefix = READERS[name]
     module = import_module(f"PIL.{prefix}ImagePlugin")
     reader = Image.OPEN[pillow_name][0]
+    if name == "TIFF":
+        silence_tiff_readers()
     try:
         image = reader(io.BytesIO(data), "")
     except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open

@@ -11,6 +11,7 @@ from PIL import Image, ImageFile
 
 from mtc import api
 from mtc.settings import PROFILES
+from mtc_bitstream import container
 from mtc_bitstream.errors import MTCError
 
 FORMAT = "MTC"
@@ -32,11 +33,17 @@ def _as_pillow_error() -> Iterator[None]:
 
 
 def is_classic(start: bytes) -> bool:
-    return b"MTC" in start[:8]
+    return start.startswith(container.MAGIC)
 
 
 def is_avif(start: bytes) -> bool:
     return start[4:12] == b"ftypavif"
+
+
+def _as_info(icc: bytes | None = None, exif: bytes | None = None, xmp: bytes | None = None) -> dict[str, bytes]:
+    from mtc.pictures.metadata import EXIF_PREFIX
+
+    return {key: block for key, block in zip(METADATA, (icc, exif and EXIF_PREFIX + exif, xmp), strict=True) if block}
 
 
 class MtcImageFile(ImageFile.ImageFile):
@@ -50,6 +57,8 @@ class MtcImageFile(ImageFile.ImageFile):
         data = self.fp.read()
         with _as_pillow_error():
             facts = api.info(data)
+            if is_classic(data):  # an AVIF's is known only once it is decoded
+                self.info.update(_as_info(**container.parse(data).metadata()))
         self._size, self._mode = (facts["width"], facts["height"]), MODES[facts["channels"]]
         self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (self.info,))]
 
@@ -61,8 +70,12 @@ class _Decoder(ImageFile.PyDecoder):
         from mtc.codec import decode_picture
 
         assert self.fd is not None
+        data = self.fd.read()
         with _as_pillow_error():  # the size has passed Pillow's own limit, which its users know how to move
-            picture = decode_picture(self.fd.read(), max_pixels=self.state.xsize * self.state.ysize)
+            picture = decode_picture(data, max_pixels=self.state.xsize * self.state.ysize)
+        (info,) = self.args
+        if not is_classic(data):
+            info.update(_as_info(picture.icc, picture.exif, picture.xmp))
         self.set_as_raw(picture.pixels.tobytes())
         return -1, 0
 

@@ -48,6 +48,13 @@ def test_a_file_cut_anywhere_is_refused_or_whole(format, options, capfd):
     assert not capfd.readouterr().err
 
 
+def test_a_damaged_tiff_prints_nothing_of_its_own(capfd):
+    data = saved(noise(24, 24, 3), "TIFF", compression="tiff_lzw")
+    with pytest.raises(MTCError, match="damaged"):
+        parse_picture(data[:20] + b"\xff" * 20 + data[40:])
+    assert not capfd.readouterr().err
+
+
 def test_an_error_names_the_file(tmp_path):
     (tmp_path / "notes.png").write_text("no picture")
     with pytest.raises(MTCError, match=r"notes\.png: not a picture"):
