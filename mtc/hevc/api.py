@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from mtc.settings import check_number
+from mtc.settings import MAX_PIXELS, check_number
 from mtc_bitstream.errors import MTCError
 
 from .headers import annex_b_stream
@@ -42,6 +42,7 @@ def encode(
     metric: str | Distortion = "ssd",
     rough: str | Distortion | None = None,
     full: str | Distortion | None = None,
+    max_pixels: int = MAX_PIXELS,
     progress: Callable[[float], None] | None = None,
 ) -> Encoded:
     """Code a picture as one 8-bit 4:2:0 HEVC intra frame, after Naser, Ricordel and Le Callet (VPQM 2015).
@@ -53,12 +54,14 @@ def encode(
         rough: Replaces `metric` in the rough choice of modes, where "ssd" means SATD. A `Distortion` of an NxN block
             is multiplied by 255 N^2.
         full: Replaces `metric` in the full decision of mode and split, where the factor is 255^2 N^2.
+        max_pixels: A larger picture is refused.
         progress: Called with the share done, up to 1, after each 64x64 block.
 
     Raises:
         MTCError: For an unusable picture or option, or a `Distortion` that returns no finite number of 0 or more.
     """
     check_qp(qp)
+    _check_whole("max_pixels", max_pixels, 1)
     for name, choice in (("metric", metric), ("rough", rough), ("full", full)):
         known = callable(choice) or (isinstance(choice, str) and choice in METRICS)
         if not known and (choice is not None or name == "metric"):
@@ -72,7 +75,11 @@ def encode(
     from .encoder import encode_slice
     from .hooks import make_hooks
 
-    picture = flatten(to_srgb(from_image(pixels) if isinstance(pixels, Image.Image) else from_array(pixels)))
+    if isinstance(pixels, Image.Image):
+        picture = from_image(pixels, max_pixels=max_pixels)
+    else:
+        picture = from_array(pixels, max_pixels=max_pixels)
+    picture = flatten(to_srgb(picture))
     height, width = picture.height, picture.width
     hooks = make_hooks(metric if rough is None else rough, metric if full is None else full)
     slice_data, search = encode_slice(to_planes(picture.colour), int(qp), hooks, progress)
@@ -90,9 +97,13 @@ def encode(
 
 
 def check_qp(qp: int) -> None:
-    if qp is None:
-        raise MTCError(f"qp must be a whole number from 0 to {MAX_QP}, not None")
-    check_number("qp", qp, 0, MAX_QP, whole=True)
+    _check_whole("qp", qp, 0, MAX_QP)
+
+
+def _check_whole(name: str, value: object, *limits: int) -> None:
+    if value is None:
+        raise MTCError(f"{name} must be a whole number, not None")
+    check_number(name, value, *limits, whole=True)
 
 
 def _output_planes(decoded: tuple[np.ndarray, ...], height: int, width: int) -> tuple[np.ndarray, ...]:

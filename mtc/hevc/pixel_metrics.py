@@ -20,34 +20,38 @@ def ssd(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
 
 @helper
 def _hadamard_pass(source: np.ndarray, target: np.ndarray) -> None:
-    """A 4-point transform of the first index of [4, m, lanes], which becomes the second of [m, 4, lanes]."""
-    quarter = len(source) // 4
+    """Transform each run of four, and deal the results to the four quarters of `target`."""
+    quarter = len(source) >> 2
+    first, second, third, fourth = target, target[quarter:], target[2 * quarter :], target[3 * quarter :]
     for i in range(quarter):
-        for lane in range(source.shape[1]):
-            a, b = source[i, lane], source[np.uint64(i + quarter), lane]
-            c, d = source[np.uint64(i + 2 * quarter), lane], source[np.uint64(i + 3 * quarter), lane]
-            target[4 * i, lane], target[4 * i + 1, lane] = a + b + c + d, a - b + c - d
-            target[4 * i + 2, lane], target[4 * i + 3, lane] = a + b - c - d, a - b - c + d
+        a, b, c, d = source[4 * i], source[4 * i + 1], source[4 * i + 2], source[4 * i + 3]
+        first[i], second[i], third[i], fourth[i] = a + b + c + d, a - b + c - d, a + b - c - d, a - b - c + d
 
 
 @kernel
 def satd(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
     """The sum of absolute Hadamard coefficients of 8x8 tiles over 4, or of a 4x4 block over 2."""
-    count, side = len(candidates), min(len(original), 8)
+    count, n = len(candidates), len(original)
+    side = min(n, 8)
+    area = side * side
     sums = np.zeros(count)
-    tile, spare = np.empty((side * side, count), np.int32), np.empty((side * side, count), np.int32)
-    for top in range(0, len(original), side):
-        for left in range(0, len(original), side):
-            for y in range(side):
-                for x in range(side):
-                    row, column = np.uint64(top + y), np.uint64(left + x)
-                    sample = np.int32(original[row, column])
-                    for lane in range(count):
-                        tile[np.uint64(y * side + x), lane] = sample - candidates[lane, row, column]
+    tiles, spare = np.empty(count * area, np.int16), np.empty(count * area, np.int16)
+    for top in range(0, n, side):
+        for left in range(0, n, side):
+            at = np.uint64(0)
+            for index in range(count):
+                for y in range(top, top + side):
+                    for x in range(left, left + side, 4):
+                        for i in range(4):
+                            row, column = np.uint64(y), np.uint64(x + i)
+                            tiles[at] = np.int16(original[row, column]) - np.int16(candidates[index, row, column])
+                            at += np.uint64(1)
             for _ in range(2 if side == 4 else 3):
-                _hadamard_pass(tile, spare)
-                tile, spare = spare, tile
-            for i in range(side * side):
-                for lane in range(count):
-                    sums[lane] += abs(tile[i, lane])
-    return sums / (side // 2)
+                _hadamard_pass(tiles, spare)
+                tiles, spare = spare, tiles
+            for frequency in range(area):  # the passes have turned [candidate, sample] into [frequency, candidate]
+                for index in range(count):
+                    sums[index] += abs(tiles[np.uint64(frequency * count + index)])
+    for index in range(count):
+        sums[index] /= side // 2
+    return sums

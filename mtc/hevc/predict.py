@@ -135,8 +135,9 @@ def predict(work: Workspace, log2: int, mode: int, out: np.ndarray) -> None:
 
 
 @kernel
-def predict_every_mode(work: Workspace, plane: np.ndarray, x: int, y: int, log2: int, out: np.ndarray) -> None:
+def predict_every_mode(workspace: np.ndarray, plane: np.ndarray, x: int, y: int, log2: int, out: np.ndarray) -> None:
     """Fill `out[mode]`. A decoder predicts 64x64 in four parts, so at that size this is only an estimate."""
+    work = workspace[0]
     gather_border(work, plane, x, y, log2)
     for mode in range(MODE_COUNT):
         predict(work, log2, mode, out[mode])

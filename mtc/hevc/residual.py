@@ -4,6 +4,7 @@ import numpy as np
 
 from mtc_bitstream.jit import helper, kernel
 
+from .casts import as_bool, as_int
 from .contexts import (
     BYPASS,
     CODED_GROUP_CHROMA,
@@ -112,9 +113,9 @@ def _put_levels(bins: np.ndarray, count: int, levels: np.ndarray, contexts: tupl
     for level in levels:
         bins[count] = BYPASS + (level < 0)
         count += 1
-    rice = np.int64(0)
+    rice = as_int(0)
     for i in range(len(levels)):
-        magnitude = np.int64(abs(levels[i]))
+        magnitude = as_int(abs(levels[i]))
         base = 1 if i >= FLAGGED_LEVELS else 3 if i == first_large else 2
         if magnitude >= base:
             bits, width = remainder_code(magnitude - base, rice)
@@ -131,11 +132,11 @@ def residual_bins(levels: np.ndarray, log2: int, chroma: int, mode: int, bins: n
     last = (1 << 2 * log2) - 1
     while levels[places[last, 0], places[last, 1]] == 0:
         last -= 1
-    y, x = np.int64(places[last, 0]), np.int64(places[last, 1])
+    y, x = as_int(places[last, 0]), as_int(places[last, 1])
     count = _put_last(bins, (y, x) if scan == COLUMN_SCAN else (x, y), chroma, size)
 
     nonzero = np.empty(GROUP, np.int16)
-    coded_groups, after_large_level = np.int64(0), np.bool_(False)
+    coded_groups, after_large_level = as_int(0), as_bool(False)
     for group in range(last // GROUP, -1, -1):
         start = group * GROUP
         group_bit, neighbours = group_surroundings(coded_groups, places[start])

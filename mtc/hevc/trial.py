@@ -12,7 +12,7 @@ from .predict import gather_border, predict, predict_every_mode
 from .quantise import dequantise, price_last_places, quantise
 from .scans import scan_kind
 from .transform import forward_transform, inverse_transform
-from .workspace import Workspace, new_workspace
+from .workspace import new_workspace
 
 
 class Trials(NamedTuple):
@@ -70,13 +70,14 @@ def _z_order_place(index: int) -> tuple[int, int]:
 
 @kernel
 def _code_modes(
-    work: Workspace,
+    workspace: np.ndarray,
     decoded: np.ndarray,
     layout: tuple[int, int, int, int],
     original: np.ndarray,
     modes: np.ndarray,
     out: tuple[np.ndarray, np.ndarray, np.ndarray],
 ) -> None:
+    work = workspace[0]
     x, y, log2, cbf = layout
     samples, levels, bits = out
     n, parts = 1 << log2, (len(original) >> log2) ** 2

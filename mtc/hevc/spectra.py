@@ -1,0 +1,77 @@
+"""Fourier transforms of small blocks, eight at a time.
+
+A *batch* is a float32 array [real or imaginary, sample * 8 + lane] that holds one block in each lane, so that
+every step of a transform is a vector instruction even at 4x4.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mtc_bitstream.jit import helper
+from mtc_metrics.lanes import FLOAT32_LANES as LANES
+from mtc_metrics.lanes import float32s, load, store
+
+from .limits import CTU_SIZE
+
+_ANGLES = 2 * np.pi * np.arange(CTU_SIZE) / CTU_SIZE
+COSINES, SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
+# Spare floats after a batch's real part. Parts a power of two apart would evict each other from the cache.
+STAGGER = 2 * LANES
+
+
+def input_order(side: int) -> np.ndarray:
+    """Where in a batch `inverse_fft` wants each sample: at its bit-reversed row and column."""
+    bits = side.bit_length() - 1
+    reversed_bits = np.array([int(f"{index:0{bits}b}"[::-1], 2) for index in range(side)])
+    return LANES * (side * reversed_bits[:, None] + reversed_bits).ravel()
+
+
+@helper
+def _turned(x: Any, y: Any, turn: int) -> tuple[Any, Any]:
+    cosine, sine = float32s(COSINES[np.uint64(turn)]), float32s(SINES[np.uint64(turn)])
+    return x * cosine - y * sine, x * sine + y * cosine
+
+
+@helper
+def inverse_fft(batch: np.ndarray, side: int) -> None:
+    """Unscaled and in place. Each pass merges 2x2 smaller transforms, so rows and columns are done together."""
+    imaginary = batch.shape[1]
+    span, unit = 1, CTU_SIZE // 2
+    while span < side:
+        for j in range(side >> 1):
+            row_phase = j & (span - 1)
+            for i in range(side >> 1):
+                phase = i & (span - 1)
+                a = ((2 * j - row_phase) * side + 2 * i - phase) * LANES
+                b, c, d = a + span * LANES, a + span * side * LANES, a + span * (side + 1) * LANES
+                ax, ay = load(batch, a), load(batch, a + imaginary)
+                bx, by = _turned(load(batch, b), load(batch, b + imaginary), phase * unit)
+                cx, cy = _turned(load(batch, c), load(batch, c + imaginary), row_phase * unit)
+                dx, dy = _turned(load(batch, d), load(batch, d + imaginary), (phase + row_phase) * unit)
+                for part, (p, q, r, s) in ((np.int64(0), (ax, bx, cx, dx)), (imaginary, (ay, by, cy, dy))):
+                    store(batch, a + part, (p + q) + (r + s))
+                    store(batch, b + part, (p - q) + (r - s))
+                    store(batch, c + part, (p + q) - (r + s))
+                    store(batch, d + part, (p - q) - (r - s))
+        span, unit = 2 * span, unit >> 1
+
+
+@helper
+def conjugate_spectra(
+    original: np.ndarray, candidates: np.ndarray, first: int, order: np.ndarray, batch: np.ndarray
+) -> None:
+    """Transform eight blocks from number `first`, where the original is 0 and the candidates follow it.
+
+    Of real samples, the inverse transform gives the spectrum's conjugate. Spare lanes repeat the last candidate.
+    """
+    side = len(original)
+    for y in range(side):
+        for lane in range(LANES):
+            number = min(first + lane, len(candidates))
+            row = candidates[number - 1, y] if number else original[y]
+            for x in range(side):
+                batch[0, np.uint64(order[np.uint64(y * side + x)] + lane)] = row[x]
+    for at in range(batch.shape[1]):
+        batch[1, at] = 0
+    inverse_fft(batch, side)

@@ -1,0 +1,151 @@
+"""STSIM as a distortion (Naser et al. 2015, 2.1 and 2.3.1).
+
+The paper's STSIM correlates subbands, so it is `mtc_metrics`' "stsim2", with the block as its one window. The
+statistics are gathered here for eight blocks at once, in that package's layout, and it compares them.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc_bitstream.jit import helper, kernel
+from mtc_metrics.lanes import float32s, load, store
+from mtc_metrics.pyramid_filters import steerable_filters
+from mtc_metrics.stsim_kernels import (
+    BANDS,
+    CROSS_AT,
+    DEVIATION,
+    HORIZONTAL,
+    MEAN,
+    PAIRS,
+    PER_BAND,
+    STSIM2_FEATURES,
+    VARIANCE_STABILISER,
+    VERTICAL,
+    stsim2_similarity,
+)
+
+from .spectra import LANES, STAGGER, conjugate_spectra, input_order, inverse_fft
+
+# Rows of sums over a block: one for each feature, then one for each subband's magnitudes.
+MAGNITUDES_AT = STSIM2_FEATURES
+SUM_COUNT = MAGNITUDES_AT + BANDS
+
+
+class _Plan(NamedTuple):
+    gains: np.ndarray  # [band, frequency], with the inverse transform's scale
+    order: np.ndarray
+    present: np.ndarray  # [band]: whether a block of this size has any of its frequencies
+    present_share: float  # of STSIM2's terms
+
+
+@cache
+def _plan(side: int) -> _Plan:
+    gains = np.array([gain.ravel() / side**2 for gain in steerable_filters((side, side))], np.float32)
+    present = gains.max(axis=1) > 0
+    terms = present.sum() + present[PAIRS].all(axis=1).sum()
+    return _Plan(gains, input_order(side), present, float(terms / (BANDS + len(PAIRS))))
+
+
+def stsim_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+    """One minus the similarity of each candidate to the original: 0 to 1.
+
+    Blocks under 16x16 are too small for the coarser scales. Those subbands are empty and always match, so they are
+    left out of the mean, where they would make any small block look good.
+    """
+    gains, order, present, present_share = _plan(len(original))
+    return _distortions(original, candidates, gains, order, present) / present_share
+
+
+@helper
+def _filter(spectra: np.ndarray, gains: np.ndarray, order: np.ndarray, band: np.ndarray) -> None:
+    """One subband's spectrum without its mean, ready to transform."""
+    imaginary = band.shape[1]
+    for i in range(len(order)):
+        gain = gains[i] if i else np.float32(0)
+        store(band, order[i], float32s(gain) * load(spectra, i * LANES))
+        store(band, order[i] + imaginary, float32s(-gain) * load(spectra, i * LANES + imaginary))
+
+
+@helper
+def _sum_band(band: np.ndarray, side: int, index: int, magnitudes: np.ndarray, sums: np.ndarray) -> None:
+    """Write a subband's magnitudes and sum them, its energy, and its products with its conjugate one sample on."""
+    for i in range(len(magnitudes)):
+        magnitudes[i] = np.sqrt(band[0, i] * band[0, i] + band[1, i] * band[1, i])
+    imaginary, stride = band.shape[1], side * LANES
+    total = energy = across_x = across_y = down_x = down_y = float32s(0)
+    for row in range(side):
+        left_x = left_y = float32s(0)
+        for here in range(row * stride, (row + 1) * stride, LANES):
+            x, y, magnitude = load(band, here), load(band, here + imaginary), load(magnitudes, here)
+            total, energy = total + magnitude, energy + magnitude * magnitude
+            across_x, across_y = across_x + (left_x * x + left_y * y), across_y + (left_y * x - left_x * y)
+            left_x, left_y = x, y
+            if row:
+                above_x, above_y = load(band, here - stride), load(band, here - stride + imaginary)
+                down_x, down_y = down_x + (above_x * x + above_y * y), down_y + (above_y * x - above_x * y)
+    at = index * PER_BAND
+    store(sums, (MAGNITUDES_AT + index) * LANES, total)
+    store(sums, (at + DEVIATION) * LANES, energy)
+    store(sums, (at + HORIZONTAL) * LANES, across_x)
+    store(sums, (at + HORIZONTAL + 1) * LANES, across_y)
+    store(sums, (at + VERTICAL) * LANES, down_x)
+    store(sums, (at + VERTICAL + 1) * LANES, down_y)
+
+
+@helper
+def _sum_products(a: np.ndarray, b: np.ndarray, sums: np.ndarray, row: int) -> None:
+    even = odd = float32s(0)  # two sums, so that one addition need not wait for the last
+    for at in range(0, len(a), 2 * LANES):
+        even, odd = even + load(a, at) * load(b, at), odd + load(a, at + LANES) * load(b, at + LANES)
+    store(sums, row * LANES, even + odd)
+
+
+@helper
+def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarray) -> None:
+    """Turn one lane's sums over `count` coefficients into deviations and correlations."""
+    stabiliser, share = VARIANCE_STABILISER * count, 1 / count
+    for at in range(0, CROSS_AT, PER_BAND):
+        energy = sums[at + DEVIATION, lane]
+        features[at + MEAN], features[at + DEVIATION] = sums[at + MEAN, lane], math.sqrt(energy * share)
+        scale = 1 / (energy + stabiliser)
+        for lag in (at + HORIZONTAL, at + VERTICAL):
+            features[lag], features[lag + 1] = (sums[lag, lane] + stabiliser) * scale, sums[lag + 1, lane] * scale
+    for pair in range(len(PAIRS)):
+        covariance, spread, means = np.float64(sums[CROSS_AT + pair, lane]), 1.0, share
+        for member in range(2):
+            index = PAIRS[pair, member]
+            total = np.float64(sums[MAGNITUDES_AT + index, lane])
+            spread *= max(sums[index * PER_BAND + DEVIATION, lane] - total * total * share, 0.0)
+            means *= total
+        features[CROSS_AT + pair] = (covariance - means + stabiliser) / (math.sqrt(spread) + stabiliser)
+
+
+@kernel
+def _distortions(
+    original: np.ndarray, candidates: np.ndarray, gains: np.ndarray, order: np.ndarray, present: np.ndarray
+) -> np.ndarray:
+    side, floats = len(original), original.size * LANES
+    distortions = np.empty(len(candidates))
+    spectra, band = np.empty((2, floats + STAGGER), np.float32), np.empty((2, floats + STAGGER), np.float32)
+    magnitudes, sums = np.empty((BANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
+    features = np.empty((2, STSIM2_FEATURES), np.float32)  # the original's and a candidate's
+    for first in range(0, len(candidates) + 1, LANES):
+        conjugate_spectra(original, candidates, first, order, spectra)
+        for index in range(BANDS):
+            if present[index]:
+                store(sums, (index * PER_BAND + MEAN) * LANES, load(spectra, 0) * float32s(gains[index, 0]))
+                _filter(spectra, gains[index], order, band)
+                inverse_fft(band, side)
+                _sum_band(band, side, index, magnitudes[index], sums)
+        for pair in range(len(PAIRS)):
+            one, other = PAIRS[pair, 0], PAIRS[pair, 1]
+            if present[one] and present[other]:
+                _sum_products(magnitudes[one], magnitudes[other], sums, CROSS_AT + pair)
+        for number in range(first, min(first + LANES, len(candidates) + 1)):
+            _write_features(sums, number - first, original.size, features[min(number, 1)])
+            if number:
+                distortions[number - 1] = max(1 - stsim2_similarity(features[0], features[1]), 0.0)
+    return distortions

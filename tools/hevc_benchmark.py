@@ -1,0 +1,73 @@
+"""Time the HEVC encoder beside x265 at `veryslow`, and its texture metrics beside `ssd`.
+
+Each picture is coded once by every encoder in turn, on one thread, and the pictures take the QPs in rotation. Times
+are processor time, without compiling. The exit status is 1 if a target is missed.
+"""
+
+import argparse
+import sys
+import time
+from itertools import cycle
+
+import numpy as np
+
+from mtc import MTCError, hevc
+from mtc.cli.console import compile_notice, progress_bar, say
+from mtc.cli.options import count
+from mtc.compare.drawings import centre
+from mtc.files import explain
+from mtc.hevc.limits import CTU_SIZE
+from tools import ROOT
+from tools.hevc_reference import grey_pictures, x265
+
+QPS = (22, 27, 32, 37, 43, 47, 51)
+DEFAULT_SIDE = 256
+TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20)}  # at most so many times the other's time
+
+
+def measure(pictures: list[np.ndarray]) -> dict[str, np.ndarray]:
+    """Each encoder's seconds for each picture."""
+    seconds: dict[str, list[float]] = {name: [] for name in ("x265", *TARGETS)}
+    for metric in TARGETS:
+        hevc.encode(centre(pictures[0], CTU_SIZE), metric=metric)
+    with progress_bar("timing", total=len(pictures)) as progress:
+        for done, (grey, qp) in enumerate(zip(pictures, cycle(QPS)), 1):
+            seconds["x265"].append(x265(grey, qp).seconds)
+            for metric in TARGETS:
+                start = time.process_time()
+                hevc.encode(grey, qp=qp, metric=metric)
+                seconds[metric].append(time.process_time() - start)
+            progress(done)
+    return {name: np.array(times) for name, times in seconds.items()}
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m tools.hevc_benchmark", description=__doc__)
+    parser.add_argument("folder", nargs="?", default=str(ROOT / "samples"), help="(default: samples/)")
+    parser.add_argument("--side", type=count, default=DEFAULT_SIDE, help="of the centre used (default: %(default)s)")
+    args = parser.parse_args(arguments)
+    if args.side < CTU_SIZE or args.side % 2:
+        parser.error(f"--side must be even, and {CTU_SIZE} or more")
+    try:
+        with compile_notice():
+            pictures = [centre(grey, args.side) for _, grey in grey_pictures(args.folder)]
+            seconds = measure(pictures)
+    except (MTCError, OSError) as error:
+        say(explain(error))
+        return 1
+
+    megapixels = sum(grey.size for grey in pictures) / 1e6
+    print("| Encoder | Seconds a megapixel | Ratio | Worst picture | Target |\n|---|---|---|---|---|")
+    print(f"| x265 | {seconds['x265'].sum() / megapixels:.1f} | | | |")
+    missed = False
+    for metric, (other, limit) in TARGETS.items():
+        total = seconds[metric].sum()
+        ratio, worst = total / seconds[other].sum(), (seconds[metric] / seconds[other]).max()
+        missed |= ratio > limit
+        verdict = "missed" if ratio > limit else "met"
+        print(f"| {metric} | {total / megapixels:.1f} | {ratio:.1f} times {other} | {worst:.1f} | {limit}, {verdict} |")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

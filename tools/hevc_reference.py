@@ -1,0 +1,87 @@
+"""What our HEVC encoder is held against: FFmpeg's decoder, x265, and Bjontegaard's difference in rate."""
+
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import av
+import numpy as np
+from PIL import Image
+from scipy.interpolate import PchipInterpolator
+
+from mtc.compare.inputs import Input, gather, plain_pixels
+from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
+from mtc_bitstream.errors import MTCError
+
+# One thread, the intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
+# filters and every tool of the preset stay on.
+X265_PARAMETERS = "ipratio=1:keyint=1:info=0:pools=none:frame-threads=1:wpp=0:log-level=none"
+
+Curve = Sequence[tuple[float, float]]  # of (size, quality)
+
+
+class X265Result(NamedTuple):
+    data: bytes
+    seconds: float  # of processor time, without starting the encoder
+
+
+def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
+    """Each picture in the folder as grey, cut to the even size that x265 needs."""
+    inputs, problems = gather([folder])
+    if problems:
+        raise MTCError(problems[0])
+    pictures = []
+    for item in inputs:
+        grey = np.array(Image.fromarray(plain_pixels(item.path)).convert("L"))
+        if min(grey.shape) < CTU_SIZE:
+            raise MTCError(f"{item.path}: x265 needs at least {CTU_SIZE}x{CTU_SIZE} pixels")
+        pictures.append((item, grey[: len(grey) & ~1, : grey.shape[1] & ~1].copy()))
+    return pictures
+
+
+def decode_frame(data: bytes) -> av.VideoFrame:
+    """The one picture of an Annex B stream. FFmpeg is told to raise at any flaw, where it would hide some."""
+    decoder = av.CodecContext.create("hevc", "r")
+    decoder.options = {"err_detect": "explode+bitstream+buffer", "strict": "strict"}
+    (frame,) = decoder.decode(av.Packet(data)) + decoder.decode(None)
+    return frame
+
+
+def decode_planes(data: bytes) -> list[np.ndarray]:
+    """Y, Cb and Cr."""
+    planes = decode_frame(data).planes
+    return [np.frombuffer(bytes(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width] for plane in planes]
+
+
+def x265(grey: np.ndarray, qp: int) -> X265Result:
+    """Code grey pixels as 4:2:0 with x265 at `veryslow`, tuned for PSNR."""
+    height, width = grey.shape
+    encoder = av.CodecContext.create("libx265", "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = width, height, "yuv420p", Fraction(1)
+    encoder.options = {"preset": "veryslow", "tune": "psnr", "x265-params": f"qp={qp}:{X265_PARAMETERS}"}
+    chroma = np.full((height // 2, width), MID_SAMPLE, np.uint8)
+    frame = av.VideoFrame.from_ndarray(np.vstack([grey, chroma]), "yuv420p")
+    encoder.open()
+    start = time.process_time()
+    packets = encoder.encode(frame) + encoder.encode(None)
+    return X265Result(b"".join(map(bytes, packets)), time.process_time() - start)
+
+
+def bd_rate(reference: Curve, tested: Curve) -> float:
+    """How much larger `tested` is at equal quality, as a share, over the qualities that both curves reach.
+
+    NaN if they have none in common. Log size is interpolated by monotonic cubics.
+    """
+    curves = [{quality: size for size, quality in curve if np.isfinite(quality)} for curve in (reference, tested)]
+    if min(map(len, curves)) < 2:
+        return np.nan
+    low, high = max(map(min, curves)), min(map(max, curves))
+    if low >= high:
+        return np.nan
+    reference_area, tested_area = (
+        PchipInterpolator(sorted(curve), np.log([curve[quality] for quality in sorted(curve)])).integrate(low, high)
+        for curve in curves
+    )
+    return float(np.expm1((tested_area - reference_area) / (high - low)))
