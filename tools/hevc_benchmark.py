@@ -18,9 +18,8 @@ from mtc.compare.drawings import centre
 from mtc.files import explain
 from mtc.hevc.limits import CTU_SIZE
 from tools import ROOT
-from tools.hevc_reference import grey_pictures, x265
+from tools.hevc_reference import PAPER_QPS, grey_pictures, warm_up, x265
 
-QPS = (22, 27, 32, 37, 43, 47, 51)
 DEFAULT_SIDE = 256
 TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20)}  # at most so many times the other's time
 
@@ -28,10 +27,9 @@ TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20)}  # at m
 def measure(pictures: list[np.ndarray]) -> dict[str, np.ndarray]:
     """Each encoder's seconds for each picture."""
     seconds: dict[str, list[float]] = {name: [] for name in ("x265", *TARGETS)}
-    for metric in TARGETS:
-        hevc.encode(centre(pictures[0], CTU_SIZE), metric=metric)
+    warm_up(TARGETS)
     with progress_bar("timing", total=len(pictures)) as progress:
-        for done, (grey, qp) in enumerate(zip(pictures, cycle(QPS)), 1):
+        for done, (grey, qp) in enumerate(zip(pictures, cycle(PAPER_QPS)), 1):
             seconds["x265"].append(x265(grey, qp).seconds)
             for metric in TARGETS:
                 start = time.process_time()

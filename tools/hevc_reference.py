@@ -1,7 +1,7 @@
 """What our HEVC encoder is held against: FFmpeg's decoder, x265, and Bjontegaard's difference in rate."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,10 +10,12 @@ import numpy as np
 from PIL import Image
 from scipy.interpolate import PchipInterpolator
 
+from mtc import hevc
 from mtc.compare.inputs import Input, gather, plain_pixels
 from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
 from mtc_bitstream.errors import MTCError
 
+PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)
 # One thread, the intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
 # filters and every tool of the preset stay on.
 X265_PARAMETERS = "ipratio=1:keyint=1:info=0:pools=none:frame-threads=1:wpp=0:log-level=none"
@@ -38,6 +40,13 @@ def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
             raise MTCError(f"{item.path}: x265 needs at least {CTU_SIZE}x{CTU_SIZE} pixels")
         pictures.append((item, grey[: len(grey) & ~1, : grey.shape[1] & ~1].copy()))
     return pictures
+
+
+def warm_up(metrics: Iterable[str]) -> None:
+    """Compile or load every kernel, so that no timing includes that."""
+    noise = np.random.default_rng(0).integers(0, 256, (CTU_SIZE, CTU_SIZE), np.uint8)
+    for metric in metrics:
+        hevc.encode(noise, metric=metric)
 
 
 def decode_frame(data: bytes) -> av.VideoFrame:
