@@ -6,7 +6,7 @@ import errno
 import os
 from collections import deque
 from collections.abc import Generator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import NamedTuple
 
 from mtc.batch.journal import Job, Journal
@@ -49,6 +49,8 @@ def run_jobs(
 def _finish(future: Future[Converted], job: Job, status: os.stat_result, journal: Journal) -> Outcome:
     try:
         converted = future.result()
+    except CancelledError as error:
+        raise MTCError("the cluster dropped the work; run the command again to resume") from error
     except Exception as error:  # whatever one file does to a worker, the others go on
         return _failure(job, error)
     journal.claim(job)

@@ -51,7 +51,8 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
         from distributed import Client
     except ImportError as error:
         raise MTCError("--scheduler needs Dask: install this package with its `cluster` extra") from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks repeat what we report in a line
+    for logger in ("distributed", "distributed.client"):  # their tracebacks repeat what we report in a line
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -7,7 +7,7 @@ import io
 import math
 from collections.abc import Sequence
 
-from mtc.compare.trials import METRICS, Row
+from mtc.compare.trials import METRICS, PATCH_SIDE, Row
 
 BIAS_MARK = "*"
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that begins so
@@ -22,7 +22,7 @@ def footnotes(own_metric: str) -> list[str]:
     """`own_metric` is the one that the encoder used, or "none"."""
     lower = " and ".join(metric.label for metric in METRICS.values() if not metric.higher_is_better)
     notes = [
-        f"Higher is better, except for {lower}.",
+        f"Higher is better, except for {lower}. Texture metrics are means over patches of about {PATCH_SIDE} pixels.",
         "JPEG, WebP and AVIF get their smallest file that is at least as large as the rate allows MTC.",
     ]
     if own_metric in METRICS:

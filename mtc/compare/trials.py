@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -15,25 +15,35 @@ import mtc_metrics
 from mtc import codec
 from mtc.compare.peers import PEERS, ladder
 from mtc.picture import Picture
+from mtc.pictures import parse_picture
 from mtc.settings import PROFILES, Settings
 from mtc_bitstream.errors import MTCError
 
 OURS = {f"MTC {profile}": profile for profile in PROFILES}
 CODECS = (*PEERS, *OURS)
+PATCH_SIDE = 128  # pixels, as in the papers' experiments
+SMALLEST_SCORE = 1e-15  # stands for 0 under a logarithm
 OFF_RATE = 0.2  # a file further than this share from its budget is not of equal size, and is flagged
+
+
+def _geometric_mean(values: Iterable[float]) -> float:
+    """For a score that spans decades, whose plain mean would be only its worst value."""
+    return math.exp(fmean(math.log(max(value, SMALLEST_SCORE)) for value in values))
 
 
 class Metric(NamedTuple):
     label: str
     higher_is_better: bool
     layout: str  # for `format`
+    patchwise: bool = False  # it compares the statistics of one texture, which a whole photograph is not
+    average: Callable[[Iterable[float]], float] = fmean  # over patches, and over pictures
 
 
 METRICS = {
     "psnr": Metric("PSNR (dB)", True, ".2f"),
     "ssim": Metric("SSIM", True, ".4f"),
-    "stsim2": Metric("STSIM2", True, ".4f"),
-    "lri+b": Metric("LRI+b", False, ".2e"),
+    "stsim2": Metric("STSIM2", True, ".4f", patchwise=True),
+    "lri+b": Metric("LRI+b", False, ".2e", patchwise=True, average=_geometric_mean),
 }
 
 
@@ -65,7 +75,8 @@ def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: 
             decoded = codec.decode_picture(encoded.data, max_pixels=area, threads=settings.threads)
             return encoded.data, decoded.colour, encoded.matched_share
         data = ladders[label](int(rate * area / 8))
-        return data, np.array(Image.open(io.BytesIO(data)).convert("L" if pixels.ndim == 2 else "RGB")), math.nan
+        image = Image.fromarray(parse_picture(data, max_pixels=area).colour)
+        return data, np.array(image.convert("L" if pixels.ndim == 2 else "RGB")), math.nan
 
     def trial(label: str, rate: float) -> Trial:
         try:
@@ -83,10 +94,18 @@ def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: 
 
 
 def _score(original: np.ndarray, decoded: np.ndarray, metric: str) -> float:
+    split = _patches if METRICS[metric].patchwise else lambda pixels: [pixels]
     try:
-        return mtc_metrics.score(original, decoded, metric)
+        pairs = zip(split(original), split(decoded), strict=True)
+        return METRICS[metric].average(mtc_metrics.score(a, b, metric) for a, b in pairs)
     except mtc_metrics.MetricError:  # the picture is smaller than the metric's window
         return math.nan
+
+
+def _patches(pixels: np.ndarray) -> list[np.ndarray]:
+    """Parts of nearly equal size that cover the picture."""
+    down, across = (max(round(side / PATCH_SIDE), 1) for side in pixels.shape[:2])
+    return [patch for band in np.array_split(pixels, down) for patch in np.array_split(band, across, axis=1)]
 
 
 def mean_rows(rows: Sequence[Row]) -> list[Row]:
@@ -99,7 +118,7 @@ def mean_rows(rows: Sequence[Row]) -> list[Row]:
         note = f"{len(shared)} of {len(pictures)} pictures" if shared and shared != pictures else ""
         for label in CODECS:
             group = [row for row in at_rate if row.codec == label and row.picture in (shared or pictures)]
-            figures = [(row.size, row.bpp, row.matched_share, *row.scores.values()) for row in group]
-            size, bpp, share, *scores = np.mean(figures, axis=0).tolist()
-            means.append(Row("mean", rate, label, size, bpp, share, dict(zip(METRICS, scores, strict=True)), note))
+            size, bpp, share = np.mean([(row.size, row.bpp, row.matched_share) for row in group], axis=0).tolist()
+            scores = {name: metric.average(row.scores[name] for row in group) for name, metric in METRICS.items()}
+            means.append(Row("mean", rate, label, size, bpp, share, scores, note))
     return means

@@ -1,4 +1,4 @@
-"""The networks' weights, read straight from two archives on PyPI. Neither is installed or run."""
+"""The networks' weights, read straight from two archives on PyPI. Neither needs installing."""
 
 from __future__ import annotations
 
