@@ -1,11 +1,10 @@
 """The choice of one block's mode and transform size, by distortion plus lambda times bits."""
 
 import math
-from operator import itemgetter
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_bitstream.jit import kernel
 
 from . import contexts
 from .hooks import Hooks
@@ -17,9 +16,9 @@ from .syntax import chroma_mode_bins, may_split_transform
 from .tree import Chroma, Luma
 from .trial import Plane
 
-# As in the reference encoder: lambda, and how many modes of the rough choice go on to the full decision.
-LAGRANGIAN_AT_QP_12 = 0.57
-SHORTLIST = {2: 8, 3: 8, 4: 3, 5: 3, 6: 3}
+LAGRANGIAN_AT_QP_12 = 0.57  # the reference encoder's, for intra pictures
+SHORTLIST = 3  # modes that go on from the rough choice to the full decision (Naser et al., 3.1)
+_CHROMA_CHOICES = np.arange(len(chroma_modes(0)))
 
 
 def lagrangian(qp: int) -> float:
@@ -27,43 +26,44 @@ def lagrangian(qp: int) -> float:
     return float(LAGRANGIAN_AT_QP_12 * 2 ** ((qp - 12) / 3))
 
 
-@helper
-def _mode_bits(mode: int, probable: ProbableModes, flag_prices: tuple[float, float]) -> float:
-    if mode == probable[0]:
-        return flag_prices[1] + 1
-    return flag_prices[1] + 2 if mode == probable[1] or mode == probable[2] else flag_prices[0] + REMAINING_MODE_BITS
-
-
 @kernel
 def _shortlist(
-    distortions: np.ndarray, probable: ProbableModes, flag_prices: tuple[float, float], weight: float, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The `count` cheapest modes and the probable ones, with the bits that name each. Overwrites `distortions`."""
-    costs = distortions
+    costs: np.ndarray, probable: ProbableModes, prices: tuple[float, float, float], modes: np.ndarray, bits: np.ndarray
+) -> int:
+    """Write the best modes and then the probable ones, count them, and write the `bits` that name each mode.
+
+    `costs` comes as the modes' distortions and is overwritten. `prices` is that of the flag for an improbable mode,
+    for a probable one, and the distortion that one bit is worth.
+    """
+    improbable_flag, probable_flag, weight = prices
     for mode in range(MODE_COUNT):
-        costs[mode] += weight * _mode_bits(mode, probable, flag_prices)
-    modes, bits = np.empty(count + len(probable), np.int64), np.empty(count + len(probable))
+        bits[mode] = improbable_flag + REMAINING_MODE_BITS
+    for rank in range(len(probable)):
+        bits[probable[rank]] = probable_flag + min(rank + 1, 2)
+    for mode in range(MODE_COUNT):
+        costs[mode] += weight * bits[mode]
     found = 0
-    for place in range(len(modes)):
+    for place in range(SHORTLIST + len(probable)):
         best = 0
-        if place < count:
+        if place < SHORTLIST:
             for mode in range(MODE_COUNT):
                 if costs[mode] < costs[best]:
                     best = mode
         else:
-            best = probable[place - count]
+            best = probable[place - SHORTLIST]
         if found == 0 or costs[best] < np.inf:
-            modes[found], bits[found] = best, _mode_bits(best, probable, flag_prices)
-            costs[best] = np.inf
+            modes[found], costs[best] = best, np.inf
             found += 1
-    return modes[:found], bits[:found]
+    return found
 
 
 @kernel
-def _cheapest(distortions: np.ndarray, bits: np.ndarray, mode_bits: np.ndarray, weight: float) -> tuple[int, float]:
+def _cheapest(
+    distortions: np.ndarray, bits: np.ndarray, modes: np.ndarray, mode_bits: np.ndarray, weight: float
+) -> tuple[int, float]:
     best, lowest = 0, np.inf
     for i in range(len(bits)):
-        cost = distortions[i] + weight * (bits[i] + mode_bits[i])
+        cost = distortions[i] + weight * (bits[i] + mode_bits[modes[i]])
         if cost < lowest:
             best, lowest = i, cost
     return best, lowest
@@ -77,18 +77,19 @@ class ModeChooser:
         self.luma = Plane(sources[0], False, qp, self.lagrangian)
         self.chroma = [Plane(source, True, chroma_qp(qp), lagrangian(chroma_qp(qp))) for source in sources[1:]]
         self._chroma_weight = self.lagrangian / lagrangian(chroma_qp(qp))
-        self._rough_lagrangian = math.sqrt(self.lagrangian)  # the rough measure is of errors, not their squares
+        self._modes, self._mode_bits = np.empty(MODE_COUNT, np.int64), np.empty(MODE_COUNT)
         self._hooks = hooks
 
     def set_prices(self, prices: np.ndarray) -> None:
         for plane in (self.luma, *self.chroma):
             plane.set_prices(prices)
         self._prices: list[float] = prices.tolist()
-        self._flag_prices = self._prices[contexts.PROBABLE_MODE], self._prices[contexts.PROBABLE_MODE + 1]
-        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in range(len(chroma_modes(0)))])
+        flag_prices = self._prices[contexts.PROBABLE_MODE], self._prices[contexts.PROBABLE_MODE + 1]
+        self._rough_prices = *flag_prices, math.sqrt(self.lagrangian)  # the rough measure's errors are not squared
+        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES])
         self._layouts = {log2: self._transform_layouts(log2) for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)}
         cheapest_cbf = prices[contexts.CBF_LUMA : contexts.CBF_CHROMA].min()
-        self.least_cost = self.lagrangian * float(min(self._flag_prices) + 1 + cheapest_cbf)  # of any luma block
+        self.least_cost = self.lagrangian * float(min(flag_prices) + 1 + cheapest_cbf)  # of any luma block
 
     def _transform_layouts(self, log2: int) -> list[tuple[int, int, float]]:
         """A block's transform sizes, largest first, each with its cbf context and the cost of its split flags."""
@@ -106,19 +107,25 @@ class ModeChooser:
         return layouts
 
     def choose_luma(self, x: int, y: int, log2: int, probable: ProbableModes) -> tuple[Luma, float, float]:
-        """The best block, its cost and its distortion. Only the best mode is tried with smaller transforms."""
-        original = self.luma.original(x, y, log2)
-        rough = self._hooks.rough[log2](original, self.luma.predictions(x, y, log2))
-        modes, mode_bits = _shortlist(rough, probable, self._flag_prices, self._rough_lagrangian, SHORTLIST[log2])
-        outcomes = []
+        """The best block, its cost and its distortion.
+
+        Only the best mode is tried with smaller transforms, and only for as long as they pay.
+        """
+        original, predictions = self.luma.predictions(x, y, log2)
+        rough = self._hooks.rough[log2](original, predictions)
+        modes = self._modes[: _shortlist(rough, probable, self._rough_prices, self._modes, self._mode_bits)]
+        chosen = None
         for tu_log2, cbf, flags_cost in self._layouts[log2]:
             samples, levels, bits = self.luma.trials(x, y, original, modes, tu_log2, cbf)
             distortions = self._hooks.full[log2](original, samples)
-            best, cost = _cheapest(distortions, bits, mode_bits, self.lagrangian)
+            best, cost = _cheapest(distortions, bits, modes, self._mode_bits, self.lagrangian)
+            if chosen and cost + flags_cost >= chosen[1]:
+                break
             block = Luma(modes.item(best), probable, tu_log2, samples[best], levels[best])
-            outcomes.append((block, cost + flags_cost, distortions.item(best)))
-            modes, mode_bits = modes[best : best + 1], mode_bits[best : best + 1]
-        return min(outcomes, key=itemgetter(1))
+            chosen = block, cost + flags_cost, distortions.item(best)
+            modes = modes[best : best + 1]
+        assert chosen
+        return chosen
 
     def choose_chroma(self, x: int, y: int, log2: int, luma: Luma) -> tuple[Chroma | None, float]:
         """The best chroma for the coding unit at this place in luma, by squared error, and its cost."""
@@ -127,10 +134,10 @@ class ModeChooser:
         modes, tu_log2 = np.array(chroma_modes(luma.mode)), max(luma.tu_log2 - 1, MIN_TU_LOG2)
         cbf = contexts.cbf_context(True, log2 - 1 - tu_log2)
         originals = [plane.original(x // 2, y // 2, log2 - 1) for plane in self.chroma]
-        cb, cr = (
+        (cb, cb_levels, cb_bits), (cr, cr_levels, cr_bits) = (
             plane.trials(x // 2, y // 2, original, modes, tu_log2, cbf)
             for plane, original in zip(self.chroma, originals, strict=True)
         )
-        distortions = self._chroma_weight * (ssd(originals[0], cb.samples) + ssd(originals[1], cr.samples))
-        best, cost = _cheapest(distortions, cb.bits + cr.bits, self._chroma_mode_bits, self.lagrangian)
-        return Chroma(best, (cb.samples[best], cr.samples[best]), (cb.levels[best], cr.levels[best])), cost
+        distortions = self._chroma_weight * (ssd(originals[0], cb) + ssd(originals[1], cr))
+        best, cost = _cheapest(distortions, cb_bits + cr_bits, _CHROMA_CHOICES, self._chroma_mode_bits, self.lagrangian)
+        return Chroma(best, (cb[best], cr[best]), (cb_levels[best], cr_levels[best])), cost

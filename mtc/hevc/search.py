@@ -109,7 +109,7 @@ class Search:
     def _keep_luma(self, x: int, y: int, log2: int, block: Luma) -> None:
         self._chooser.luma.keep(x, y, block.samples)
         row, column, side = y >> MIN_TU_LOG2, x >> MIN_TU_LOG2, 1 << (log2 - MIN_TU_LOG2)
-        area = slice(row, row + side), slice(column, column + side)
+        area = (slice(row, row + side), slice(column, column + side)) if side > 1 else (row, column)  # much quicker
         self.modes[area] = block.mode
         self.depths[area] = CTU_LOG2 - log2
 

@@ -1,6 +1,6 @@
 """Code a block in several ways, exactly as a decoder would rebuild each, for the search to choose from."""
 
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,12 +15,8 @@ from .transform import forward_transform, inverse_transform
 from .workspace import new_workspace
 
 
-class Trials(NamedTuple):
-    """One entry for each mode tried."""
-
-    samples: np.ndarray
-    levels: np.ndarray  # each transform block's levels lie where its samples do
-    bits: np.ndarray
+# For each mode tried: the samples, the levels (each transform block's where its samples are), and the levels' bits.
+Trials: TypeAlias = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 class Plane:
@@ -45,18 +41,18 @@ class Plane:
         """Let later blocks predict from these samples."""
         self.decoded[y : y + len(samples), x : x + len(samples)] = samples
 
-    def predictions(self, x: int, y: int, log2: int) -> np.ndarray:
-        """Every mode's prediction, good until the next call for this size."""
+    def predictions(self, x: int, y: int, log2: int) -> tuple[np.ndarray, np.ndarray]:
+        """The original block, and every mode's prediction of it, which is good until the next call for this size."""
         out = self._predictions[log2]
         predict_every_mode(self._work, self.decoded, x, y, log2, out)
-        return out
+        return self.original(x, y, log2), out
 
     def trials(self, x: int, y: int, original: np.ndarray, modes: np.ndarray, tu_log2: int, cbf: int) -> Trials:
         """Code the block with each mode. This may overwrite the block's own place in `decoded`."""
-        shape = (len(modes), *original.shape)
-        samples, levels, bits = np.empty(shape, np.uint8), np.zeros(shape, np.int16), np.zeros(len(modes))
-        _code_modes(self._work, self.decoded, (x, y, tu_log2, cbf), original, modes, (samples, levels, bits))
-        return Trials(samples, levels, bits)
+        shape = len(modes), len(original), len(original)
+        out = np.empty(shape, np.uint8), np.zeros(shape, np.int16), np.zeros(len(modes))
+        _code_modes(self._work, self.decoded, (x, y, tu_log2, cbf), original, modes, out)
+        return out
 
 
 @helper
@@ -75,7 +71,7 @@ def _code_modes(
     layout: tuple[int, int, int, int],
     original: np.ndarray,
     modes: np.ndarray,
-    out: tuple[np.ndarray, np.ndarray, np.ndarray],
+    out: Trials,
 ) -> None:
     work = workspace[0]
     x, y, log2, cbf = layout
