@@ -2,9 +2,10 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from mtc_metrics.errors import check_whole
+from mtc_metrics.jit import helper, kernel
+from mtc_metrics.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
 from mtc_metrics.pictures import PEAK, checked
 
 CLASSES = 4
@@ -12,11 +13,12 @@ MOST_CLASSES = 16
 SMALLEST_WINDOW = 7
 CLIQUE_POTENTIAL = 0.5  # beta: an adjacent pair of one class has energy -beta, and of two classes +beta
 K_MEANS_ROUNDS = 10
-ROUNDS_PER_WINDOW = 2
+MOST_ROUNDS = 10  # with one size of window
+SETTLED_SHARE = 0.002  # of the pixels: when a round changes fewer, the window halves
 
 _LEAST_NOISE_VARIANCE = 1.0  # about a just-noticeable difference in CIELAB
 _SRGB_TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
-_NEIGHBOURS = [(y, x) for y in range(3) for x in range(3) if (y, x) != (1, 1)]
+_COUNT = 3  # a class's sums are L*, a*, b* and then its count of pixels
 
 
 def cielab(pixels: np.ndarray) -> np.ndarray:
@@ -25,7 +27,7 @@ def cielab(pixels: np.ndarray) -> np.ndarray:
     linear = np.where(coded > 0.04045, ((coded + 0.055) / 1.055) ** 2.4, coded / 12.92)
     relative = np.moveaxis(linear @ _SRGB_TO_XYZ.T / _SRGB_TO_XYZ.sum(axis=1), 2, 0)
     x, y, z = np.where(relative > (6 / 29) ** 3, np.cbrt(relative), relative / (3 * (6 / 29) ** 2) + 4 / 29)
-    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)], np.float32)
+    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)], np.float32, order="C")
 
 
 def _k_means(colours: np.ndarray, classes: int) -> tuple[np.ndarray, float]:
@@ -51,42 +53,80 @@ def _k_means(colours: np.ndarray, classes: int) -> tuple[np.ndarray, float]:
     return labels.reshape(colours.shape[1:]), float(errors.min(axis=0).mean()) / 3
 
 
-def _local_mean(colours: np.ndarray, members: np.ndarray, window: int) -> tuple[np.ndarray, np.ndarray]:
-    """A class's mean colour in the window round each pixel, and how many of its pixels that window holds."""
-    planes = np.concatenate([colours * members, members[None]], dtype=np.float32)
-    sums = ndimage.uniform_filter(planes, window, mode="constant", axes=(1, 2)) * window**2
-    counts = np.rint(sums[3])
-    return sums[:3] / np.maximum(counts, 1), counts
+@helper
+def _tally_row(colours: np.ndarray, labels: np.ndarray, row: int, sign: int, columns: np.ndarray) -> None:
+    """Add a row, if it exists, to the sums of each column and class, or take it away."""
+    if 0 <= row < len(labels):
+        for x in range(labels.shape[1]):
+            for channel in range(_COUNT):
+                columns[x, labels[row, x], channel] += sign * colours[channel, row, x]
+            columns[x, labels[row, x], _COUNT] += sign
 
 
-def _relabel(labels: np.ndarray, misfit: np.ndarray) -> None:
-    """One sweep of iterated conditional modes. No two pixels of one of the four passes are adjacent."""
+@helper
+def _tally_column(columns: np.ndarray, x: int, sign: int, sums: np.ndarray) -> None:
+    """The same for a column's sums and the window's."""
+    if 0 <= x < len(columns):
+        for label in range(len(sums)):
+            for channel in range(_COUNT + 1):
+                sums[label, channel] += sign * columns[x, label, channel]
+
+
+@kernel
+def _relabel(
+    colours: np.ndarray, before: np.ndarray, window: int, precision: float, labels: np.ndarray, averaged: np.ndarray
+) -> None:
+    """One sweep of iterated conditional modes over `labels`, which starts as a copy of `before`.
+
+    Each class's mean is taken in the window round each pixel. `averaged` gets that of the class chosen.
+    """
     height, width = labels.shape
-    classes = np.arange(len(misfit))[:, None, None]
-    for top, left in np.ndindex(2, 2):
-        members = np.pad(labels == classes, ((0, 0), (1, 1), (1, 1))).view(np.uint8)
-        alike = sum(members[:, top + y : height + y : 2, left + x : width + x : 2] for y, x in _NEIGHBOURS)
-        labels[top::2, left::2] = (misfit[:, top::2, left::2] - 2 * CLIQUE_POTENTIAL * alike).argmin(axis=0)
+    reach = window // 2
+    classes = before.max() + 1
+    columns, sums = np.zeros((width, classes, _COUNT + 1)), np.zeros((classes, _COUNT + 1))
+    for y in range(-reach, height):
+        _tally_row(colours, before, y + reach, 1, columns)
+        _tally_row(colours, before, y - reach - 1, -1, columns)
+        if y < 0:
+            continue
+        sums.fill(0)
+        for x in range(-reach, width):
+            _tally_column(columns, x + reach, 1, sums)
+            _tally_column(columns, x - reach - 1, -1, sums)
+            if x < 0:
+                continue
+            best, least = before[y, x], np.inf
+            for label in range(len(sums)):
+                # A mean of fewer pixels than the window is wide is not trusted, except by one of those pixels.
+                if sums[label, _COUNT] < window and label != before[y, x]:
+                    continue
+                energy, share = 0.0, 1 / sums[label, _COUNT]
+                for channel in range(_COUNT):
+                    energy += precision * (colours[channel, y, x] - sums[label, channel] * share) ** 2
+                for direction in range(DIRECTIONS if energy - 2 * CLIQUE_POTENTIAL * DIRECTIONS < least else 0):
+                    row, column = y + ROW_STEPS[direction], x + COLUMN_STEPS[direction]
+                    if 0 <= row < height and 0 <= column < width and labels[row, column] == label:
+                        energy -= 2 * CLIQUE_POTENTIAL
+                if energy < least:
+                    best, least = label, energy
+            labels[y, x] = best
+            for channel in range(_COUNT):
+                averaged[channel, y, x] = sums[best, channel] / sums[best, _COUNT]
 
 
 def segment(colours: np.ndarray, classes: int = CLASSES) -> tuple[np.ndarray, np.ndarray]:
     """Each pixel's class, and its class's mean colour in the smallest window, as [L* a* b*, y, x]."""
     labels, variance = _k_means(colours, classes)
-    precision = 0.5 / max(variance, _LEAST_NOISE_VARIANCE)
+    precision, averaged = 0.5 / max(variance, _LEAST_NOISE_VARIANCE), np.empty_like(colours)
     windows = [SMALLEST_WINDOW]
     while windows[-1] < max(labels.shape):
         windows.append(2 * windows[-1] + 1)
-    misfit = np.empty((classes, *labels.shape), np.float32)
-    for window in np.repeat(windows[::-1], ROUNDS_PER_WINDOW):
-        for label in range(classes):
-            mean, counts = _local_mean(colours, labels == label, int(window))
-            # A mean of fewer pixels than the window is wide is not trusted, except by a pixel that has no other.
-            trusted = (counts >= window) | (labels == label)
-            misfit[label] = np.where(trusted, precision * np.square(colours - mean).sum(axis=0), np.inf)
-        _relabel(labels, misfit)
-    averaged = np.zeros_like(colours)
-    for label in range(classes):
-        np.copyto(averaged, _local_mean(colours, labels == label, SMALLEST_WINDOW)[0], where=labels == label)
+    for window in reversed(windows):
+        for _ in range(MOST_ROUNDS):
+            before = labels.copy()
+            _relabel(colours, before, window, precision, labels, averaged)
+            if np.mean(labels != before) < SETTLED_SHARE:
+                break
     return labels, averaged
 
 

@@ -20,7 +20,8 @@ from mtc_metrics.neighbours import (
 from mtc_metrics.padding import DIRECTIONS, lay_out, pad
 from mtc_metrics.pictures import PEAK
 
-USUAL_THRESHOLD = 0  # asks for the papers' rule, which is half of the pixels' standard deviation
+# Asks for the papers' rule. Not a plain int, for which Numba would compile a copy of the kernel.
+USUAL_THRESHOLD = np.int64(0)
 THRESHOLD_PER_DEVIATION = 0.5
 SCD_STABILISER = 10.0
 NOTICEABLE_INTENSITY = 10.0
@@ -37,7 +38,9 @@ LRI_PLUS_FEATURES = MEAN_AT + 1
 
 
 @kernel
-def count_neighbours(pixels: np.ndarray, threshold: int, counts: np.ndarray, deviations: np.ndarray) -> float:
+def count_neighbours(
+    pixels: np.ndarray, threshold: int | np.int64, counts: np.ndarray, deviations: np.ndarray
+) -> float:
     """Write LRI-A's and then LBP's `counts` and SCD_EST's `deviations` for int16 pixels. Return their mean."""
     layout = lay_out(pixels.shape, SIZE_LIMIT)
     levels = np.empty((1 + SIZE_LIMIT) * layout.size, np.int16)
@@ -47,7 +50,7 @@ def count_neighbours(pixels: np.ndarray, threshold: int, counts: np.ndarray, dev
     if threshold == USUAL_THRESHOLD:
         threshold = max(math.ceil(THRESHOLD_PER_DEVIATION * deviation), 1)
     for line in range(len(FORWARD)):
-        find_edges(levels, layout, FORWARD[line], threshold, scratch, deviations[line * SIZE_LIMIT :])
+        find_edges(levels, layout, FORWARD[line], int(threshold), scratch, deviations[line * SIZE_LIMIT :])
         count_runs(scratch, layout, FORWARD[line], counts)
     count_square_lbp(levels, layout, scratch, counts[LRI_SIZE:])
     return mean

@@ -130,3 +130,13 @@ _BY_MODULE = {
 
 METRICS: Mapping[str, Metric] = MappingProxyType({row.name: row for rows in _BY_MODULE.values() for row in rows})
 MODULE_OF = {row.name: f"mtc_metrics.{module}" for module, rows in _BY_MODULE.items() for row in rows}
+
+
+def as_text() -> list[tuple[str, ...]]:
+    """The table for people: the headings, then a row for each metric."""
+    rows: list[tuple[str, ...]] = [("Name", "Range", "Alike", "Reads", "Sizes", "Map", "What", "Paper")]
+    for row in METRICS.values():
+        span, alike = f"{round(row.low, 4):g}..{row.high:g}", "high" if row.higher_is_alike else "low"
+        sizes, local = "equal" if row.same_size else "any", "yes" if row.local else "no"
+        rows.append((row.name, span, alike, row.reads, sizes, local, row.summary, row.paper))
+    return rows
