@@ -1,0 +1,143 @@
+"""Time the metrics side by side with scikit-image, pyrtools and each other. Needs the `test` extra.
+
+Each figure is the best of several turns of processor time on one thread, after compilation. The two sides of a ratio
+take their turns alternately, so a busy machine slows both. Exits with 1 if a ratio misses its target.
+"""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+from pyrtools.pyramids import SteerablePyramidFreq
+from skimage.feature import local_binary_pattern
+from skimage.metrics import structural_similarity
+
+from mtc_metrics import blocks, distance_matrix, features, lbp_codes, score
+from mtc_metrics.jit import kernel
+from tools import ROOT
+
+PATCH = 128
+PATCHES = 1000
+TURNS = 7
+BLOCK_CALLS = 2000
+
+Job = Callable[[], object]
+
+
+class Race(NamedTuple):
+    """`ours` should take at most 1 / `target` of the time of `theirs`."""
+
+    title: str
+    ours: Job
+    theirs: Job
+    target: float
+    turns: int = TURNS
+
+
+def best_times(jobs: list[Job], turns: int) -> np.ndarray:
+    """Seconds for each job. The first turn, which compiles, is not counted."""
+    seconds = np.empty((turns + 1, len(jobs)))
+    for turn, index in np.ndindex(seconds.shape):
+        start = time.process_time()
+        jobs[index]()
+        seconds[turn, index] = time.process_time() - start
+    return seconds[1:].min(axis=0)
+
+
+def _sample(name: str) -> np.ndarray:
+    return np.array(Image.open(ROOT / "samples" / f"{name}.png").convert("L"))
+
+
+def _patches() -> list[np.ndarray]:
+    random, planes = np.random.default_rng(0), [_sample(name) for name in ("grass", "gravel", "brick", "coffee")]
+    corners = [
+        (plane, *random.integers(np.subtract(plane.shape, PATCH))) for plane in planes * (PATCHES // len(planes))
+    ]
+    return [plane[top : top + PATCH, left : left + PATCH].copy() for plane, top, left in corners]
+
+
+def _matrix_race(patches: list[np.ndarray], name: str, turns: int) -> Race:
+    title = f"`{name}` matrix of {PATCHES} patches, features included, against the features alone"
+    return Race(title, lambda: distance_matrix(patches, name), lambda: [features(x, name) for x in patches], 0.5, turns)
+
+
+def races() -> Iterator[Race]:
+    """The package's speed targets."""
+    a, b, patches = _sample("grass"), _sample("gravel"), _patches()
+    size, some = f"{a.shape[1]}x{a.shape[0]}", patches[:10]
+    yield Race(
+        f"SSIM, {size}, against scikit-image",
+        lambda: score(a, b, "ssim"),
+        lambda: structural_similarity(a, b, gaussian_weights=True, use_sample_covariance=False, data_range=255),
+        3,
+    )
+    yield Race(
+        f"LBP of 8 points at radius 1, {size}, against scikit-image",
+        lambda: lbp_codes(a),
+        lambda: local_binary_pattern(a, 8, 1, "uniform"),
+        10,
+    )
+    yield Race(
+        f"LBP of 24 points at radius 3, {size}, against scikit-image",
+        lambda: lbp_codes(a, points=24, radius=3),
+        lambda: local_binary_pattern(a, 24, 3, "uniform"),
+        10,
+    )
+    for title, pictures in ((f"ten {PATCH}x{PATCH} patches", some), (size, [a])):
+        yield _pyramid_race(title, pictures)
+    yield Race(
+        f"`lri+b` against our `stsim2`, ten pairs of {PATCH}x{PATCH} patches",
+        lambda: [score(x, patches[-1], "lri+b") for x in some],
+        lambda: [score(x, patches[-1], "stsim2") for x in some],
+        10,
+    )
+    yield _matrix_race(patches, "lri+b", TURNS)
+    yield _matrix_race(patches, "stsim2", 1)
+
+
+def _pyramid_race(title: str, pictures: list[np.ndarray]) -> Race:
+    return Race(
+        f"STSIM2's features, {title}, against pyrtools' pyramid alone",
+        lambda: [features(x, "stsim2") for x in pictures],
+        lambda: [SteerablePyramidFreq(x, height=3, order=3, is_complex=True) for x in pictures],
+        1,
+    )
+
+
+@kernel
+def _repeat_lri(block: np.ndarray, vector: np.ndarray) -> None:
+    for _ in range(BLOCK_CALLS):
+        blocks.lri_plus_features(block, vector)
+
+
+def block_microseconds(side: int) -> tuple[float, float]:
+    """One block's LRI+b and STSIM2 features, as the codec's search computes them."""
+    plane, plan = _sample("grass").astype(np.int16), blocks.stsim2_plan()
+    block, super_block = plane[:side, :side].copy(), plane[: 2 * side, : 2 * side].copy()
+    vector = np.empty(max(blocks.LRI_PLUS_FEATURES, blocks.STSIM2_FEATURES), np.float32)
+    jobs: list[Job] = [lambda: _repeat_lri(block, vector), lambda: blocks.stsim2_features(plan, super_block, vector)]
+    lri, stsim2 = 1e6 * best_times(jobs, 3 * TURNS)
+    return lri / BLOCK_CALLS, stsim2
+
+
+def main() -> int:
+    """Print the table."""
+    print("| Job | Ours, ms | Other, ms | Other / ours | Target | Met |\n|---|---|---|---|---|---|")
+    missed = False
+    for race in races():
+        ours, theirs = 1e3 * best_times([race.ours, race.theirs], race.turns)
+        met = theirs / ours > race.target
+        missed |= not met
+        figures = f"{ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} | {race.target:g}"
+        print(f"| {race.title} | {figures} | {'yes' if met else 'no'} |")
+    for side in (32, 16):
+        lri, stsim2 = block_microseconds(side)
+        print(f"\nFeatures of a {side}x{side} block: LRI+b {lri:.2f} µs, STSIM2 {stsim2:.0f} µs")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

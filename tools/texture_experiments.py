@@ -1,0 +1,124 @@
+"""The thesis's experiments on any folder of classes: retrieval (3.5.1), noise (3.5.2) and rotation (4.4.1).
+
+The folder holds one subfolder of pictures for each class. For rotation, a file's name starts with its angle, as in
+`030-1.png`. The results are printed as Markdown tables.
+"""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+import mtc_metrics
+from mtc import MTCError
+from mtc.pictures import read_picture
+from tools.retrieval_scores import RetrievalScores, retrieval_scores
+
+RETRIEVAL_METRICS = ("psnr", "stsim", "stsim2", "stsim-m", "lbp", "lri-a", "lri-d", "scd", "lri+a", "lri+b", "lri+c")
+NOISE_METRICS = ("lbp-square", "lri-a", "lri+b", "stsim2", "stsim-m")
+ROTATION_METRICS = ("lri+b", "lbp", "ri-lri", "ri-scd", "lebc", "ri-lri+")
+NOISE_DEVIATIONS = (0, 10, 25, 50, 95)
+NOISE_SEED = 0
+
+Table = Iterator[Sequence[str]]  # the heading, then the rows
+
+
+class Database(NamedTuple):
+    """Pictures, with the class and the file of each."""
+
+    pictures: list[np.ndarray]
+    labels: np.ndarray
+    paths: list[Path]
+
+
+def read_database(folder: Path) -> Database:
+    """Every picture in each subfolder, in order of name."""
+    suffixes = Image.registered_extensions()
+    paths = sorted(path for path in folder.glob("*/*") if path.suffix.lower() in suffixes)
+    labels = np.array([path.parent.name for path in paths])
+    if not 2 <= len(set(labels)) < len(labels):
+        raise ValueError(f"{folder}: needs two or more subfolders of pictures, and two pictures in at least one")
+    return Database([read_picture(path).colour for path in paths], labels, paths)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f}"
+
+
+def _retrieve(pictures: list[np.ndarray], labels: np.ndarray, name: str) -> RetrievalScores:
+    return retrieval_scores(mtc_metrics.distance_matrix(pictures, name), labels)
+
+
+def retrieval(database: Database, names: Sequence[str]) -> Table:
+    """Each picture in turn is the query, and the others of its class are the right answers."""
+    yield "Metric", "P@1", "MRR", "MAP", "AUROC"
+    for name in names:
+        *shares, area = _retrieve(database.pictures, database.labels, name)
+        yield name, *map(_percent, shares), f"{area:.3f}"
+
+
+def noise(database: Database, names: Sequence[str], deviations: Sequence[float] = NOISE_DEVIATIONS) -> Table:
+    """Retrieval after Gaussian noise is added to every picture, query and candidates alike."""
+    yield "Noise deviation", *(f"{name} P@1 / MRR / MAP" for name in names)
+    for deviation in deviations:
+        random = np.random.default_rng(NOISE_SEED)
+        noisy = [
+            np.rint(random.normal(picture, deviation)).clip(0, 255).astype(np.uint8) for picture in database.pictures
+        ]
+        results = (_retrieve(noisy, database.labels, name) for name in names)
+        yield f"{deviation:g}", *(" / ".join(map(_percent, result[:3])) for result in results)
+
+
+def _angle(path: Path) -> int:
+    digits = re.match(r"\d+", path.name)
+    if not digits:
+        raise ValueError(f"{path}: the name must start with the angle, as in 030-1.png")
+    return int(digits[0])
+
+
+def rotation(database: Database, names: Sequence[str]) -> Table:
+    """Nearest-neighbour classification of the turned pictures, with those of the smallest angle as the dictionary."""
+    angles = np.array([_angle(path) for path in database.paths])
+    known, turns = angles == angles.min(), np.unique(angles)[1:]
+    if known.all():
+        raise ValueError(f"{database.paths[0].parent.parent}: every picture has the same angle")
+    dictionary, queries = ([database.pictures[index] for index in np.flatnonzero(part)] for part in (known, ~known))
+    yield "Metric", "All", *(f"{turn}°" for turn in turns)
+    for name in names:
+        nearest = mtc_metrics.distance_matrix(queries, name, candidates=dictionary).argmin(axis=1)
+        right = database.labels[known][nearest] == database.labels[~known]
+        yield name, _percent(right.mean()), *(_percent(right[angles[~known] == turn].mean()) for turn in turns)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one experiment."""
+    parser = argparse.ArgumentParser(prog="python -m tools.texture_experiments", description=__doc__)
+    parser.add_argument("experiment", choices=("retrieval", "noise", "rotation"))
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--metric", nargs="+", choices=mtc_metrics.METRICS, metavar="NAME")
+    parser.add_argument("--deviations", nargs="+", type=float, default=NOISE_DEVIATIONS, help="of the noise, in levels")
+    args = parser.parse_args(arguments)
+    try:
+        database = read_database(args.folder)
+        table = {
+            "retrieval": retrieval(database, args.metric or RETRIEVAL_METRICS),
+            "noise": noise(database, args.metric or NOISE_METRICS, args.deviations),
+            "rotation": rotation(database, args.metric or ROTATION_METRICS),
+        }[args.experiment]
+        heading = next(table)
+        print("| " + " | ".join(heading) + " |\n" + "|---" * len(heading) + "|")
+        for row in table:
+            print("| " + " | ".join(row) + " |", flush=True)
+    except (ValueError, MTCError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
