@@ -58,20 +58,33 @@ def inverse_fft(batch: np.ndarray, side: int) -> None:
 
 
 @helper
-def conjugate_spectra(
-    original: np.ndarray, candidates: np.ndarray, first: int, order: np.ndarray, batch: np.ndarray
-) -> None:
-    """Transform eight blocks from number `first`, where the original is 0 and the candidates follow it.
+def fill_batch(original: np.ndarray, candidates: np.ndarray, first: int, order: np.ndarray, batch: np.ndarray) -> None:
+    """Lay out eight blocks from number `first`, where the original is 0 and the candidates follow it.
 
-    Of real samples, the inverse transform gives the spectrum's conjugate. Spare lanes repeat the last candidate.
+    Spare lanes repeat the last candidate.
     """
     side = len(original)
+    for at in range(batch.shape[1]):
+        batch[1, at] = 0
     for y in range(side):
         for lane in range(LANES):
             number = min(first + lane, len(candidates))
             row = candidates[number - 1, y] if number else original[y]
             for x in range(side):
                 batch[0, np.uint64(order[np.uint64(y * side + x)] + lane)] = row[x]
-    for at in range(batch.shape[1]):
-        batch[1, at] = 0
-    inverse_fft(batch, side)
+
+
+@helper
+def fill_seams(batch: np.ndarray, side: int, seams: np.ndarray) -> None:
+    """Lay out blocks that are zero but for their borders, which hold the jump to the opposite border in `batch`.
+
+    Bit reversal leaves the first and the last row and column in their places.
+    """
+    for at in range(0, seams.size, LANES):
+        store(seams, at, float32s(0))
+    for along, across in ((LANES, side * LANES), (side * LANES, LANES)):
+        for i in range(side):
+            near, far = i * along, i * along + (side - 1) * across
+            jump = load(batch, far) - load(batch, near)
+            store(seams, near, load(seams, near) + jump)
+            store(seams, far, load(seams, far) - jump)

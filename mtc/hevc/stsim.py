@@ -6,7 +6,7 @@ statistics are gathered here for eight blocks at once, in that package's layout,
 
 import math
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from mtc_metrics.lanes import float32s, load, store
 from mtc_metrics.pyramid_filters import steerable_filters
 from mtc_metrics.stsim_kernels import (
     BANDS,
+    CORRELATION_STABILISER,
     CROSS_AT,
     DEVIATION,
     HORIZONTAL,
@@ -22,20 +23,19 @@ from mtc_metrics.stsim_kernels import (
     PAIRS,
     PER_BAND,
     STSIM2_FEATURES,
-    VARIANCE_STABILISER,
     VERTICAL,
     stsim2_similarity,
 )
 
-from .spectra import LANES, STAGGER, conjugate_spectra, input_order, inverse_fft
+from .spectra import LANES, STAGGER, fill_batch, fill_seams, input_order, inverse_fft
 
-# Rows of sums over a block: one for each feature, then one for each subband's magnitudes.
+# Rows of sums over a block: one for each feature, then one for the energy of each subband's centred magnitudes.
 MAGNITUDES_AT = STSIM2_FEATURES
 SUM_COUNT = MAGNITUDES_AT + BANDS
 
 
 class _Plan(NamedTuple):
-    gains: np.ndarray  # [band, frequency], with the inverse transform's scale
+    gains: np.ndarray  # [band, frequency, for the block or for its seams], with the inverse transform's scale
     order: np.ndarray
     present: np.ndarray  # [band]: whether a block of this size has any of its frequencies
     present_share: float  # of STSIM2's terms
@@ -43,8 +43,15 @@ class _Plan(NamedTuple):
 
 @cache
 def _plan(side: int) -> _Plan:
-    gains = np.array([gain.ravel() / side**2 for gain in steerable_filters((side, side))], np.float32)
-    present = gains.max(axis=1) > 0
+    filters = np.array([gain.ravel() for gain in steerable_filters((side, side))])
+    # The smooth surface that holds the jumps between opposite borders solves Poisson's equation for them. It is
+    # taken out of every filter's input, and given whole to the low-pass.
+    curvature = 2 * np.cos(2 * np.pi * np.arange(side) / side) - 2
+    laplacian = np.add.outer(curvature, curvature).ravel()
+    laplacian[0] = np.inf
+    smooth_gains = (np.arange(BANDS) == BANDS - 1)[:, None] - filters
+    gains = (np.dstack([filters, smooth_gains / laplacian]) / side**2).astype(np.float32)
+    present = filters.max(axis=1) > 0
     terms = present.sum() + present[PAIRS].all(axis=1).sum()
     return _Plan(gains, input_order(side), present, float(terms / (BANDS + len(PAIRS))))
 
@@ -60,34 +67,45 @@ def stsim_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarra
 
 
 @helper
-def _filter(spectra: np.ndarray, gains: np.ndarray, order: np.ndarray, band: np.ndarray) -> None:
-    """One subband's spectrum without its mean, ready to transform."""
+def _filter(spectra: np.ndarray, seams: np.ndarray, gains: np.ndarray, order: np.ndarray, band: np.ndarray) -> None:
+    """One subband's spectrum, ready to transform, from the conjugate spectra of the blocks and of their seams."""
     imaginary = band.shape[1]
     for i in range(len(order)):
-        gain = gains[i] if i else np.float32(0)
-        store(band, order[i], float32s(gain) * load(spectra, i * LANES))
-        store(band, order[i] + imaginary, float32s(-gain) * load(spectra, i * LANES + imaginary))
+        gain, seam_gain = float32s(gains[i, 0]), float32s(gains[i, 1])
+        x, y = i * LANES, i * LANES + imaginary
+        store(band, order[i], gain * load(spectra, x) + seam_gain * load(seams, x))
+        store(band, order[i] + imaginary, float32s(0) - (gain * load(spectra, y) + seam_gain * load(seams, y)))
 
 
 @helper
-def _sum_band(band: np.ndarray, side: int, index: int, magnitudes: np.ndarray, sums: np.ndarray) -> None:
-    """Write a subband's magnitudes and sum them, its energy, and its products with its conjugate one sample on."""
+def _centred_magnitudes(band: np.ndarray, magnitudes: np.ndarray) -> Any:
+    """Write the magnitudes less their mean, and return the mean."""
     for i in range(len(magnitudes)):
         magnitudes[i] = np.sqrt(band[0, i] * band[0, i] + band[1, i] * band[1, i])
+    even = odd = float32s(0)  # two sums, so that one addition need not wait for the last
+    for at in range(0, len(magnitudes), 2 * LANES):
+        even, odd = even + load(magnitudes, at), odd + load(magnitudes, at + LANES)
+    mean = (even + odd) * float32s(LANES / len(magnitudes))
+    for at in range(0, len(magnitudes), LANES):
+        store(magnitudes, at, load(magnitudes, at) - mean)
+    return mean
+
+
+@helper
+def _sum_band(band: np.ndarray, side: int, mean: Any, sums: np.ndarray, at: int) -> None:
+    """Sum a subband's energy about its real `mean`, and its products with its conjugate one sample on."""
     imaginary, stride = band.shape[1], side * LANES
-    total = energy = across_x = across_y = down_x = down_y = float32s(0)
+    energy = across_x = across_y = down_x = down_y = float32s(0)
     for row in range(side):
         left_x = left_y = float32s(0)
         for here in range(row * stride, (row + 1) * stride, LANES):
-            x, y, magnitude = load(band, here), load(band, here + imaginary), load(magnitudes, here)
-            total, energy = total + magnitude, energy + magnitude * magnitude
+            x, y = load(band, here) - mean, load(band, here + imaginary)
+            energy = energy + (x * x + y * y)
             across_x, across_y = across_x + (left_x * x + left_y * y), across_y + (left_y * x - left_x * y)
             left_x, left_y = x, y
             if row:
-                above_x, above_y = load(band, here - stride), load(band, here - stride + imaginary)
+                above_x, above_y = load(band, here - stride) - mean, load(band, here - stride + imaginary)
                 down_x, down_y = down_x + (above_x * x + above_y * y), down_y + (above_y * x - above_x * y)
-    at = index * PER_BAND
-    store(sums, (MAGNITUDES_AT + index) * LANES, total)
     store(sums, (at + DEVIATION) * LANES, energy)
     store(sums, (at + HORIZONTAL) * LANES, across_x)
     store(sums, (at + HORIZONTAL + 1) * LANES, across_y)
@@ -97,7 +115,7 @@ def _sum_band(band: np.ndarray, side: int, index: int, magnitudes: np.ndarray, s
 
 @helper
 def _sum_products(a: np.ndarray, b: np.ndarray, sums: np.ndarray, row: int) -> None:
-    even = odd = float32s(0)  # two sums, so that one addition need not wait for the last
+    even = odd = float32s(0)
     for at in range(0, len(a), 2 * LANES):
         even, odd = even + load(a, at) * load(b, at), odd + load(a, at + LANES) * load(b, at + LANES)
     store(sums, row * LANES, even + odd)
@@ -106,7 +124,7 @@ def _sum_products(a: np.ndarray, b: np.ndarray, sums: np.ndarray, row: int) -> N
 @helper
 def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarray) -> None:
     """Turn one lane's sums over `count` coefficients into deviations and correlations."""
-    stabiliser, share = VARIANCE_STABILISER * count, 1 / count
+    stabiliser, share = CORRELATION_STABILISER * count, 1 / count
     for at in range(0, CROSS_AT, PER_BAND):
         energy = sums[at + DEVIATION, lane]
         features[at + MEAN], features[at + DEVIATION] = sums[at + MEAN, lane], math.sqrt(energy * share)
@@ -114,13 +132,8 @@ def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarra
         for lag in (at + HORIZONTAL, at + VERTICAL):
             features[lag], features[lag + 1] = (sums[lag, lane] + stabiliser) * scale, sums[lag + 1, lane] * scale
     for pair in range(len(PAIRS)):
-        covariance, spread, means = np.float64(sums[CROSS_AT + pair, lane]), 1.0, share
-        for member in range(2):
-            index = PAIRS[pair, member]
-            total = np.float64(sums[MAGNITUDES_AT + index, lane])
-            spread *= max(sums[index * PER_BAND + DEVIATION, lane] - total * total * share, 0.0)
-            means *= total
-        features[CROSS_AT + pair] = (covariance - means + stabiliser) / (math.sqrt(spread) + stabiliser)
+        spread = np.sqrt(sums[MAGNITUDES_AT + PAIRS[pair, 0], lane] * sums[MAGNITUDES_AT + PAIRS[pair, 1], lane])
+        features[CROSS_AT + pair] = (sums[CROSS_AT + pair, lane] + stabiliser) / (spread + stabiliser)
 
 
 @kernel
@@ -129,17 +142,23 @@ def _distortions(
 ) -> np.ndarray:
     side, floats = len(original), original.size * LANES
     distortions = np.empty(len(candidates))
-    spectra, band = np.empty((2, floats + STAGGER), np.float32), np.empty((2, floats + STAGGER), np.float32)
+    batches = np.empty((3, 2, floats + STAGGER), np.float32)
+    spectra, seams, band = batches[0], batches[1], batches[2]
     magnitudes, sums = np.empty((BANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
     features = np.empty((2, STSIM2_FEATURES), np.float32)  # the original's and a candidate's
     for first in range(0, len(candidates) + 1, LANES):
-        conjugate_spectra(original, candidates, first, order, spectra)
+        fill_batch(original, candidates, first, order, spectra)
+        fill_seams(spectra, side, seams)
+        inverse_fft(spectra, side)  # of real samples, this gives the spectrum's conjugate
+        inverse_fft(seams, side)
         for index in range(BANDS):
             if present[index]:
-                store(sums, (index * PER_BAND + MEAN) * LANES, load(spectra, 0) * float32s(gains[index, 0]))
-                _filter(spectra, gains[index], order, band)
+                _filter(spectra, seams, gains[index], order, band)
+                mean = load(band, 0)
                 inverse_fft(band, side)
-                _sum_band(band, side, index, magnitudes[index], sums)
+                _sum_band(band, side, mean, sums, index * PER_BAND)
+                store(sums, (index * PER_BAND + MEAN) * LANES, _centred_magnitudes(band, magnitudes[index]))
+                _sum_products(magnitudes[index], magnitudes[index], sums, MAGNITUDES_AT + index)
         for pair in range(len(PAIRS)):
             one, other = PAIRS[pair, 0], PAIRS[pair, 1]
             if present[one] and present[other]:

@@ -14,7 +14,6 @@ from .scans import scan_kind
 from .transform import forward_transform, inverse_transform
 from .workspace import new_workspace
 
-
 # For each mode tried: the samples, the levels (each transform block's where its samples are), and the levels' bits.
 Trials: TypeAlias = tuple[np.ndarray, np.ndarray, np.ndarray]
 

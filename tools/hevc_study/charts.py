@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, LogLocator
 from matplotlib.transforms import IdentityTransform
 
 from mtc.compare.drawings import PANEL_SIDE, centre
@@ -62,6 +63,10 @@ def curves(runs: list[Run], field: str, label: str, scale: str) -> bytes:
             axes.plot(*drawn.T, **STYLES[encoder], markersize=3.5, linewidth=1, label=encoder)
         axes.set_title(picture, parse_math=False)
         axes.grid(alpha=0.3)
+        axes.minorticks_off()
+        axes.xaxis.set(major_locator=LogLocator(subs=(1, 3)), major_formatter=EngFormatter(sep=""))
+        if scale == "log":
+            axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}")
     figure.supxlabel("bytes")
     figure.supylabel(label)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=len(encoders), frameon=False)
