@@ -1,49 +1,121 @@
-"""Pictures to files and back, in either profile. Each profile's kernels are imported only when it is used."""
+"""Pictures to files and back, in either profile. A profile's kernels are imported only when it is used."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from mtc.picture import Encoded, Picture
+from mtc.pictures.arrays import check_size
 from mtc.settings import MAX_PIXELS, Settings
 from mtc.stages.parallel import Crew
-from mtc_bitstream import container
+from mtc_bitstream import boxes, container
 from mtc_bitstream.errors import MTCError
+from mtc_bitstream.fields import VERSION
 from mtc_bitstream.geometry import CELL, count
 
 Progress = Callable[[float], None]
 
 
 def profile_of(data: bytes) -> str | None:
-    return "classic" if data.startswith(container.MAGIC) else None
+    """By content. A plain AVIF has none."""
+    return "classic" if data.startswith(container.MAGIC) else "layered" if boxes.is_layered(data) else None
 
 
 def encode_picture(picture: Picture, settings: Settings, progress: Progress | None = None) -> Encoded:
-    from mtc.classic.encoder import encode
+    from mtc.stages.hidden import fill_hidden
 
-    return encode(picture, settings, Crew.hire(settings.threads, progress))
+    if settings.profile == "classic":
+        from mtc.classic.encoder import encode
+    else:
+        from mtc.layered.encoder import encode
+    with _memory_checked():
+        return encode(fill_hidden(picture), settings, Crew.hire(settings.threads, progress))
 
 
 def decode_picture(
     data: bytes, *, max_pixels: int = MAX_PIXELS, threads: int | None = None, progress: Progress | None = None
 ) -> Picture:
-    file = container.parse(data)
-    if file.header.width * file.header.height > max_pixels:
-        raise MTCError("too large")
-    from mtc.classic.decoder import decode
+    profile, crew = _profile_or_plain(data), Crew.hire(threads, progress)
+    with _memory_checked():
+        if profile == "classic":
+            file = container.parse(data)
+            check_size(file.header.width, file.header.height, max_pixels)
+            from mtc.classic import decoder as classic
 
-    return decode(file, Crew.hire(threads, progress))
+            return classic.decode(file, crew)
+        if profile == "layered":
+            from mtc.layered import decoder as layered
+
+            return layered.decode(boxes.parse(data), max_pixels, crew)
+    from mtc.pictures import parse_picture
+
+    return parse_picture(data, max_pixels=max_pixels)
 
 
 def describe(data: bytes) -> dict[str, Any]:
-    header = container.parse(data).header
+    """What the headers say, ready for JSON. It loads no Numba."""
+    profile = _profile_or_plain(data)
+    if profile == "classic":
+        file = container.parse(data)
+        width, height, colours = file.header[:3]
+        matched, alpha, metadata = file.header.matched_cells, container.ALPHA in file.sections, set(file.metadata())
+        details: dict[str, Any] = {"version": VERSION, "deblocked": bool(file.header.deblock)}
+    else:
+        from mtc.layered.base import open_base
+
+        layered = boxes.parse(data) if profile == "layered" else None
+        image = open_base(layered.base if layered else data)
+        (width, height), alpha = image.size, image.has_transparency_data
+        colours = 1 if (layered.grey if layered else image.mode.startswith("L")) else 3
+        metadata = {name.removesuffix("_profile") for name in image.info}
+        matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
+        details = {}
+        if layered:
+            details = {
+                "version": VERSION,
+                "base_bytes": len(layered.base),
+                "layer_bytes": len(data) - len(layered.base),
+            }
+            details["noise_share"] = noise / (count(width, CELL) * count(height, CELL))
     return {
-        "profile": "classic",
-        "width": header.width,
-        "height": header.height,
-        "channels": header.planes,
+        "profile": profile,
+        "width": width,
+        "height": height,
+        "channels": colours + alpha,
         "bytes": len(data),
-        "bpp": 8 * len(data) / header.width / header.height,
-        "matched_share": header.matched_cells / count(header.width, CELL) / count(header.height, CELL),
+        "bpp": 8 * len(data) / (width * height),
+        "matched_share": matched / (count(width, CELL) * count(height, CELL)),
+        **details,
+        **{name: name in metadata for name in container.METADATA},
     }
+
+
+def block_map(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
+    """The picture, marked with which blocks were matched and from where."""
+    from mtc import maps
+
+    picture = decode_picture(data, max_pixels=max_pixels)
+    list_marks = {"classic": maps.classic_marks, "layered": maps.layered_marks}.get(_profile_or_plain(data))
+    return maps.draw(picture, list_marks(data, picture) if list_marks else [])
+
+
+def _profile_or_plain(data: bytes) -> str:
+    from mtc.pictures.read import format_of
+
+    if profile := profile_of(data):
+        return profile
+    other = format_of(data)
+    if other != "AVIF":
+        cause = f"a {other} file, not an MTC or AVIF file" if other else "not an MTC or AVIF file"
+        raise MTCError(cause if data else "the file is empty")
+    return "plain"
+
+
+@contextmanager
+def _memory_checked() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        raise MTCError("not enough memory for a picture of this size") from error

@@ -16,7 +16,7 @@ from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc.stages import likeness
 from mtc.stages.parallel import Crew, strips_of
-from mtc.stages.rate import LEAST_FILL, Budget, Knob, fill
+from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
 from mtc_bitstream.container import ALPHA, MAX_SCALE, METADATA, UNIT_SCALE, ClassicFile, Header, metadata_sections
@@ -29,7 +29,6 @@ USUAL_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the 
 TRIES = 24
 CANDIDATES = {1: 4, 2: 8, 3: 16, 4: 32, 5: 64}  # by effort: how many pass the search's first stage
 ALPHA_LEVELS = (255, 63, 15)
-MOST_ALPHA_SHARE = 0.5  # of a budget, before alpha gets fewer levels
 TUNE = dict(
     bit=250.0,
     unseen=4.0,
@@ -67,12 +66,10 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     alpha = picture.alpha
     if alpha is not None:
         sections[ALPHA], alpha = _code_alpha(alpha, size)
-    passes = 0
+    passes = crew.passes()
 
     def attempt(fineness: float) -> Pass:
-        nonlocal passes
-        passes += 1
-        watched = crew if size is None else crew.during(1 - 0.7 ** (passes - 1), 1 - 0.7**passes)
+        watched = crew if size is None else next(passes)
         header = _header(picture, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(means, header, decisions.feet)

@@ -1,14 +1,16 @@
 """Threads over kernels that release the GIL. The split of the work never depends on the number of threads."""
 
+import itertools
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from mtc_bitstream.geometry import BLOCK, count
 
 STRIP_PIXELS = 1 << 17
 POLL_SECONDS = 0.1
+LEFT_AFTER_A_PASS = 0.7
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -35,10 +37,23 @@ class Crew(NamedTuple):
         """The same threads, for a step that takes the progress from `start` to `end`."""
         return Crew(self.threads, lambda share: self.progress(start + share * (end - start)))
 
+    def passes(self) -> Iterator["Crew"]:
+        """The same threads, for each of an unknown number of steps."""
+        for done in itertools.count():
+            yield self.during(1 - LEFT_AFTER_A_PASS**done, 1 - LEFT_AFTER_A_PASS ** (done + 1))
+
     def each(
-        self, work: Callable[[Part], object], parts: Sequence[Part], stop: Callable[[], None] | None = None
+        self,
+        work: Callable[[Part], object],
+        parts: Sequence[Part],
+        *,
+        stop: Callable[[], None] | None = None,
+        name: object = None,
     ) -> None:
-        """Do every part, starting them in order. `stop` must release any part that waits for another."""
+        """Do every part, starting them in order.
+
+        `stop` must release any part that waits for another. `name` tells apart the jobs that share one `work`.
+        """
         waiting = enumerate(parts)
         errors: list[BaseException] = []
         lock = threading.Lock()
@@ -58,9 +73,9 @@ class Crew(NamedTuple):
                 if stop:
                     stop()
 
-        if work.__code__ not in _compiled:  # compile on this thread, where Ctrl-C can stop it
+        if (work.__code__, name) not in _compiled:  # compile on this thread, where Ctrl-C can stop it
             take(True, 1)
-            _compiled.add(work.__code__)
+            _compiled.add((work.__code__, name))
         others = [threading.Thread(target=take, args=(False, len(parts))) for _ in parts[1 : self.threads]]
         for thread in others:
             thread.start()
@@ -106,7 +121,7 @@ class Crew(NamedTuple):
                     done[row] += 1
                     advanced.notify_all()
 
-        self.each(do_row, range(rows), stopped.set)
+        self.each(do_row, range(rows), stop=stopped.set)
 
 
 def strips_of(height: int, width: int) -> list[range]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from mtc_bitstream.errors import MTCError
 
 LEAST_FILL = 0.97
+MOST_ALPHA_SHARE = 0.5  # of a budget; alpha is exact unless it would take more
 
 
 class Sized(Protocol):
@@ -25,7 +26,6 @@ class Knob(NamedTuple):
     high: float
     slope: float
     resolution: float  # settings closer than this are not worth telling apart
-    whole: bool = False
 
 
 class Budget(NamedTuple):
@@ -54,7 +54,7 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
     previous, best = None, None
     setting, slope = knob.start, knob.slope
     while True:
-        setting = min(max(round(setting) if knob.whole else setting, knob.low), knob.high)
+        setting = min(max(setting, knob.low), knob.high)
         result = attempt(setting)
         size, tries = len(result.data), tries - 1
         if best is None or _rank(size, most) > _rank(len(best.data), most):
@@ -68,7 +68,7 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
             gap = over[0] - under[0]
             if gap <= knob.resolution:
                 return best
-            margin = knob.resolution if knob.whole else gap / 8
+            margin = gap / 8
             guess = under[0] + gap * (goal - under[1]) / (over[1] - under[1])
             setting = min(max(guess, under[0] + margin), over[0] - margin)
         else:

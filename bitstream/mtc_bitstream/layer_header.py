@@ -1,0 +1,38 @@
+"""The texture layer's header. Reading it needs no Numba."""
+
+from typing import NamedTuple
+
+from mtc_bitstream.fields import Fields, pack_numbers
+
+KNOTS = 8
+LUMA_TERMS, CHROMA_TERMS = 10, 6
+MOST_WEIGHT = 1023
+MOST_CELLS = 1 << 31
+
+
+class LayerHeader(NamedTuple):
+    matched_cells: int
+    noise_cells: int  # those with texture or grain, but no pointer
+    texture_envelope: tuple[int, ...]  # at each knot, in quarters of a level
+    grain_envelope: tuple[int, ...]
+    weights: tuple[int, ...]  # in 128ths: of the luma terms, then for a colour picture of Cb's and Cr's
+
+
+class Layer(NamedTuple):
+    header: LayerHeader
+    payload: bytes
+
+    def to_bytes(self) -> bytes:
+        matched, noise, texture_envelope, grain_envelope, weights = self.header
+        folded = (2 * weight if weight >= 0 else -2 * weight - 1 for weight in weights)
+        return pack_numbers(matched, noise, *texture_envelope, *grain_envelope, *folded) + self.payload
+
+
+def read_layer(fields: Fields, grey: bool) -> Layer:
+    matched, noise = (fields.number("count of cells", 0, MOST_CELLS) for _ in range(2))
+    texture, grain = (tuple(fields.number("envelope", 0, 255) for _ in range(KNOTS)) for _ in range(2))
+    folded = [
+        fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in range(LUMA_TERMS + (0 if grey else 2 * CHROMA_TERMS))
+    ]
+    weights = tuple(-(value + 1) // 2 if value % 2 else value // 2 for value in folded)
+    return Layer(LayerHeader(matched, noise, texture, grain, weights), fields.take(fields.left))

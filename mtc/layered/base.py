@@ -1,0 +1,100 @@
+"""The AV1 base, written and read by Pillow. Nothing here needs Numba."""
+
+import io
+import warnings
+
+import numpy as np
+from PIL import Image, ImageFilter
+from PIL.AvifImagePlugin import AvifImageFile
+
+from mtc.picture import Picture
+from mtc.pictures.arrays import check_size
+from mtc.pictures.read import READ_FAULTS
+from mtc.stages.parallel import interruptibly
+from mtc_bitstream.errors import MTCError
+from mtc_bitstream.fields import damaged
+
+MOST_SIDE, MOST_PIXELS = 32768, 16384**2  # what libavif's readers open
+# A quality for each of AV1's 64 quantisers, coarsest first. Every other quality gives the same bytes as one of these.
+LEVELS = (
+    *(0, 3, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32, 34, 35, 37, 39, 40, 42, 44, 45, 47, 49, 50, 52),
+    *(54, 55, 56, 58, 59, 60, 62, 63, 64, 66, 67, 68, 70, 71, 72, 74, 75, 76, 78, 79, 80, 82, 83, 84, 86, 87, 88),
+    *(90, 91, 92, 94, 95, 96, 98, 99, 100),
+)
+SOFTEST = -30  # the level at which the input is blurred to little but its colours
+SOFTENING_RADIUS, SOFTENING_A_LEVEL = 0.8, 0.22  # this share of that blur saves about what one quantiser does
+RADIUS_A_LEVEL = 1.12
+SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
+TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
+OPTIONS: dict[str, str] = {}
+EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
+EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"
+
+
+def quality_at(level: float) -> int:
+    return LEVELS[max(round(level), 0)]
+
+
+def level_of(quality: float) -> int:
+    return max(level for level, least in enumerate(LEVELS) if least <= quality)
+
+
+def check_encodable(picture: Picture) -> None:
+    if max(picture.width, picture.height) > MOST_SIDE or picture.width * picture.height > MOST_PIXELS:
+        raise MTCError(f"{picture.width}x{picture.height} is more than AVIF readers open; the classic profile takes it")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            Image.Exif().load(picture.exif or b"")
+    except READ_FAULTS as error:
+        raise MTCError("its EXIF data is damaged, so AVIF readers would refuse it; --strip drops it") from error
+
+
+def _soften(image: Image.Image, levels: float) -> Image.Image:
+    """Blur by enough to save that many quantisers' bytes, or for a negative number sharpen by enough to add them."""
+    radius = SOFTENING_RADIUS * RADIUS_A_LEVEL ** max(levels - 1 / SOFTENING_A_LEVEL, 0)
+    return Image.blend(image, image.filter(ImageFilter.GaussianBlur(radius)), min(levels * SOFTENING_A_LEVEL, 1))
+
+
+def encode_base(picture: Picture, level: float, effort: int, threads: int, *, exact_alpha: bool = True) -> bytes:
+    """A plain AVIF. Quantisers lie some 8% apart in size, so a level between two changes the input's sharpness."""
+    image, nearest = Image.fromarray(picture.colour), max(round(level), 0)
+    if level != nearest:
+        image = _soften(image, nearest - level)
+    if picture.alpha is not None:
+        image = image.convert("RGB")
+        image.putalpha(Image.fromarray(picture.alpha))
+    # Pillow would write EXIF anew, which loses thumbnails and breaks maker notes. So it gets a blank to be filled in.
+    exif = picture.exif or b""
+    blank = EMPTY_EXIF.ljust(len(exif), b"\xa5") if len(exif) > len(EMPTY_EXIF) else exif
+    file = io.BytesIO()
+    options = {
+        "quality": LEVELS[nearest],
+        "subsampling": "4:0:0" if picture.colour.ndim == 2 else "4:4:4",
+        "speed": SPEEDS[effort],
+        "max_threads": max(threads, 2),  # one thread gives other bytes than any other number does
+        "autotiling": picture.width * picture.height >= TILED_FROM,
+        "advanced": OPTIONS | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
+    }
+    interruptibly(lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options))
+    return file.getvalue().replace(blank, exif, 1)
+
+
+def open_base(avif: bytes) -> AvifImageFile:
+    """Reads the boxes, but no pixels. Unlike `Image.open` it leaves the limit on pixels to the caller."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of flaws in EXIF, which is only passed on
+            return AvifImageFile(io.BytesIO(avif))
+    except READ_FAULTS as error:
+        raise damaged(f"its AVIF boxes cannot be read ({error})") from error
+
+
+def decode_base(avif: bytes, grey: bool, max_pixels: int = MOST_PIXELS) -> Picture:
+    image = open_base(avif)
+    check_size(*image.size, max_pixels)
+    try:
+        interruptibly(image.load)
+    except READ_FAULTS as error:
+        raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
+    alpha = np.array(image.getchannel("A")) if image.has_transparency_data else None
+    colour = image.getchannel(0) if grey else image if image.mode == "RGB" else image.convert("RGB")
+    return Picture(np.array(colour), alpha, *(image.info.get(name) for name in ("icc_profile", "exif", "xmp")))

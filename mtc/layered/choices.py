@@ -1,0 +1,79 @@
+"""Nothing, noise or a pointer, for a block or for each of its cells: by what it is worth, less its bits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.layered import search
+from mtc.layered.needs import Needs, mean_over
+from mtc.layered.sources import OFFSETS
+from mtc_bitstream import layer
+
+TUNE = dict(price=0.06, pointer=1.3, direction=1.0, over=2.0, grain=0.7)
+GAIN_BITS, POINTER_BITS, SPLIT_BITS = 1.8, 11.0, 3.0
+NOISE_CONTRAST = 0.65  # the noise source's, as a share of the unit
+
+
+class Options(NamedTuple):
+    """For each unit of one size. Worth is counted in cells."""
+
+    plain: np.ndarray  # uint8 (rows, columns, FIELDS): with noise for its texture
+    pointed: np.ndarray
+    grain_worth: np.ndarray
+    noise_worth: np.ndarray
+    pointer_worth: np.ndarray
+
+
+def _gain_index(gain: np.ndarray) -> np.ndarray:
+    index = np.rint(layer.UNIT_GAIN + 2 * np.log2(np.maximum(gain, 1e-3)))
+    return np.clip(index, 0, layer.MOST_GAIN).astype(np.uint8)
+
+
+def _spread(values: np.ndarray, cells: int) -> np.ndarray:
+    return values.repeat(cells, 0).repeat(cells, 1)
+
+
+def list_options(needs: Needs, cell_needs: Needs, found: np.ndarray) -> Options:
+    cells = len(cell_needs.texture) // len(needs.texture)
+
+    def worth(given: np.ndarray, wanted: np.ndarray, visible: np.ndarray) -> np.ndarray:
+        """A cell's whole worth at the gain that it wants; less with too little, and soon less than none with too much."""
+        share = np.minimum(_spread(given, cells) / np.maximum(wanted, 1e-3), 3)
+        return cells**2 * mean_over(visible * (1 - (1 - share) ** 2 * np.where(share > 1, TUNE["over"], 1)), cells)
+
+    plain = np.zeros((*needs.texture.shape, layer.FIELDS), np.uint8)
+    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(needs.grain)
+    pointed, pointer = plain.copy(), found[..., search.POINTER].astype(int)
+    plain[..., layer.TEXTURE] = _gain_index(needs.texture / NOISE_CONTRAST)
+    pointed[..., layer.TEXTURE] = _gain_index(needs.texture / np.maximum(found[..., search.CONTRAST], 1e-3))
+    pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.INVERTED]
+    pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
+    pointed[..., layer.DOWN], pointed[..., layer.RIGHT] = np.divmod(offset, OFFSETS)
+    texture_worth = worth(needs.texture, cell_needs.texture, cell_needs.texture_worth)
+    directed = np.hypot(needs.upright, needs.slanted)
+    usable = (found[..., search.CONTRAST] > 0) & (pointed[..., layer.TEXTURE] > 0)
+    return Options(
+        plain,
+        pointed,
+        TUNE["grain"] * worth(needs.grain, cell_needs.grain, cell_needs.grain_worth),
+        np.where(texture_worth > 0, texture_worth * (1 - TUNE["direction"] * directed), 0),
+        np.where(usable, texture_worth * (1 + TUNE["pointer"] * found[..., search.CORRELATION]), 0),
+    )
+
+
+def _best(options: Options, price: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each unit's fields, and its worth less its bits."""
+    grain, noise = options.grain_worth - price * GAIN_BITS, options.noise_worth - price * GAIN_BITS
+    pointer = options.pointer_worth - price * (GAIN_BITS + POINTER_BITS)
+    pointed = pointer > np.maximum(noise, 0)
+    fields = np.where(pointed[..., None], options.pointed, options.plain)
+    fields[..., layer.GRAIN] *= grain > 0
+    fields[..., layer.TEXTURE] *= pointed | (noise > 0)
+    return fields, np.maximum(grain, 0) + np.maximum(np.maximum(noise, pointer), 0)
+
+
+def choose(blocks: Options, cells: Options, price: float, shape: tuple[int, ...]) -> np.ndarray:
+    """The layer's decisions, for `shape` cells, when a bit has that price."""
+    (whole, whole_worth), (split, split_worth) = _best(blocks, price), _best(cells, price)
+    splits = _spread(4 * mean_over(split_worth, 2) - price * SPLIT_BITS > whole_worth, 2)
+    return np.ascontiguousarray(np.where(splits[..., None], split, _spread(whole, 2))[: shape[0], : shape[1]])

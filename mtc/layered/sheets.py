@@ -1,0 +1,155 @@
+"""Sheets: the pieces in which the layer's filters work through a picture.
+
+A sheet is a stack of flat int16 planes, small enough to stay in cache. A shift is then an offset, and a filter one
+long loop. What wraps round the ends of rows stays in the halo, so no result depends on where the sheets were cut.
+Pixels are held in sixteenths of a level.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.stages.colour import clamp, to_ycbcr
+from mtc.stages.parallel import Crew
+from mtc_bitstream.geometry import BLOCK, count
+from mtc_bitstream.jit import bare, i16, i32, kernel
+
+HALO = 12
+MOST_SIDE = 256
+LEVEL = 16
+SPARE = 0  # the plane that `blur` overwrites
+WORD = 0xFFFFFFFF
+
+
+class Area(NamedTuple):
+    top: int
+    left: int
+    height: int
+    width: int
+
+
+class Sheet(NamedTuple):
+    planes: np.ndarray  # (planes, pixels), halo included
+    area: Area
+
+    @property
+    def stride(self) -> int:
+        return self.area.width + 2 * HALO
+
+    def inside(self, plane: int) -> np.ndarray:
+        return self.planes[plane].reshape(-1, self.stride)[HALO:-HALO, HALO:-HALO]
+
+    def store(self, plane: int, into: np.ndarray) -> None:
+        top, left, height, width = self.area
+        into[top : top + height, left : left + width] = self.inside(plane)
+
+
+def areas_of(height: int, width: int) -> list[Area]:
+    """Near-equal areas that start on blocks."""
+    down, across = (BLOCK * count(count(side, count(side, MOST_SIDE)), BLOCK) for side in (height, width))
+    return [
+        Area(top, left, min(down, height - top), min(across, width - left))
+        for top in range(0, height, down)
+        for left in range(0, width, across)
+    ]
+
+
+class Stock:
+    """Lends each thread the same memory for sheet after sheet: fresh pages cost more than the filters do."""
+
+    def __init__(self, planes: int) -> None:
+        self._planes, self._own = planes, threading.local()
+
+    def sheet(self, area: Area) -> Sheet:
+        size = self._planes * (area.height + 2 * HALO) * (area.width + 2 * HALO)
+        if len(getattr(self._own, "memory", ())) < size:
+            self._own.memory = np.empty(size, np.int16)
+        return Sheet(self._own.memory[:size].reshape(self._planes, -1), area)
+
+
+def each_sheet(crew: Crew, shape: tuple[int, ...], planes: int, work: Callable[[Sheet], object]) -> None:
+    stock = Stock(planes)
+    crew.each(lambda area: work(stock.sheet(area)), areas_of(shape[0], shape[1]), name=work.__code__)
+
+
+def chain(source: int, *targets: int, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:
+    """Steps for `blur` that take a plane to ever smoother ones."""
+    return list(zip((source, *targets), targets, spacings, strict=False))
+
+
+@kernel
+def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
+    """For each step (source, target, spacing): taps of 1, 2, 1 that far apart, along rows and then down columns."""
+    for step in range(2 * len(steps)):
+        down = step % 2
+        source, target = planes[SPARE if down else steps[step // 2, 0]], planes[steps[step // 2, 1] if down else SPARE]
+        reach = steps[step // 2, 2] * (stride if down else 1)
+        centre, after, result = source[reach:], source[2 * reach :], target[reach:]
+        for at in range(len(after)):
+            result[at] = i16(source[at] + 2 * centre[at] + after[at] + 2) >> 2
+
+
+@kernel
+def load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
+    """Put Y, or Y, Cb and Cr, in the first planes. `pixels` is uint8 (height, width * depth), and its edges repeat."""
+    stride, width = area.width + 2 * HALO, pixels.shape[1] // depth
+    first = min(max(area.left - HALO, 0), width - 1)
+    length, skipped = min(area.left + area.width + HALO, width) - first, max(HALO - area.left, 0)
+    for line in range(area.height + 2 * HALO):
+        row, start = pixels[clamp(area.top - HALO + line, 0, len(pixels) - 1), depth * first :], line * stride + skipped
+        luma, blue, red = planes[0, start:], planes[depth // 2, start:], planes[depth - 1, start:]
+        if depth == 1:
+            for x in range(length):
+                luma[x] = LEVEL * row[x]
+        else:
+            for x in range(length):
+                luma[x], blue[x], red[x] = to_ycbcr(LEVEL * row[3 * x], LEVEL * row[3 * x + 1], LEVEL * row[3 * x + 2])
+        for plane in range(depth):
+            values = planes[plane, line * stride :]
+            for x in range(stride - length):
+                values[x if x < skipped else x + length] = values[skipped if x < skipped else skipped + length - 1]
+
+
+@bare
+def scramble(y: int, x: int) -> int:
+    """32 well-mixed bits for a position."""
+    bits = y * 0x9E3779B1 + x * 0x85EBCA6B + 0x27D4EB2F & WORD
+    bits = (bits ^ bits >> 15) * 0x2C1B3C6D & WORD
+    bits = (bits ^ bits >> 13) * 0x297A2D39 & WORD
+    return bits ^ bits >> 16
+
+
+@kernel
+def draw_noise(area: Area, planes: np.ndarray) -> None:
+    """White noise within +-255 in three planes."""
+    stride = area.width + 2 * HALO
+    for line in range(area.height + 2 * HALO):
+        first, second, third = planes[0, line * stride :], planes[1, line * stride :], planes[2, line * stride :]
+        for x in range(stride):
+            bits = i32(scramble(area.top - HALO + line, area.left - HALO + x))
+            first[x], second[x], third[x] = (
+                2 * (bits & 255) - 255,
+                2 * (bits >> 8 & 255) - 255,
+                2 * (bits >> 16 & 255) - 255,
+            )
+
+
+@kernel
+def gradients(plane: np.ndarray, stride: int, results: np.ndarray) -> None:
+    """Three planes: how steep the slopes are, how much more across than down, and how much more falling than rising."""
+    steep, upright, slanted = results[0, stride + 1 :], results[1, stride + 1 :], results[2, stride + 1 :]
+    above, level, below = plane, plane[stride:], plane[2 * stride :]
+    for at in range(len(below) - 2):
+        across, down = abs(i16(level[at + 2] - level[at])), abs(i16(below[at + 1] - above[at + 1]))
+        falling, rising = abs(i16(below[at + 2] - above[at])), abs(i16(above[at + 2] - below[at]))
+        falling, rising = i16(3 * falling) >> 2, i16(3 * rising) >> 2
+        steep[at] = i16(across + down + falling + rising) >> 3
+        upright[at], slanted[at] = i16(across - down) >> 1, i16(falling - rising) >> 1
+
+
+@bare
+def divide(numerator: int, denominator: int) -> int:
+    """Integer division towards zero, in a form that vectorises. It is exact while both are under 2**23."""
+    return i32(np.float32(i32(numerator)) / np.float32(i32(denominator)))

@@ -1,0 +1,137 @@
+"""What pointers point into: the base's own detail at smaller scales, and shaped noise, all of even contrast."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, divide, draw_noise, scramble
+from mtc.stages.colour import clamp, to_ycbcr
+from mtc.stages.parallel import Crew, strips_of
+from mtc_bitstream.geometry import BLOCK, count
+from mtc_bitstream.jit import bare, i16, i32, kernel
+from mtc_bitstream.layer import OFFSET_BITS
+
+HALVES = (3, 4, 6)  # each source shrinks the base by so many halves
+NOISE = len(HALVES)  # the source that is noise
+NOISE_SIDE = 192
+LATTICE = 4  # pixels between candidates
+OFFSETS = 1 << OFFSET_BITS
+FADE = 4  # a block fades out over this many pixels on each side of its border
+SPAN = LATTICE * (OFFSETS - 1) + 2 * FADE  # what a window of candidates adds to a block's side
+UNIT = 64  # the mean magnitude of strong detail
+MOST_DETAIL = 255
+FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of the unit
+
+SHRUNK, SMOOTH, DETAIL, CONTRAST = range(1, 5)
+_SMOOTH = np.array(chain(SHRUNK, SMOOTH, SMOOTH))
+_SPREAD = np.array(chain(CONTRAST, CONTRAST, CONTRAST, CONTRAST))
+_SOFTEN = np.array(chain(DETAIL, DETAIL))
+_REDDEN = np.array(chain(SHRUNK, SHRUNK))
+
+
+class Sources(NamedTuple):
+    atlas: np.ndarray  # int16: the sources, one below another
+    places: np.ndarray  # for each, its top row, height, width and halves
+
+
+def lay_out(height: int, width: int) -> np.ndarray:
+    """The sources' places, for a picture of that size."""
+    heights, widths = (
+        [*(LATTICE * count(max(2 * side // halves, BLOCK + SPAN), LATTICE) for halves in HALVES), NOISE_SIDE]
+        for side in (height, width)
+    )
+    return np.column_stack([np.cumsum(heights) - heights, heights, widths, (*HALVES, 0)])
+
+
+def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
+    places, stock = lay_out(*luma.shape), Stock(CONTRAST + 1)
+    shapes = places[:, 1:3].tolist()
+    atlas = np.zeros((places[:, 1].sum(), places[:, 2].max()), np.int16)
+
+    def make(part: tuple[int, Area]) -> None:
+        source, area = part
+        sheet = stock.sheet(area)
+        planes, stride = sheet.planes, sheet.stride
+        if source == NOISE:
+            draw_noise(area, planes[SHRUNK:])
+            planes[SHRUNK] *= 8
+            blur(planes, stride, _REDDEN)
+        else:
+            _shrink(luma, HALVES[source], area, planes[SHRUNK])
+        blur(planes, stride, _SMOOTH)
+        np.abs(np.subtract(planes[SHRUNK], planes[SMOOTH], out=planes[DETAIL]), out=planes[CONTRAST])
+        blur(planes, stride, _SPREAD)
+        _even_out(planes[DETAIL], planes[CONTRAST])
+        blur(planes, stride, _SOFTEN)
+        sheet.store(DETAIL, atlas[places[source, 0] :])
+
+    crew.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
+    return Sources(atlas, places)
+
+
+def luma_of(colour: np.ndarray, crew: Crew) -> np.ndarray:
+    if colour.ndim == 2:
+        return colour
+    luma = np.empty(colour.shape[:2], np.uint8)
+
+    def convert(rows: range) -> None:
+        _to_luma(colour[rows.start : rows.stop].reshape(-1), luma[rows.start : rows.stop].reshape(-1))
+
+    crew.each(convert, strips_of(*luma.shape))
+    return luma
+
+
+@bare
+def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> tuple[int, int]:
+    """The atlas's row and column of the first candidate for a block. The others lie on the lattice from there."""
+    start, height, width, halves = places[source, 0], places[source, 1], places[source, 2], places[source, 3]
+    if source == NOISE:
+        bits, room = scramble(top, left), (NOISE_SIDE - BLOCK - SPAN) // LATTICE
+        y, x = (bits & 0xFFFF) % room, (bits >> 16) % room
+    else:
+        y = clamp(((2 * top + side) // halves - (side + SPAN) // 2) // LATTICE, 0, (height - side - SPAN) // LATTICE)
+        x = clamp(((2 * left + side) // halves - (side + SPAN) // 2) // LATTICE, 0, (width - side - SPAN) // LATTICE)
+    return start + LATTICE * y + FADE, LATTICE * x + FADE
+
+
+@kernel
+def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
+    for at in range(len(luma)):
+        luma[at] = to_ycbcr(i32(colour[3 * at]), i32(colour[3 * at + 1]), i32(colour[3 * at + 2]))[0]
+
+
+@kernel
+def _shrink(luma: np.ndarray, halves: int, area: Area, plane: np.ndarray) -> None:
+    """Each pixel is the mean of a square of `halves` half-pixels a side."""
+    stride = area.width + 2 * HALO
+    first = halves * (area.left - HALO) // 2
+    sums = np.empty(halves * stride // 2 + 3, np.int16)
+    skipped = max(-first, 0)
+    start = min(first + skipped, luma.shape[1] - 1)
+    length = min(luma.shape[1] - start, len(sums) - skipped)
+    scale = (1 << 20) // halves**2
+    for line in range(area.height + 2 * HALO):
+        y, inner, row = area.top - HALO + line, sums[skipped:], plane[line * stride :]
+        top, (a, b, c) = halves * y // 2, _taps(halves, y)
+        upper, middle = luma[clamp(top, 0, len(luma) - 1), start:], luma[clamp(top + 1, 0, len(luma) - 1), start:]
+        lower = luma[clamp(top + 2, 0, len(luma) - 1), start:]
+        for x in range(length):
+            inner[x] = i16(a) * upper[x] + i16(b) * middle[x] + i16(c) * lower[x]
+        for x in range(len(sums) - length):
+            sums[x if x < skipped else x + length] = inner[0 if x < skipped else length - 1]
+        for x in range(stride):
+            at, (a, b, c) = np.uint64(halves * x >> 1), _taps(halves, x)
+            row[x] = (a * sums[at] + b * sums[at + np.uint64(1)] + c * sums[at + np.uint64(2)]) * scale >> 16
+
+
+@bare
+def _taps(halves: int, index: int) -> tuple[int, int, int]:
+    """How many halves of three pixels in a row fall within the shrunk pixel at that index."""
+    odd = halves & index & 1
+    return 2 - odd, min(halves - 2 + odd, 2), max(halves - 4, 0)
+
+
+@kernel
+def _even_out(detail: np.ndarray, contrast: np.ndarray) -> None:
+    for at in range(len(detail)):
+        detail[at] = clamp(divide(UNIT * detail[at], abs(contrast[at]) + FAINT), -MOST_DETAIL, MOST_DETAIL)
