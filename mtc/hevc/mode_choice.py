@@ -86,7 +86,7 @@ class ModeChooser:
         self._prices: list[float] = prices.tolist()
         flag_prices = self._prices[contexts.PROBABLE_MODE], self._prices[contexts.PROBABLE_MODE + 1]
         self._rough_prices = *flag_prices, math.sqrt(self.lagrangian)  # the rough measure's errors are not squared
-        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES])
+        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES.tolist()])
         self._layouts = {log2: self._transform_layouts(log2) for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)}
         cheapest_cbf = prices[contexts.CBF_LUMA : contexts.CBF_CHROMA].min()
         self.least_cost = self.lagrangian * float(min(flag_prices) + 1 + cheapest_cbf)  # of any luma block

@@ -54,13 +54,12 @@ def test_a_function_gets_float_blocks_that_it_may_spoil(gravel):
 
 def test_each_hook_overrides_the_metric(gravel):
     def stream(**options):
-        return hevc.encode(gravel[:64, :64], qp=45, **options).data
+        return hevc.encode(gravel[:48, :96], qp=45, **options).data
 
-    assert stream(metric="lri", rough="ssd", full="ssd") == stream()
-    assert stream(rough="stsim", full="stsim") == stream(metric="stsim")
-    assert (
-        len({stream(), stream(rough="stsim"), stream(full="stsim"), stream(metric="stsim"), stream(metric="lri")}) == 5
-    )
+    usual, stsim = stream(), stream(metric="stsim")
+    assert stream(metric="lri", rough="ssd", full="ssd") == usual
+    assert stream(rough="stsim", full="stsim") == stsim
+    assert len({usual, stsim, stream(rough="stsim"), stream(full="stsim"), stream(metric="lri")}) == 5
 
 
 def test_hybrid_is_ssd_up_to_16_and_stsim_above(gravel):

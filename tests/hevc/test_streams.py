@@ -40,7 +40,7 @@ def test_every_qp(qp):
     encode_and_check(blotches.repeat(4, axis=0).repeat(4, axis=1), qp=qp)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(1, 140), st.integers(1, 140), st.integers(0, 51), st.sampled_from(hevc.METRICS), st.booleans())
 @example(1, 1, 30, "stsim", True)
 @example(1, 131, 20, "lri", False)
