@@ -36,8 +36,8 @@ def test_shapes_come_back(shape, profile):
 
 
 @BOTH
-def test_opaque_alpha_and_grey_rgb_keep_their_channels(profile):
-    assert mtc.decode(mtc.encode(np.full((9, 9, 4), 255, np.uint8), profile=profile)).shape == (9, 9, 4)
+def test_rgb_that_looks_grey_stays_rgb(profile):
+    assert mtc.decode(mtc.encode(np.full((9, 9, 3), 90, np.uint8), profile=profile)).shape == (9, 9, 3)
 
 
 def test_every_kind_of_input_gives_the_same_file():

@@ -7,6 +7,8 @@ Each command is a module of this package with `add_arguments(parser)` and `run(a
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -34,6 +36,7 @@ EXAMPLES = """\
   mtc compare photo.jpg -o report
   mtc encode --help                             every option of one command
 """
+OBJECTS_PER_COLLECTION = 50_000
 FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141  # exit codes; the last two as a shell reports the signals
 
 
@@ -64,8 +67,16 @@ def build_parser(chosen: str | None) -> Parser:
     return parser
 
 
+def _spare_the_collector() -> None:
+    """Numba's imports make many objects and no garbage, yet the collector would walk them again and again."""
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code. Bad input ends in one line on standard error."""
+    if argv is None:  # the process is ours
+        _spare_the_collector()
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         parser = build_parser(next((word for word in words if word in COMMANDS), None))

@@ -59,6 +59,8 @@ class MtcImageFile(ImageFile.ImageFile):
             facts = api.info(data)
             if is_classic(data):  # an AVIF's is known only once it is decoded
                 self.info.update(_as_info(**container.parse(data).metadata()))
+        if facts["profile"] == "plain":
+            raise SyntaxError("no layer")  # Pillow's sign to try the next format
         self._size, self._mode = (facts["width"], facts["height"]), MODES[facts["channels"]]
         self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (self.info,))]
 

@@ -11,10 +11,15 @@ import mtc
 from tests.compare.conftest import AWKWARD_NAME, SAMPLES
 from tests.pictures.builders import distance
 
+INNER_ROWS = slice(2, -2)  # a box that starts between two rows of the screen blends its first and last
+
 
 def shot(page, selector):
     page.evaluate("Promise.all([...document.images].filter(i => i.src && !i.hidden).map(i => i.decode()))")
-    return np.asarray(Image.open(io.BytesIO(page.locator(selector).screenshot())).convert("RGB"))
+    box, density = page.locator(selector).bounding_box(), page.evaluate("devicePixelRatio")
+    left, top, width, height = (int(box[key] * density + 0.5) for key in ("x", "y", "width", "height"))
+    screen = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))
+    return screen[top : top + height, left : left + width][INNER_ROWS]
 
 
 @pytest.fixture
@@ -32,7 +37,7 @@ def page(browser, comparison):
 def test_flip_slider_and_zoom_show_the_true_pixels(page, comparison):
     original = Image.open(comparison[0].parent / "grass.png")
     decoded = Image.fromarray(mtc.decode(mtc.encode(original, rate=0.6, profile="layered")))
-    left, right = np.asarray(original.convert("RGB")), np.asarray(decoded.convert("RGB"))
+    left, right = (np.asarray(image.convert("RGB"))[INNER_ROWS] for image in (original, decoded))
     for control, label in (("picture", "grass.png"), ("rate", "0.6 bpp"), ("left", "Original"), ("zoom", "1:1")):
         page.select_option(f"#{control}", label=label)
     page.click("#flip")
@@ -44,7 +49,9 @@ def test_flip_slider_and_zoom_show_the_true_pixels(page, comparison):
     assert np.array_equal(split[:, :30], left[:, :30]) and np.array_equal(split[:, 52:], right[:, 52:])
     page.fill("#slider", "100")
     page.select_option("#zoom", label="2:1")
-    assert np.array_equal(shot(page, "#stage"), left.repeat(2, axis=0).repeat(2, axis=1))
+    assert np.array_equal(
+        shot(page, "#stage"), np.asarray(original.convert("RGB")).repeat(2, 0).repeat(2, 1)[INNER_ROWS]
+    )
 
 
 def test_names_stay_text_and_a_missing_file_is_said(page):
@@ -65,5 +72,5 @@ def test_chromium_and_pillow_show_a_layered_file_as_a_plain_avif(browser, name):
         page = context.new_page()
         page.set_content(f'<img src="data:image/avif;base64,{base64.b64encode(data).decode()}">')
         shown = shot(page, "img")
-    assert base.format == "AVIF" and distance(shown, base.convert("RGB")) <= 3
-    assert np.corrcoef(shown.ravel(), np.ravel(original.convert("RGB")))[0, 1] > 0.7
+    assert base.format == "AVIF" and distance(shown, np.asarray(base.convert("RGB"))[INNER_ROWS]) <= 3
+    assert np.corrcoef(shown.ravel(), np.asarray(original.convert("RGB"))[INNER_ROWS].ravel())[0, 1] > 0.7

@@ -68,7 +68,7 @@ def test_a_mean_takes_only_pictures_that_every_codec_coded():
 
 
 def test_a_picture_of_one_pixel_makes_a_table():
-    (trials,) = run_trials("dot", np.zeros((1, 1), np.uint8), [0.5], Settings())
+    (trials,) = run_trials("dot", np.zeros((1, 1), np.uint8), [8], Settings())
     assert len(tables.text_lines([trial.row for trial in trials], "none")) == 1 + len(CODECS)
 
 

@@ -39,6 +39,7 @@ def test_pillow_opens_a_layered_file_as_avif_unless_asked(tmp_path):
     with Image.open(path) as plain, Image.open(path, formats=["MTC-LAYERED"]) as layered:
         assert (plain.format, plain.size) == ("AVIF", GRASS.size)
         assert np.array_equal(layered, mtc.decode(path.read_bytes()))
+    assert Image.open(io.BytesIO(saved(GRASS, "AVIF")), formats=["MTC-LAYERED", "AVIF"]).format == "AVIF"
 
 
 def test_pillow_gets_the_errors_that_it_expects(monkeypatch):
