@@ -43,7 +43,7 @@ def apply_curve(tag: bytes, signal: np.ndarray) -> np.ndarray:
         return np.interp(signal, np.linspace(0, 1, count), table / 65535)
     (kind,) = struct.unpack_from(">H", tag, 8)
     given = [value / FIXED_ONE for value in struct.unpack_from(f">{PARAMETER_COUNTS[kind]}i", tag, 12)]
-    g, a, b, c, d, e, f = (*given, *(1, 1, 0, 0, 0, 0, 0)[len(given) :])
+    g, a, b, c, d, e, f = given + [1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0][len(given) :]
     power = np.maximum(a * signal + b, 0) ** g
     return np.clip(power + c if kind == 2 else np.where(signal >= d, power + e, c * signal + f), 0, 1)
 
