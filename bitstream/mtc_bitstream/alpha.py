@@ -9,7 +9,7 @@ from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, code_bit, code_magnitude, require
 from mtc_bitstream.fields import Fields
 from mtc_bitstream.geometry import count
-from mtc_bitstream.jit import bare, i64, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i64
 
 SIZES = 8
 PIXELS_A_CALL = 1 << 21
@@ -40,7 +40,7 @@ def _syntax(levels: np.ndarray, opaque: int, coder: Coder) -> Iterator[None]:
         yield
 
 
-@kernel
+@bare_kernel
 def _code_rows(coder: Coder, levels: np.ndarray, opaque: int, top: int, bottom: int) -> None:
     for y in range(top, bottom):
         row, above = levels[y], levels[max(y - 1, 0)]

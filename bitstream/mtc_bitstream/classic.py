@@ -11,7 +11,7 @@ from mtc_bitstream.coder import Coder, code_bit, code_magnitude, code_sign, code
 from mtc_bitstream.container import Header
 from mtc_bitstream.fields import damaged
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare, i64, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i64
 
 SMOOTH, TEXTURED, MATCHED_CELL, MATCHED_BLOCK = range(4)  # a cell's mode; the first two are JPEG's
 COEFFICIENTS = TILE * TILE
@@ -78,7 +78,7 @@ def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
         yield
 
 
-@kernel
+@bare_kernel
 def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> None:
     """The rows of blocks between two rows of cells."""
     feet, modes, pointers, lengths, levels = decisions

@@ -17,20 +17,36 @@ i32: Any = np.int32
 i64: Any = np.int64
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     with suppress(RuntimeError):  # Numba's way to say that no cache folder is writable
         compiled.enable_caching()
     return cast(Function, compiled)
 
 
+def kernel(function: Function) -> Function:
+    """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
+    return _cached(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It counts no references, so it compiles and runs faster."""
+    return _cached(function, _nrt=False, no_rewrites=True)
+
+
 def helper(function: Function) -> Function:
     """A kernel that only other kernels call. Without a Python entry point it compiles in about half the time."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True, "_nrt": True}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def bare(function: Function) -> Function:
-    """A helper that allocates nothing, so it counts no references. Constant arguments do not compile it again."""
-    return cast(Function, register_jitable(_nrt=False, error_model="numpy", no_rewrites=True)(function))
+    """A helper that allocates nothing. Python can call it too, and constant arguments do not compile it again."""
+    return cast(Function, register_jitable(_nrt=False, no_rewrites=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A helper with one caller and large callees, which LLVM would otherwise optimise once more at its level."""
+    return cast(Function, numba.njit(inline="always")(function))

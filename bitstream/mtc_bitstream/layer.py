@@ -9,7 +9,7 @@ from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, code_bit, code_bits, code_unary, require
 from mtc_bitstream.fields import damaged
 from mtc_bitstream.geometry import CELL, count
-from mtc_bitstream.jit import bare, i64, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i64
 from mtc_bitstream.layer_header import Layer
 
 # The decisions are uint8 (cell rows, cell columns, FIELDS). The cells of a block that is not split are alike.
@@ -57,7 +57,7 @@ def _syntax(cells: np.ndarray, coder: Coder) -> Iterator[None]:
         yield
 
 
-@kernel
+@bare_kernel
 def _code_rows(coder: Coder, cells: np.ndarray, top: int, bottom: int) -> None:
     for first in range(top, bottom, 2):
         for left in range(0, cells.shape[1], 2):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mtc_bitstream.fields import Fields, pack_numbers
 
 KNOTS = 8
-LUMA_TERMS, CHROMA_TERMS = 10, 6
+LUMA_TERMS, CHROMA_TERMS = 22, 6
 MOST_WEIGHT = 1023
 MOST_CELLS = 1 << 31
 
@@ -15,7 +15,7 @@ class LayerHeader(NamedTuple):
     noise_cells: int  # those with texture or grain, but no pointer
     texture_envelope: tuple[int, ...]  # at each knot, in quarters of a level
     grain_envelope: tuple[int, ...]
-    weights: tuple[int, ...]  # in 128ths: of the luma terms, then for a colour picture of Cb's and Cr's
+    weights: tuple[int, ...]  # in 64ths: of the luma terms, then for a colour picture of Cb's and Cr's
 
 
 class Layer(NamedTuple):

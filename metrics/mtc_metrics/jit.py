@@ -13,6 +13,7 @@ _LIGHT = {"_nrt": False}
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    options.setdefault("_nrt", True)  # or else it would follow the caller
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
     return cast(Function, numba.njit(**options)(function))
 

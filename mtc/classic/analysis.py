@@ -3,10 +3,11 @@
 import numpy as np
 
 from mtc.classic.feet import GREY, interpolate_row
+from mtc.classic.search import deviation
 from mtc.stages.colour import to_ycbcr
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import i16, i32, kernel
+from mtc_bitstream.jit import bare_kernel, i16, i32
 
 
 def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
@@ -21,13 +22,18 @@ def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
     return planes, (pairs[:, :, 1:] + pairs[:, :, :-1]) / CELL**2
 
 
-def subtract_feet(planes: np.ndarray, feet: np.ndarray, crew: Crew) -> np.ndarray:
+def subtract_feet(planes: np.ndarray, feet: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
+    """The target, and the deviation of each tile of its luma."""
+    deviations = np.empty([side // TILE for side in planes.shape[1:]], np.int16)
     target = np.empty(planes.shape, np.int16)
-    crew.each(lambda strip: _subtract_rows(planes, feet, strip.start, strip.stop, target), strips_of(*planes.shape[1:]))
-    return target
+    crew.each(
+        lambda strip: _subtract_rows(planes, feet, strip.start, strip.stop, target, deviations),
+        strips_of(*planes.shape[1:]),
+    )
+    return target, deviations
 
 
-@kernel
+@bare_kernel
 def _split_rows(pixels: np.ndarray, top: int, bottom: int, planes: np.ndarray, sums: np.ndarray) -> None:
     depth = len(planes)
     width = pixels.shape[1] // depth
@@ -52,11 +58,16 @@ def _split_rows(pixels: np.ndarray, top: int, bottom: int, planes: np.ndarray, s
                 sums[plane, y // TILE, tile] += total
 
 
-@kernel
-def _subtract_rows(planes: np.ndarray, feet: np.ndarray, top: int, bottom: int, target: np.ndarray) -> None:
+@bare_kernel
+def _subtract_rows(
+    planes: np.ndarray, feet: np.ndarray, top: int, bottom: int, target: np.ndarray, deviations: np.ndarray
+) -> None:
     for plane in range(len(planes)):
         for y in range(top, bottom):
             source, row = planes[plane, y], target[plane, y]
             interpolate_row(feet[plane], y, row)
             for x in range(len(row)):
                 row[x] = i16(source[x]) - row[x]
+    for y in range(top // TILE, bottom // TILE):
+        for x in range(deviations.shape[1]):
+            deviations[y, x] = deviation(target[0], TILE * y, TILE * x)

@@ -1,26 +1,23 @@
 """The raster loop over blocks (thesis 7.2): the cheap-JPEG test, one match, or else a choice for each cell."""
 
-import numpy as np
-
 from mtc.classic.fallback import try_jpeg
-from mtc.classic.reconstruct import MARGIN, SCRATCH, Canvas, paint
+from mtc.classic.reconstruct import MARGIN, Canvas, paint
 from mtc.classic.search import CANDIDATE, SEGMENT, Desk, Field, Weights, deviation, find_match
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
-from mtc_bitstream.jit import bare, kernel
+from mtc_bitstream.jit import bare, bare_kernel
 from mtc_metrics.blocks import Stsim2Plan
 
 LEAST_POINTER_BITS = 12
 
 
-@kernel
+@bare_kernel
 def code_segment(
     plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Weights], desk: Desk, block_row: int, segment: int
 ) -> None:
     field, canvas, decisions, weights = job
     rows, columns = decisions.modes.shape
-    scratch = np.empty(SCRATCH, np.int32)
-    costs, bits = np.empty(5), np.empty(5)  # of JPEG: for the block, then for each cell
+    costs, bits = desk.jpeg[0], desk.jpeg[1]
     top = 2 * block_row
     for left in range(segment * SEGMENT // CELL, min((segment + 1) * SEGMENT // CELL, columns), 2):
         costs[0], bits[0] = 0, 0
@@ -46,7 +43,7 @@ def code_segment(
                 _record_match(decisions, (row, column, cells), down, right)
             elif part == 0:
                 continue
-            paint(canvas, decisions, row, column, scratch)
+            paint(canvas, decisions, row, column, desk.painting)
             if part == 0:
                 break
         for y in range(2 * top, min(2 * top + 4, 2 * rows)):

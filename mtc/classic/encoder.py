@@ -20,7 +20,7 @@ from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
 from mtc_bitstream.container import ALPHA, MAX_SCALE, METADATA, UNIT_SCALE, ClassicFile, Header, metadata_sections
-from mtc_bitstream.geometry import BLOCK, CELL, TILE, count
+from mtc_bitstream.geometry import BLOCK, CELL, count
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
 QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 1 / UNIT_SCALE)
@@ -32,13 +32,13 @@ ALPHA_LEVELS = (255, 63, 15)
 TUNE = dict(
     bit=250.0,
     unseen=4.0,
-    texture=0.4,
+    texture=0.25,
     contrast=1.0,
     chroma=2.0,
     lump=4.5,
     coherent=0.7,
-    lines=0.25,
-    threshold=-6.0,
+    lines=0.2,
+    threshold=-5.4,
     looser=0.6,
     side=1.6,
     cheap=0.085,
@@ -48,6 +48,8 @@ TUNE = dict(
     foot=7.0,
     cfoot=4.0,
     deblock=1,
+    even=0.78,
+    fine=0.3,
 )
 
 
@@ -73,8 +75,8 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         header = _header(picture, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(means, header, decisions.feet)
-        deviations = np.zeros([side // TILE for side in planes.shape[1:]], np.int16)
-        field = Field(subtract_feet(planes, feet, Crew(crew.threads)), canvas.residual, deviations)
+        target, wanted = subtract_feet(planes, feet, Crew(crew.threads))
+        field = Field(target, canvas.residual, wanted, np.zeros_like(wanted))
         weights = _weights(settings, math.exp(-fineness))
         plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, weights), threading.local()
 

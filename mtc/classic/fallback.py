@@ -8,7 +8,7 @@ from mtc.classic.jpeg import BASIS, BASIS_BITS
 from mtc.stages.search import dot, gather
 from mtc_bitstream.classic import COEFFICIENTS, SMOOTH, TEXTURED, Decisions
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_bitstream.jit import bare
+from mtc_bitstream.jit import bare, inlined
 
 SMOOTH_VARIANCE = 100  # the thesis's T0
 ROUND_UP_FROM = 0.6  # of a step
@@ -24,7 +24,7 @@ def try_jpeg(
     row, column = corner
     variance = 0.0
     for quarter in range(4):
-        gather(target[0], CELL * row + TILE * (quarter // 2), CELL * column + TILE * (quarter % 2), TILE, tile, TILE)
+        gather(target[0], CELL * row + TILE * (quarter // 2), CELL * column + TILE * (quarter % 2), TILE, tile)
         variance += dot(tile, tile, COEFFICIENTS) / CELL**2
     mode = TEXTURED if variance > weights.smooth else SMOOTH
     decisions.modes[row, column] = mode
@@ -32,7 +32,7 @@ def try_jpeg(
     for plane in range(len(target)):
         for quarter in range(4):
             y, x = 2 * row + quarter // 2, 2 * column + quarter % 2
-            gather(target[plane], TILE * y, TILE * x, TILE, tile, TILE)
+            gather(target[plane], TILE * y, TILE * x, TILE, tile)
             length, error, spent = _quantise(tile, steps[mode], decisions.levels[plane, y, x], weights)
             decisions.lengths[plane, y, x] = length
             distortion += error * (weights.chroma if plane else 1.0)
@@ -40,7 +40,7 @@ def try_jpeg(
     return distortion, bits
 
 
-@bare
+@inlined
 def _quantise(tile: np.ndarray, steps: np.ndarray, levels: np.ndarray, weights) -> tuple[int, float, float]:
     """The length, distortion and bits. The distortion counts lost contrast on top of the squared error."""
     energy = float(dot(tile, tile, COEFFICIENTS))

@@ -5,7 +5,7 @@ import numpy as np
 from mtc.stages.colour import clamp
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import TILE
-from mtc_bitstream.jit import bare, i16, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i16
 
 GREY = 128
 ROUND_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
@@ -22,7 +22,7 @@ def restore_feet(errors: np.ndarray, header: Header) -> np.ndarray:
     return quantise_feet(np.empty((0, 0, 0), np.float32), header, errors)
 
 
-@kernel
+@bare_kernel
 def _walk(feet: np.ndarray, errors: np.ndarray, means: np.ndarray, luma_step: int, chroma_step: int) -> None:
     """Visit the feet cell by cell, in the order of the thesis's figure 7.10. With no means, the errors are given."""
     for plane in range(len(feet)):

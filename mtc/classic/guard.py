@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mtc.stages.search import dot
 from mtc_bitstream.geometry import CELL, TILE
 from mtc_bitstream.jit import bare
 
@@ -28,6 +29,37 @@ def maximum_error(target: np.ndarray, candidate: np.ndarray, side: int) -> int:
 
 
 @bare
+def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, int, int], weights) -> float:
+    """1 where a block is texture that other texture can stand for, down to 0 where each pixel matters.
+
+    Texture is about as busy as all round it, which an eye or an outline is not, and finer than the shading of a form.
+    """
+    top, left, side = place
+    logs, squares, tiles = 0.0, 0.0, 0
+    for y in range(max(top // TILE - 1, 0), min((top + side) // TILE + 1, deviations.shape[0])):
+        for x in range(max(left // TILE - 1, 0), min((left + side) // TILE + 1, deviations.shape[1])):
+            value = deviations[y, x] + 1.0
+            logs, squares, tiles = logs + math.log(value), squares + value * value, tiles + 1
+    evenness = math.exp(logs / tiles) / math.sqrt(squares / tiles)
+    lumps = 0
+    for corner in range((side // LUMP) ** 2):
+        lumps += _lump(target, side, corner) ** 2
+    fineness = 1 - lumps / (LUMP**2 * dot(target, target, side * side) + 1)
+    return min(max((evenness - weights.even) / 0.1, 0.0), 1.0) * min(max((fineness - weights.fine) / 0.2, 0.0), 1.0)
+
+
+@bare
+def _lump(block: np.ndarray, side: int, index: int) -> int:
+    """The sum of one of a block's lumps, in raster order."""
+    total, start = 0, LUMP * (index * LUMP // side * side + index % (side // LUMP))
+    for y in range(LUMP):
+        row = block[start + y * side :]
+        for x in range(LUMP):
+            total += row[x]
+    return total
+
+
+@bare
 def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> float:
     """The energy of the difference in local contrast, tile by tile."""
     total = 0.0
@@ -47,15 +79,9 @@ def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> floa
 def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float, weights) -> bool:
     """Whether some lump is wrong by more than the texture's own lumps explain: an object lost or invented."""
     worst, usual = 0, 0
-    for top in range(0, side, LUMP):
-        for left in range(0, side, LUMP):
-            wanted, given = 0, 0
-            for y in range(top, top + LUMP):
-                first, second = target[y * side + left :], candidate[y * side + left :]
-                for x in range(LUMP):
-                    wanted += first[x]
-                    given += second[x]
-            worst, usual = max(worst, abs(wanted - given)), usual + abs(wanted)
+    for index in range((side // LUMP) ** 2):
+        wanted = _lump(target, side, index)
+        worst, usual = max(worst, abs(wanted - _lump(candidate, side, index))), usual + abs(wanted)
     return worst > max(weights.lump * usual / (side // LUMP) ** 2, unseen * LUMP**2)
 
 

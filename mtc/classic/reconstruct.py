@@ -11,7 +11,7 @@ from mtc.stages.colour import clamp, to_rgb
 from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare, i16, i32, kernel
+from mtc_bitstream.jit import bare, i16, i32, inlined, kernel
 
 MARGIN = 16  # zeros round the residual, where a candidate's surroundings leave the picture
 SCRATCH = max(COEFFICIENTS, quilt.SCRATCH)  # int32
@@ -82,7 +82,7 @@ def _copy(flat: np.ndarray, start: int, side: int, stride: int, offset: int) -> 
                 row[x] = source[x]
 
 
-@bare
+@inlined
 def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sums: np.ndarray) -> None:
     """The canvas starts as zeros, so a tile with no levels needs no painting."""
     modes, lengths = decisions.modes, decisions.lengths

@@ -7,16 +7,17 @@ import numpy as np
 
 from mtc.classic import guard
 from mtc.classic.quilt import OVERLAP
-from mtc.classic.reconstruct import MARGIN
+from mtc.classic.reconstruct import MARGIN, SCRATCH
 from mtc.stages import likeness
-from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
+from mtc.stages.compare import masked_error
+from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
-from mtc_bitstream.jit import bare, i16, i32
+from mtc_bitstream.jit import bare, i16, inlined
 from mtc_metrics.blocks import Stsim2Plan
 
 WINDOW = 1024  # pixels upwards, and from side to side
 SEGMENT = 4 * BLOCK  # the width that a thread codes at a time
-SHIFT = TILE // 2  # the side match moves a candidate by -SHIFT to SHIFT - 1
+SHIFT = TILE // 2  # the side match moves a candidate this far at most
 REACH = SHIFT + OVERLAP  # so it and its quilting may read this far round a place on the lattice
 OWN_ROW = SEGMENT - BLOCK - REACH  # further left, the thread below may be quilting the target's own row
 
@@ -39,6 +40,8 @@ class Weights(NamedTuple):
     smooth: float
     rounding: float
     near: float
+    even: float
+    fine: float
 
 
 class Field(NamedTuple):
@@ -46,26 +49,40 @@ class Field(NamedTuple):
 
     target: np.ndarray  # int16 planes: the picture less its feet
     decoded: np.ndarray  # the canvas's residual, with its margin
-    deviations: np.ndarray  # int16 (tile rows, tile columns), of the decoded luma
+    wanted: np.ndarray  # int16 (tile rows, tile columns): the deviations of the target's luma
+    deviations: np.ndarray  # and of the decoded luma
 
 
 class Desk(NamedTuple):
     """One thread's scratch."""
 
-    blocks: np.ndarray  # int16 (5, 64 * 64), flat
+    blocks: np.ndarray  # int16 (4, 32 * 32), flat
     small: np.ndarray  # the metric's input for a cell, int16 and square
     large: np.ndarray  # and for a block
     features: np.ndarray  # float32: the target's, and a candidate's
     shortlists: np.ndarray  # int64: the first stage's, and the second's
+    painting: np.ndarray  # the reconstruction's own
+    jpeg: np.ndarray  # float64: the cost and the bits of JPEG, for the block and then for each cell
 
 
-TARGET, CANDIDATE, WIDE_TARGET, MASK, AREA = range(5)
+CANDIDATE, TARGET = 0, 1  # the target's chroma follows it
+MOST_COST = 32767
+
+
+def _border(side: int) -> np.ndarray:
+    """A flat mask of the inner border, a quarter of the side wide."""
+    mask = np.pad(np.zeros((side // 2, side // 2), np.int16), side // 4, constant_values=-1)
+    return np.resize(mask, BLOCK**2)
+
+
+BORDERS, WHOLE = np.array([_border(CELL), _border(BLOCK)]), np.full(BLOCK**2, -1, np.int16)
 
 
 def blank_desk(plan: Stsim2Plan | None, candidates: int) -> Desk:
-    small, large = (np.zeros((side + 2 * likeness.surround(plan, side),) * 2, np.int16) for side in (CELL, BLOCK))
+    small, large = (likeness.blank_square(plan, side) for side in (CELL, BLOCK))
     shortlists = np.zeros((2, max(candidates, 1), 3), np.int64)
-    return Desk(np.zeros((5, 4 * BLOCK**2), np.int16), small, large, np.zeros((2, likeness.FEATURES), "f4"), shortlists)
+    blocks, features = np.zeros((4, BLOCK**2), np.int16), np.zeros((2, likeness.FEATURES), np.float32)
+    return Desk(blocks, small, large, features, shortlists, np.zeros(SCRATCH, np.int32), np.zeros((2, 5)))
 
 
 @bare
@@ -100,11 +117,10 @@ def _by_variance(field: Field, desk: Desk, place: tuple[int, int, int], weights:
     """Stage 1, on the lattice of tiles. It compares deviations, so that the busiest tile does not decide alone."""
     top, left, side = place
     tiles, shortlist = side // TILE, desk.shortlists[0]
-    wanted, costs = desk.blocks[CANDIDATE], desk.blocks[AREA]
+    wanted, costs = field.wanted[top // TILE :, left // TILE :], desk.blocks[CANDIDATE]
     usual = 0
     for tile in range(tiles * tiles):
-        wanted[tile] = deviation(field.target[0], top + TILE * (tile // tiles), left + TILE * (tile % tiles))
-        usual += wanted[tile]
+        usual += wanted[tile // tiles, tile % tiles]
     nearness = weights.near * usual  # what a doubling of the distance must gain
     clear(shortlist)
     for row in range(min(top // TILE, len(field.deviations) - tiles - 1), max((top - WINDOW) // TILE, 0), -1):
@@ -112,125 +128,117 @@ def _by_variance(field: Field, desk: Desk, place: tuple[int, int, int], weights:
         first = (max(first, left - WINDOW // 2, 0) + REACH) // TILE
         length = (min(last, left + WINDOW // 2) - side - REACH) // TILE + 1 - first
         least = int(nearness * math.log2(top - TILE * row + 4))
+        if least + 2 * nearness >= shortlist[-1, 0]:
+            break
         for x in range(length):
             costs[x] = least
-        for tile in range(tiles * tiles):
-            found, sought = field.deviations[row + tile // tiles, first + tile % tiles :], wanted[tile]
-            for x in range(length):
-                costs[x] += abs(i16(found[x] - sought))
+        for down in range(tiles):
+            for across in range(0, tiles, 2):
+                found, one, two = (
+                    field.deviations[row + down, first + across :],
+                    wanted[down, across],
+                    wanted[down, across + 1],
+                )
+                for x in range(length):
+                    costs[x] += abs(i16(found[x] - one)) + abs(i16(found[x + 1] - two))
+        bar, hopeful = i16(min(shortlist[-1, 0] - 2 * nearness, MOST_COST)), i16(0)
         for x in range(length):
+            hopeful = i16(hopeful + (costs[x] < bar))
+        for x in range(length if hopeful else 0):
             if costs[x] + 2 * nearness < shortlist[-1, 0]:
                 cost = costs[x] + int(nearness * math.log2(abs(TILE * (first + x) - left) + 4))
                 enlist(shortlist, cost, TILE * row, TILE * (first + x))
 
 
 @bare
-def _by_side_match(field: Field, desk: Desk, place: tuple[int, int, int], weights: Weights) -> None:
-    """Stage 2: move each candidate to where its inner border, a quarter of the side wide, is most like the target's."""
+def _by_side_match(field: Field, desk: Desk, place: tuple[int, int, int], limit: float, bit: float) -> None:
+    """Stage 2: move each candidate to where its inner border is most like the target's, by twos and then by ones."""
     top, left, side = place
-    stride, border = side + TILE, side // 4
-    target, mask, area = desk.blocks[WIDE_TARGET], desk.blocks[MASK], desk.blocks[AREA]
-    gather(field.target[0], top, left, side, target, stride)
-    for y in range(side):
-        row, inner = mask[y * stride :], border <= y < side - border
-        for x in range(stride):
-            row[x] = 0 if x >= side or (inner and border <= x < side - border) else -1
+    target, mask, decoded = desk.blocks[TARGET], BORDERS[side // BLOCK], field.decoded[0]
     shortlist, survivors = desk.shortlists[0], desk.shortlists[1]
-    energy = dot(desk.blocks[TARGET], desk.blocks[TARGET], side * side)
-    limit = 0.75 * (weights.side * energy + (weights.unseen * side) ** 2)
     clear(survivors)
     for index in range(len(shortlist)):
         if shortlist[index, 0] == NOBODY:
             break
-        y, x = shortlist[index, 1] - SHIFT, shortlist[index, 2] - SHIFT
-        gather(field.decoded[0], MARGIN + y, MARGIN + x, stride, area, stride)
-        best, least = 0, NOBODY
-        for shift in range(TILE * TILE):
-            error = masked_error(target, area[shift // TILE * stride + shift % TILE :], mask, side * stride)
-            if error < least:
-                best, least = shift, error
-        y, x = y + best // TILE, x + best % TILE
+        y, x, least = shortlist[index, 1], shortlist[index, 2], NOBODY
+        for reach, step in ((SHIFT - 1, 2), (1, 1)):
+            first, before = y - reach, x - reach
+            for row in range(first, first + 2 * reach + 1, step):
+                for column in range(before, before + 2 * reach + 1, step):
+                    error = masked_error(target, mask, decoded, MARGIN + row, MARGIN + column, side)
+                    if error < least:
+                        y, x, least = row, column, error
         if least <= limit:
-            enlist(survivors, least + int(weights.bit / weights.texture * pointer_bits(y - top, x - left)), y, x)
+            enlist(survivors, least + int(bit * pointer_bits(y - top, x - left)), y, x)
 
 
 @bare
-def _distortion(field: Field, desk: Desk, place: tuple[int, int, int], y: int, x: int, weights: Weights) -> float:
+def _distortion(field: Field, desk: Desk, side: int, y: int, x: int, texture: float, weights: Weights) -> float:
     """How much a match costs the eye, on the JPEG fallback's scale. Wrong colour counts in full, texture in part."""
-    top, left, side = place
-    total = 0.0
+    total = weights.contrast * guard.contrast_error(desk.blocks[TARGET], desk.blocks[CANDIDATE], side)
     for plane in range(len(field.target)):
-        error = i32(0)
-        for line in range(side):
-            wanted, given = (
-                field.target[plane, top + line, left:],
-                field.decoded[plane, MARGIN + y + line, MARGIN + x :],
-            )
-            for index in range(side):
-                difference = i32(i16(wanted[index] - given[index]))
-                error = i32(error + difference * difference)
-        total += error * (weights.chroma if plane else weights.texture)
-    return total + weights.contrast * guard.contrast_error(desk.blocks[TARGET], desk.blocks[CANDIDATE], side)
+        error = masked_error(desk.blocks[TARGET + plane], WHOLE, field.decoded[plane], MARGIN + y, MARGIN + x, side)
+        total += error * (weights.chroma if plane else texture)
+    return total
 
 
 @bare
-def _describe(
-    plan: Stsim2Plan | None, plane: np.ndarray, box: tuple[int, int, int, int, int], desk: Desk, which: int
-) -> None:
-    """The metric's features of the block in `box`: (top, left, side, and the row and column that must not be read)."""
-    top, left, side, bottom, right = box
-    square, reach = desk.large if side == BLOCK else desk.small, likeness.surround(plan, side)
-    for y in range(len(square)):
-        source, row = plane[min(max(top - reach + y, 0), bottom - 1)], square[y]
-        for x in range(len(square)):
-            row[x] = source[min(max(left - reach + x, 0), right - 1)]
-    likeness.describe(plan, square, desk.features[which])
+def _is_safe(desk: Desk, side: int, smooth: bool, weights: Weights) -> bool:
+    target, candidate = desk.blocks[TARGET], desk.blocks[CANDIDATE]
+    if smooth:
+        sensitivity = DOUBLING_SENSITIVITY if side == BLOCK else 1.0
+        return sensitivity * guard.maximum_error(target, candidate, side) < SMOOTH_ERROR * weights.unseen
+    return not (
+        guard.loses_object(target, candidate, side, weights.unseen, weights)
+        or guard.loses_structure(target, candidate, side, weights.unseen, weights)
+    )
 
 
-@bare
+@inlined
 def find_match(
     plan: Stsim2Plan | None, field: Field, desk: Desk, place: tuple[int, int, int], limit: float, weights: Weights
 ) -> tuple[int, int]:
     """The offset of a candidate for the target at (top, left, side) that costs less than `limit`, or (0, 0)."""
     top, left, side = place
-    target, candidate = desk.blocks[TARGET], desk.blocks[CANDIDATE]
-    gather(field.target[0], top, left, side, target, side)
+    for plane in range(len(field.target)):
+        gather(field.target[plane], top, left, side, desk.blocks[TARGET + plane])
+    energy = dot(desk.blocks[TARGET], desk.blocks[TARGET], side * side)
+    smooth = energy <= SMOOTH_MATCH_VARIANCE * side * side
+    texture = 1 - (1 - weights.texture) * guard.texturedness(field.wanted, desk.blocks[TARGET], place, weights)
     _by_variance(field, desk, place, weights)
-    _by_side_match(field, desk, place, weights)
-    smooth = dot(target, target, side * side) <= SMOOTH_MATCH_VARIANCE * side * side
+    most_error = BORDER_SHARE * min(weights.side * energy + (weights.unseen * side) ** 2, SLACK * limit / texture)
+    _by_side_match(field, desk, place, most_error, weights.bit / texture)
     threshold = weights.threshold + (weights.looser if side == CELL else 0.0)
-    described = False
+    square, described, found = desk.large if side == BLOCK else desk.small, 0, (0, 0)
     for index in range(min(weights.candidates, MOST_CANDIDATES)):
-        cost, y, x = desk.shortlists[1, index, 0], desk.shortlists[1, index, 1], desk.shortlists[1, index, 2]
-        if cost == NOBODY:
+        y, x = desk.shortlists[1, index, 1], desk.shortlists[1, index, 2]
+        if desk.shortlists[1, index, 0] == NOBODY:
             break
-        gather(field.decoded[0], MARGIN + y, MARGIN + x, side, candidate, side)
-        if _distortion(field, desk, place, y, x, weights) + weights.bit * pointer_bits(y - top, x - left) >= limit:
+        gather(field.decoded[0], MARGIN + y, MARGIN + x, side, desk.blocks[CANDIDATE])
+        cost = _distortion(field, desk, side, y, x, texture, weights) + weights.bit * pointer_bits(y - top, x - left)
+        if cost >= limit or not _is_safe(desk, side, smooth, weights):
             continue
-        if smooth:
-            factor = DOUBLING_SENSITIVITY if side == BLOCK else 1.0
-            if factor * guard.maximum_error(target, candidate, side) < SMOOTH_ERROR * weights.unseen:
-                return y - top, x - left
-            continue
-        if guard.loses_object(target, candidate, side, weights.unseen, weights):
-            continue
-        if guard.loses_structure(target, candidate, side, weights.unseen, weights):
-            continue
-        if not weights.judged:
-            return y - top, x - left
-        if not described:
-            described = True
-            _describe(plan, field.target[0], (top, left, side, field.target.shape[1], field.target.shape[2]), desk, 0)
-        bottom, right = y + side + side // 2, x + side + side // 2
-        first, last = _settled(top, left, bottom, field.target.shape[2])
-        if right > last:  # the super-block reaches pixels that are not decoded, so it repeats its edge
-            bottom, right = y + side + OVERLAP, x + side + OVERLAP
-        _describe(plan, field.decoded[0], (MARGIN + y, MARGIN + x, side, MARGIN + bottom, MARGIN + right), desk, 1)
-        if likeness.unlikeness(plan, desk.features[0], desk.features[1]) < threshold:
-            return y - top, x - left
-    return 0, 0
+        if weights.judged and not smooth:  # stage 3
+            ring = (len(square) - side) // 2
+            reach = side + ring
+            if x + reach > _settled(top, left, y + reach, field.target.shape[2])[1]:
+                reach = side + OVERLAP  # the super-block would reach pixels not yet decoded, so it repeats its edge
+            for which in range(described, 2):
+                if which:
+                    box = (MARGIN + y - ring, MARGIN + x - ring, MARGIN + y + reach, MARGIN + x + reach)
+                else:
+                    box = (top - ring, left - ring, field.target.shape[1], field.target.shape[2])
+                likeness.cut_out(field.decoded[0] if which else field.target[0], box, square)
+                likeness.describe(plan, square, desk.features[which])
+            described = 1
+            if likeness.unlikeness(plan, desk.features[0], desk.features[1]) >= threshold:
+                continue
+        found = (y - top, x - left)
+        break
+    return found
 
 
+BORDER_SHARE, SLACK = 0.75, 1.2
 SMOOTH_MATCH_VARIANCE = 16
 DOUBLING_SENSITIVITY = 1.3
 SMOOTH_ERROR = 3.0

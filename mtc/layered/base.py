@@ -26,7 +26,7 @@ SOFTENING_RADIUS, SOFTENING_A_LEVEL = 0.8, 0.22  # this share of that blur saves
 RADIUS_A_LEVEL = 1.12
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
-OPTIONS: dict[str, str] = {}
+OPTIONS = {"sharpness": "0"}
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"
 

@@ -5,7 +5,7 @@ import numpy as np
 from mtc.layered.sheets import HALO, Area
 from mtc.layered.sources import FADE, LATTICE, NOISE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL
-from mtc_bitstream.jit import bare, i16, i32, i64, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32, i64
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
 
 GAINS = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
@@ -28,7 +28,7 @@ def candidate_of(places: np.ndarray, cell: np.ndarray, top: int, left: int, side
     return y + LATTICE * cell[DOWN], x + LATTICE * cell[RIGHT]
 
 
-@kernel
+@bare_kernel
 def lay_blocks(cells: np.ndarray, sources: Sources, area: Area, planes: np.ndarray) -> None:
     """Add to three planes: texture, in the sources' units; the grain's gain, in 512ths; and presence, in 256ths."""
     stride, first, before = area.width + 2 * HALO, area.top - HALO, area.left - HALO

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered import search
-from mtc.layered.needs import Needs, mean_over
+from mtc.layered.needs import Need, Needs, mean_over, spread
 from mtc.layered.sources import OFFSETS
 from mtc_bitstream import layer
 
-TUNE = dict(price=0.06, pointer=1.3, direction=1.0, over=2.0, grain=0.7)
+TUNE = dict(price=0.06, pointer=0.9, direction=1.0, over=2.0, grain=0.7)
 GAIN_BITS, POINTER_BITS, SPLIT_BITS = 1.8, 11.0, 3.0
 NOISE_CONTRAST = 0.65  # the noise source's, as a share of the unit
 
@@ -29,36 +29,40 @@ def _gain_index(gain: np.ndarray) -> np.ndarray:
     return np.clip(index, 0, layer.MOST_GAIN).astype(np.uint8)
 
 
-def _spread(values: np.ndarray, cells: int) -> np.ndarray:
-    return values.repeat(cells, 0).repeat(cells, 1)
-
-
 def list_options(needs: Needs, cell_needs: Needs, found: np.ndarray) -> Options:
-    cells = len(cell_needs.texture) // len(needs.texture)
+    cells = needs.side // cell_needs.side
 
-    def worth(given: np.ndarray, wanted: np.ndarray, visible: np.ndarray) -> np.ndarray:
+    def worth(given: Need, wanted: Need) -> np.ndarray:
         """A cell's whole worth at the gain that it wants; less with too little, and soon less than none with too much."""
-        share = np.minimum(_spread(given, cells) / np.maximum(wanted, 1e-3), 3)
-        return cells**2 * mean_over(visible * (1 - (1 - share) ** 2 * np.where(share > 1, TUNE["over"], 1)), cells)
+        share = np.minimum(spread(given.gain, cells) / np.maximum(wanted.gain, 1e-3), 3)
+        return cells**2 * mean_over(
+            wanted.visibility * (1 - (1 - share) ** 2 * np.where(share > 1, TUNE["over"], 1)), cells
+        )
 
-    plain = np.zeros((*needs.texture.shape, layer.FIELDS), np.uint8)
-    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(needs.grain)
+    plain = np.zeros((*needs.upright.shape, layer.FIELDS), np.uint8)
+    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(needs.grain.gain)
     pointed, pointer = plain.copy(), found[..., search.POINTER].astype(int)
-    plain[..., layer.TEXTURE] = _gain_index(needs.texture / NOISE_CONTRAST)
-    pointed[..., layer.TEXTURE] = _gain_index(needs.texture / np.maximum(found[..., search.CONTRAST], 1e-3))
+    plain[..., layer.TEXTURE] = _gain_index(needs.texture.gain / NOISE_CONTRAST)
+    pointed[..., layer.TEXTURE] = _gain_index(needs.texture.gain / np.maximum(found[..., search.CONTRAST], 1e-3))
     pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.INVERTED]
     pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
     pointed[..., layer.DOWN], pointed[..., layer.RIGHT] = np.divmod(offset, OFFSETS)
-    texture_worth = worth(needs.texture, cell_needs.texture, cell_needs.texture_worth)
+    texture_worth = worth(needs.texture, cell_needs.texture)
     directed = np.hypot(needs.upright, needs.slanted)
     usable = (found[..., search.CONTRAST] > 0) & (pointed[..., layer.TEXTURE] > 0)
     return Options(
         plain,
         pointed,
-        TUNE["grain"] * worth(needs.grain, cell_needs.grain, cell_needs.grain_worth),
+        TUNE["grain"] * worth(needs.grain, cell_needs.grain),
         np.where(texture_worth > 0, texture_worth * (1 - TUNE["direction"] * directed), 0),
         np.where(usable, texture_worth * (1 + TUNE["pointer"] * found[..., search.CORRELATION]), 0),
     )
+
+
+def may_split(blocks: Options, cells: Needs) -> np.ndarray:
+    """Whether each block's one gain serves its cells so badly that pointers of their own could pay."""
+    most = 4 * mean_over(np.where(cells.texture.gain > 0, cells.texture.visibility, 0), 2)
+    return blocks.pointer_worth < most
 
 
 def _best(options: Options, price: float) -> tuple[np.ndarray, np.ndarray]:
@@ -75,5 +79,5 @@ def _best(options: Options, price: float) -> tuple[np.ndarray, np.ndarray]:
 def choose(blocks: Options, cells: Options, price: float, shape: tuple[int, ...]) -> np.ndarray:
     """The layer's decisions, for `shape` cells, when a bit has that price."""
     (whole, whole_worth), (split, split_worth) = _best(blocks, price), _best(cells, price)
-    splits = _spread(4 * mean_over(split_worth, 2) - price * SPLIT_BITS > whole_worth, 2)
-    return np.ascontiguousarray(np.where(splits[..., None], split, _spread(whole, 2))[: shape[0], : shape[1]])
+    splits = spread(4 * mean_over(split_worth, 2) - price * SPLIT_BITS > whole_worth, 2)
+    return np.ascontiguousarray(np.where(splits[..., None], split, spread(whole, 2))[: shape[0], : shape[1]])

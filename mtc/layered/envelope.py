@@ -1,39 +1,67 @@
 """Envelopes: how strong texture and grain are at a pixel, given how busy the base is there."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.sheets import Sheet, blur, gradients, load
-from mtc_bitstream.jit import i16, kernel
+from mtc.layered.sheets import LEVEL, MOST, Sheet, blur, divide, gradients, load
+from mtc.stages.colour import clamp
+from mtc_bitstream.jit import bare_kernel, i16, i32
 
 KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
-TEXTURE_ACTIVITY, GRAIN_ACTIVITY = p.STEEP, p.UPRIGHT
+MOST_FAINT_GRAIN = 3 * LEVEL // 2
+EDGE_SHARE = 160  # in 256ths: on a clean edge, the slopes' steepness over the magnitude of their direction
+FLAT = 4  # slopes this gentle have no direction to speak of
 
 
-def envelope_table(knots: tuple[int, ...]) -> np.ndarray:
-    """The envelope, in sixteenths of a level, for every activity: straight lines between the knots."""
-    table = np.full(MOST_ACTIVITY + 1, 4 * knots[-1], np.int16)
-    for start, end, first, last in zip(KNOT_ACTIVITIES, KNOT_ACTIVITIES[1:], knots, knots[1:], strict=False):
-        steps = np.arange(end - start)
-        table[start:end] = 4 * (first * (end - start - steps) + last * steps) // (end - start)
-    return table
+def envelope_tables(*envelopes: tuple[int, ...]) -> np.ndarray:
+    """Each envelope, in sixteenths of a level, at every activity: straight lines between its knots."""
+    knots = np.array(envelopes)
+    tables = np.repeat(4 * knots[:, -1:], MOST_ACTIVITY + 1, axis=1).astype(np.int16)
+    for index, (start, end) in enumerate(pairwise(KNOT_ACTIVITIES)):
+        steps, first, last = np.arange(end - start), knots[:, index, None], knots[:, index + 1, None]
+        tables[:, start:end] = 4 * (first * (end - start - steps) + last * steps) // (end - start)
+    return tables
 
 
 def load_base(sheet: Sheet, base: np.ndarray) -> None:
-    """Fill the planes of the base, its blurred luma, and its two activities."""
+    """Fill the planes of the base, its blurred luma, its slopes and its two activities."""
     planes, stride = sheet.planes, sheet.stride
-    load(base.reshape(len(base), -1), 1 if base.ndim == 2 else 3, sheet.area, planes[p.Y :])
+    load(sheet, base, p.Y)
     blur(planes, stride, p.LUMA_BLURS)
     gradients(planes[p.Y1], stride, planes[p.STEEP :])
-    blur(planes, stride, p.ACTIVITY_BLURS)
-    _discount_edges(planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED])
+    blur(planes, stride, p.SLOPE_BLURS)
+    _discount_edges(planes)
 
 
-@kernel
-def _discount_edges(steep: np.ndarray, upright: np.ndarray, slanted: np.ndarray) -> None:
+@bare_kernel
+def _discount_edges(planes: np.ndarray) -> None:
     """Slopes that all run one way are an edge. Counted as activity, they would put a halo of texture beside it."""
+    steep, upright, slanted = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED]
+    texture, grain = planes[p.TEXTURE_ACTIVITY], planes[p.GRAIN_ACTIVITY]
     for at in range(len(steep)):
-        edge = i16(5 * (abs(upright[at]) + abs(slanted[at]))) >> 3
-        upright[at] = min(max(i16(steep[at] - edge), 0), MOST_ACTIVITY)
-        steep[at] = min(max(i16(steep[at] - (3 * edge >> 2)), 0), MOST_ACTIVITY)
+        edge = i16(i32(EDGE_SHARE * (abs(upright[at]) + abs(slanted[at]))) >> 8)
+        grain[at] = min(max(i16(steep[at] - edge), i16(0)), i16(MOST_ACTIVITY))
+        texture[at] = min(max(i16(steep[at] - (i16(3 * edge) >> 2)), i16(0)), i16(MOST_ACTIVITY))
+
+
+@bare_kernel
+def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
+    """Scale the texture and the grain, and turn the slopes into directions."""
+    for which in range(2):
+        activity, table = planes[p.GRAIN_ACTIVITY if which else p.TEXTURE_ACTIVITY], tables[which]
+        plane, shift = planes[p.GRAIN if which else p.TEXTURE], i32(9 if which else 6)
+        for at in range(len(plane)):
+            activity[at] = table[np.uint16(activity[at])]
+        most = i16(MOST_FAINT_GRAIN if which else MOST)
+        for at in range(len(plane)):
+            plane[at] = clamp(i32(i32(plane[at] * activity[at]) >> shift), -MOST, MOST)
+            activity[at] = min(abs(plane[at]), most)  # as FAINT_GRAIN or SPECKS
+    steep, upright, slanted, present = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED], planes[p.PRESENT]
+    for at in range(len(steep)):
+        across = clamp(divide(EDGE_SHARE * upright[at], steep[at] + FLAT), -p.FULL, p.FULL)
+        falling = clamp(divide(EDGE_SHARE * slanted[at], steep[at] + FLAT), -p.FULL, p.FULL)
+        upright[at], slanted[at] = across, falling
+        steep[at] = i32(min(i16(abs(i16(across)) + abs(i16(falling))), i16(p.FULL)) * present[at]) >> 8

@@ -1,63 +1,67 @@
-"""How much texture and grain each block and cell should get. Smooth and drawn areas get none."""
+"""How much texture and grain each block and cell should get. Smooth areas get no texture, and drawn ones nothing."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from mtc.layered.sheets import LEVEL
-from mtc.layered.sources import LATTICE
-from mtc.layered.survey import Patches
-from mtc_bitstream.geometry import CELL, TILE
+from mtc.layered.survey import Tiles
+from mtc_bitstream.geometry import BLOCK, CELL, TILE
 
-TUNE = dict(faint=0.6, faint_grain=0.35, drawn=0.65, ceiling=2.0, knee=1.5, knee_grain=0.7, over=2.0)
+# In levels, for texture and for grain: the least loss that is made up, and the loss that is half as visible as any
+FAINTEST, HALF_VISIBLE = [0.6, 0.35], [1.5, 0.7]
+LEAST_UNEVEN = 0.65  # where more pixels than the rest equal their neighbours exactly, a cell is text or a drawing
+MOST_OVERSHOOT = 2.0  # no tile of a unit gets more than this times its own loss
+
+
+class Need(NamedTuple):
+    gain: np.ndarray  # what the envelope must be multiplied by to make up the loss, or 0
+    visibility: np.ndarray  # of the loss, 0..1
 
 
 class Needs(NamedTuple):
-    """For each unit of one size. A gain multiplies its envelope."""
+    """Of each unit of one size."""
 
-    texture: np.ndarray  # the gain that would make up the loss, or 0
-    grain: np.ndarray
-    texture_worth: np.ndarray  # 0..1: how visible the loss is
-    grain_worth: np.ndarray
-    upright: np.ndarray  # -1..1: the direction of the lost detail
+    side: int
+    texture: Need
+    grain: Need
+    upright: np.ndarray  # the direction of the lost detail, each about -1.6..1.6
     slanted: np.ndarray
 
 
 def mean_over(values: np.ndarray, side: int) -> np.ndarray:
-    rows = sum(values[start::side] for start in range(side))
-    return np.asarray(sum(rows[:, start::side] for start in range(side))) / side**2
+    return _reduce(np.add, values, side) / side**2
 
 
-def _least_over(values: np.ndarray, side: int) -> np.ndarray:
-    rows = np.minimum.reduce([values[start::side] for start in range(side)])
-    return np.minimum.reduce([rows[:, start::side] for start in range(side)])
+def spread(values: np.ndarray, side: int) -> np.ndarray:
+    return values.repeat(side, 0).repeat(side, 1)
 
 
-def assess(patches: Patches, envelopes: np.ndarray) -> tuple[Needs, Needs]:
+def _reduce(operation: np.ufunc, values: np.ndarray, side: int) -> np.ndarray:
+    rows = reduce(operation, (values[start::side] for start in range(side)))
+    return reduce(operation, (rows[:, start::side] for start in range(side)))
+
+
+def assess(tiles: Tiles, envelopes: np.ndarray) -> tuple[Needs, Needs]:
     """The needs of blocks, and of cells."""
-    per_tile, tiles = TILE // LATTICE, Patches(*(mean_over(values, TILE // LATTICE) for values in patches))
-    texture_envelope, grain_envelope = (
-        mean_over(table.astype(np.float32)[activity.astype(np.intp)], per_tile)
-        for table, activity in zip(envelopes, patches[:2], strict=True)
-    )
-    # Pixels that equal their neighbours exactly, among detail, are the mark of text and drawings.
-    drawn = (mean_over(tiles.uneven, 2) < TUNE["drawn"] * LEVEL).repeat(2, 0).repeat(2, 1)
+    drawn = spread(mean_over(tiles.uneven, CELL // TILE) < LEAST_UNEVEN * LEVEL, CELL // TILE)
+    kinds = ((tiles.lost, tiles.texture_activity), (tiles.lost_fine, tiles.grain_activity))
 
-    def gain(lost: np.ndarray, envelope: np.ndarray, faint: float, side: int) -> tuple[np.ndarray, np.ndarray]:
+    def need(kind: int, side: int) -> Need:
         """A geometric mean, which an edge in one tile hardly moves, held down by the smoothest tile."""
+        lost, activity = kinds[kind]
+        envelope = envelopes[kind].astype(np.float32)[activity.astype(np.intp)]
         usual = np.exp(mean_over(np.log((lost + 1) / envelope), side))
-        ceiling = _least_over(
-            np.where(drawn, 0, TUNE["ceiling"] * (np.minimum(lost, 2 * tiles.own_fine) + LEVEL / 2) / envelope), side
-        )
-        gain = np.minimum(usual, ceiling)
+        room = np.where(drawn, 0, MOST_OVERSHOOT * (np.minimum(lost, 2 * tiles.own_fine) + LEVEL / 2) / envelope)
+        gain = np.minimum(usual, _reduce(np.minimum, room, side))
         size = gain * mean_over(envelope, side) / LEVEL
-        return np.where(size > faint, gain, 0), size**2
+        return Need(np.where(size > FAINTEST[kind], gain, 0), size**2 / (size**2 + HALF_VISIBLE[kind] ** 2))
 
     def needs(side: int) -> Needs:
-        texture, energy = gain(tiles.lost, texture_envelope, TUNE["faint"], side)
-        grain, fine_energy = gain(tiles.lost_fine, grain_envelope, TUNE["faint_grain"], side)
-        steep, upright, slanted = (mean_over(values, side) for values in tiles[-3:])
-        worths = (energy / (energy + TUNE["knee"] ** 2), fine_energy / (fine_energy + TUNE["knee_grain"] ** 2))
-        return Needs(texture, grain, *worths, upright / (steep + 1), slanted / (steep + 1))
+        steep, upright, slanted = (
+            mean_over(values, side // TILE) for values in (tiles.steep, tiles.upright, tiles.slanted)
+        )
+        return Needs(side, need(0, side // TILE), need(1, side // TILE), upright / (steep + 1), slanted / (steep + 1))
 
-    return needs(2 * CELL // TILE), needs(CELL // TILE)
+    return needs(BLOCK), needs(CELL)

@@ -5,29 +5,40 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtc.layered.needs import Needs, mean_over
 from mtc.layered.sheets import LEVEL, Sheet, each_sheet, gradients, scramble
 from mtc.layered.sources import LATTICE, OFFSETS, UNIT, Sources, window
-from mtc.layered.survey import pool
+from mtc.layered.survey import Survey, pool
+from mtc.settings import Settings
 from mtc.stages import likeness
 from mtc.stages.colour import clamp
 from mtc.stages.compare import correlate
 from mtc.stages.parallel import Crew
-from mtc.stages.search import NOBODY, clear, enlist
-from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.jit import bare, kernel
+from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, enlist
+from mtc_bitstream.geometry import BLOCK, TILE
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32
 from mtc_bitstream.layer import SOURCES
 from mtc_metrics.blocks import Stsim2Plan
 
-TUNE = dict(direction=0.15, weak=0.15, metric=0.03, keep=1.0, finalists=6, strength=0.7)
-CANDIDATES = SOURCES * OFFSETS**2
+# By effort: the first stage passes candidates that cost this times the mean, and the second stage this many
+EFFORTS = {1: (0.6, 2), 2: (0.8, 4), 3: (1.0, 8), 4: (1.5, MOST_CANDIDATES), 5: (math.inf, MOST_CANDIDATES)}
+# A candidate's faults, as lost correlation: a wrong direction, no contrast, and a power of ten in the metric
+COSTS = [0.1, 0.15, 0.08]
+TRIAL_TEXTURE, TRIAL_GRAIN = 0.7, 0.5  # the strengths at which the metric is shown a candidate
+RMS_A_MAGNITUDE = 1.25
+LEAST_CONTRAST = 0.05
 SCORE_UNIT = 1 << 20
-MAGNITUDE, STEEP, UPRIGHT, SLANTED = range(4)
-# What `find_matches` gives for each unit
-POINTER, INVERTED, CORRELATION, CONTRAST = range(4)
+CANDIDATES = SOURCES * OFFSETS**2
 GRAIN = np.array([[(scramble(y, x) & 255) / 64 - 2 for x in range(BLOCK)] for y in range(BLOCK)], np.float32)
 
+POINTER, INVERTED, CORRELATION, CONTRAST = range(4)  # what `find_matches` gives for each unit
+MAGNITUDE, STEEP, UPRIGHT, SLANTED = range(4)  # the planes of `describe_sources`
 
-class Field(NamedTuple):
+
+class Job(NamedTuple):
+    side: int
+    looks: np.ndarray  # float32 (3, rows, columns) on the atlas's lattice: contrast, upright and slanted
+    needs: np.ndarray  # float32 (4, rows, columns): the texture's gain, the lost grain in levels, upright and slanted
     original: np.ndarray  # uint8 luma
     base: np.ndarray
     lost: np.ndarray
@@ -35,18 +46,20 @@ class Field(NamedTuple):
     envelope: np.ndarray
     atlas: np.ndarray
     places: np.ndarray
+    leniency: float
+    judged: bool
+    prices: np.ndarray
 
 
-class Job(NamedTuple):
-    side: int
-    looks: np.ndarray  # float32 (3, atlas rows, atlas columns) on the lattice: contrast, upright and slanted
-    needs: np.ndarray  # float32 (4, rows, columns): texture gain, grain in levels, upright and slanted
-    finalists: int
-    keep: float
-    direction: float
-    weak: float
-    metric: float
-    strength: float
+class Desk(NamedTuple):
+    """One thread's scratch."""
+
+    target: np.ndarray  # int16, flat: the loss times the envelope
+    square: np.ndarray  # int16: the metric's input
+    layers: np.ndarray  # float32 (2, side, side): the envelope, and the base with grain
+    costs: np.ndarray  # float32, of every candidate
+    shortlist: np.ndarray  # rows of (cost, pointer, inverted)
+    features: np.ndarray
 
 
 def describe_sources(sources: Sources, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
@@ -59,116 +72,144 @@ def describe_sources(sources: Sources, crew: Crew) -> tuple[np.ndarray, np.ndarr
         sheet.planes[MAGNITUDE] = 0
         sheet.inside(MAGNITUDE)[:] = atlas[top : top + height, left : left + width]
         gradients(sheet.planes[MAGNITUDE], sheet.stride, sheet.planes[STEEP:])
-        pool(sheet.planes, sheet.area, np.arange(4), np.arange(4) == MAGNITUDE, means)
+        pool(sheet.planes, sheet.area, np.arange(4), np.arange(4) == MAGNITUDE, LATTICE, means)
 
     each_sheet(crew, atlas.shape, 4, look)
     looks = []
     for reach in (1, 2, 4):  # each step doubles the side over which the means run
         means = means[:, reach:] + means[:, :-reach]
         means = (means[:, :, reach:] + means[:, :, :-reach]) / 4
-        looks.append(means)
-    blocks, cells = (np.concatenate([sums[:1] / UNIT, sums[UPRIGHT:] / (sums[STEEP] + 1)]) for sums in looks[:0:-1])
-    return blocks, cells
+        if reach > 1:
+            looks.append(np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[UPRIGHT:] / (means[STEEP] + 1)]))
+    return looks[1], looks[0]
 
 
-def find_matches(metric: str, field: Field, job: Job, crew: Crew) -> np.ndarray:
+def find_matches(
+    survey: Survey, sources: Sources, needs: Needs, looks: np.ndarray, settings: Settings, crew: Crew
+) -> np.ndarray:
     """float32 (rows, columns, 4): the best candidate of each unit that needs texture."""
-    found = np.zeros((*job.needs.shape[1:], 4), np.float32)
-    plan = likeness.plan_for(metric)
-    side = job.side + 2 * likeness.surround(plan, job.side)
-    crew.each(
-        lambda row: _search_row(plan, field, job, row, np.empty((side, side), np.int16), found), range(len(found))
-    )
+    side, plan, (leniency, finalists) = needs.side, likeness.plan_for(settings.metric), EFFORTS[settings.effort]
+    grain = mean_over(survey.tiles.lost_fine, side // TILE) / LEVEL
+    wanted = np.array([needs.texture.gain, grain, needs.upright, needs.slanted], np.float32)
+    pictures = (survey.original, survey.base, survey.lost, survey.activity, survey.envelopes[0])
+    job = Job(side, looks, wanted, *pictures, *sources, leniency, settings.metric != "none", np.array(COSTS))
+    found = np.zeros((*wanted.shape[1:], 4), np.float32)
+
+    def search(row: int) -> None:
+        desk = Desk(
+            np.empty(side * side, np.int16),
+            likeness.blank_square(plan, side),
+            np.empty((2, side, side), np.float32),
+            np.empty(CANDIDATES, np.float32),
+            np.empty((finalists, 3), np.int64),
+            np.empty((2, likeness.FEATURES), np.float32),
+        )
+        _search_row(plan, job, desk, row, found[row])
+
+    crew.each(search, range(len(found)), name=settings.metric)
     return found
 
 
-@bare
-def _by_looks(field: Field, job: Job, row: int, column: int, costs: np.ndarray) -> float:
-    """Stage 1: what each candidate's direction and want of contrast cost, as lost correlation. Returns the mean."""
-    upright, slanted, total = job.needs[2, row, column], job.needs[3, row, column], 0.0
-    for source in range(SOURCES):
-        y, x = window(field.places, source, job.side * row, job.side * column, job.side)
-        for down in range(OFFSETS):
-            line, at = y // LATTICE + down, (source * OFFSETS + down) * OFFSETS
-            for right in range(OFFSETS):
-                place = x // LATTICE + right
-                turn = abs(job.looks[1, line, place] - upright) + abs(job.looks[2, line, place] - slanted)
-                cost = job.direction * turn + job.weak * max(1 - 2 * job.looks[0, line, place], 0)
-                costs[at + right] = cost
-                total += cost
-    return total / CANDIDATES
-
-
-@kernel
-def _search_row(
-    plan: Stsim2Plan | None, field: Field, job: Job, row: int, square: np.ndarray, found: np.ndarray
-) -> None:
-    side, top, reach = job.side, job.side * row, likeness.surround(plan, job.side)
-    target, costs = np.empty(side * side, np.int16), np.empty(CANDIDATES, np.float32)
-    shortlist, features = np.empty((job.finalists, 3), np.int64), np.empty((2, likeness.FEATURES), np.float32)
-    envelope, ground = np.empty((side, side), np.float32), np.empty((side, side), np.float32)
-    for column in range(found.shape[1]):
-        left, gain = side * column, job.needs[0, row, column]
+@bare_kernel
+def _search_row(plan: Stsim2Plan | None, job: Job, desk: Desk, row: int, found: np.ndarray) -> None:
+    side, top = job.side, job.side * row
+    for column in range(len(found)):
+        left, gain, best = side * column, job.needs[0, row, column], found[column]
         if gain == 0:
             continue
-        most, energy = np.float32(1), 1.0
-        for y in range(side):
-            for x in range(side):
-                envelope[y, x] = field.envelope[field.activity[top + y, left + x]]
-                most = max(most, envelope[y, x])
-        for y in range(side):
-            for x in range(side):
-                value = field.lost[top + y, left + x] * envelope[y, x] / most
-                target[y * side + x] = value
-                energy += value * value
-        limit = job.keep * _by_looks(field, job, row, column, costs)
-        scale = 1 / (math.sqrt(energy) * side * UNIT * 1.25)  # 1.25 takes a mean magnitude to an RMS
-        clear(shortlist)
-        for source in range(SOURCES):
-            first, before = window(field.places, source, top, left, side)
-            for offset in range(OFFSETS**2):
-                pointer = source * OFFSETS**2 + offset
-                if costs[pointer] <= limit:
-                    y, x = first + LATTICE * (offset // OFFSETS), before + LATTICE * (offset % OFFSETS)
-                    product = correlate(target, field.atlas, y, x, side)
-                    correlation = product * scale / (job.looks[0, y // LATTICE, x // LATTICE] + 0.05)
-                    enlist(shortlist, int(SCORE_UNIT * (costs[pointer] - abs(correlation))), pointer, product < 0)
+        _by_correlation(job, desk, top, left, _by_looks(job, desk.costs, row, column))
         least = np.inf
-        for index in range(-1 if job.metric else 0, job.finalists):  # -1 is the original
-            cost, pointer, inverted = (
-                shortlist[max(index, 0), 0],
-                shortlist[max(index, 0), 1],
-                shortlist[max(index, 0), 2],
-            )
-            if cost == NOBODY:
+        for index in range(-1 if job.judged else 0, len(desk.shortlist)):  # stage 3; -1 is the original
+            entry = desk.shortlist[max(index, 0)]
+            if entry[0] == NOBODY:
                 break
-            first, before = window(field.places, pointer // OFFSETS**2, top, left, side)
-            first, before = first + LATTICE * (pointer // OFFSETS % OFFSETS), before + LATTICE * (pointer % OFFSETS)
-            contrast, score = job.looks[0, first // LATTICE, before // LATTICE] + 0.05, cost / SCORE_UNIT
-            if job.metric:
+            y, x = _place_of(job, entry[1], top, left)
+            contrast, score = job.looks[0, y // LATTICE, x // LATTICE], entry[0] / SCORE_UNIT
+            if job.judged:
                 if index <= 0:
-                    luma = field.original if index else field.base
-                    for y in range(len(square)):
-                        pixels = luma[clamp(top - reach + y, 0, len(luma) - 1)]
-                        for x in range(len(square)):
-                            square[y, x] = pixels[clamp(left - reach + x, 0, len(pixels) - 1)]
-                    for y in range(side):
-                        for x in range(side):
-                            ground[y, x] = square[reach + y, reach + x] + job.needs[1, row, column] * GRAIN[y, x] + 0.5
+                    _cut_out(job.original if index else job.base, top, left, job.needs[1, row, column], desk)
                 if index >= 0:
-                    strength = np.float32((-1 if inverted else 1) * job.strength * gain / (contrast * UNIT * LEVEL))
-                    for y in range(side):
-                        trial, detail = square[reach + y, reach:], field.atlas[first + y, before:]
-                        for x in range(side):
-                            trial[x] = min(
-                                max(ground[y, x] + strength * envelope[y, x] * detail[x], np.float32(0)),
-                                np.float32(255),
-                            )
-                likeness.describe(plan, square, features[min(index + 1, 1)])
+                    _try_on(job.atlas[y:, x:], (1 - 2 * entry[2]) * TRIAL_TEXTURE * gain / contrast, desk)
+                likeness.describe(plan, desk.square, desk.features[min(index + 1, 1)])
                 if index < 0:
                     continue
-                score += job.metric * likeness.unlikeness(plan, features[0], features[1])
+                score += job.prices[2] * likeness.unlikeness(plan, desk.features[0], desk.features[1])
             if score < least:
-                least, best = score, found[row, column]
-                best[POINTER], best[INVERTED] = pointer, inverted
-                best[CORRELATION], best[CONTRAST] = costs[pointer] - cost / SCORE_UNIT, contrast
+                least = score
+                best[POINTER], best[INVERTED], best[CONTRAST] = entry[1], entry[2], contrast
+                best[CORRELATION] = desk.costs[entry[1]] - entry[0] / SCORE_UNIT
+
+
+@bare
+def _place_of(job: Job, pointer: int, top: int, left: int) -> tuple[int, int]:
+    y, x = window(job.places, pointer // OFFSETS**2, top, left, job.side)
+    return y + LATTICE * (pointer // OFFSETS % OFFSETS), x + LATTICE * (pointer % OFFSETS)
+
+
+@bare
+def _by_looks(job: Job, costs: np.ndarray, row: int, column: int) -> float:
+    """Stage 1: what each candidate's direction and want of contrast cost. Returns the most that may pass."""
+    upright, slanted, total = job.needs[2, row, column], job.needs[3, row, column], 0.0
+    for source in range(SOURCES):
+        y, x = window(job.places, source, job.side * row, job.side * column, job.side)
+        for down in range(OFFSETS):
+            looks, out = job.looks[:, y // LATTICE + down, x // LATTICE :], costs[(source * OFFSETS + down) * OFFSETS :]
+            for right in range(OFFSETS):
+                turn = abs(looks[1, right] - upright) + abs(looks[2, right] - slanted)
+                out[right] = job.prices[0] * turn + job.prices[1] * max(1.1 - 2.0 * looks[0, right], 0.0)
+                total += out[right]
+    return job.leniency * total / CANDIDATES
+
+
+@bare
+def _by_correlation(job: Job, desk: Desk, top: int, left: int, limit: float) -> None:
+    """Stage 2: shortlist those that, under the envelope and in either sign, are most like the loss."""
+    side, envelope, most, energy = job.side, desk.layers[0], np.float32(1), 1
+    for y in range(side):
+        activity, row = job.activity[top + y, left:], envelope[y]
+        for x in range(side):
+            row[x] = job.envelope[activity[x]]
+            most = max(most, row[x])
+    for y in range(side):
+        lost, row, target = job.lost[top + y, left:], envelope[y], desk.target[y * side :]
+        for x in range(side):
+            target[x] = np.float32(lost[x]) * row[x] / most
+            energy += target[x] * target[x]
+    scale = 1 / (math.sqrt(energy) * side * UNIT * RMS_A_MAGNITUDE)
+    clear(desk.shortlist)
+    for source in range(SOURCES):
+        first, before = window(job.places, source, top, left, side)
+        for offset in range(OFFSETS**2):
+            pointer = source * OFFSETS**2 + offset
+            if desk.costs[pointer] <= limit:
+                y, x = first + LATTICE * (offset // OFFSETS), before + LATTICE * (offset % OFFSETS)
+                correlation = (
+                    correlate(desk.target, job.atlas, y, x, side) * scale / job.looks[0, y // LATTICE, x // LATTICE]
+                )
+                cost = int(SCORE_UNIT * (desk.costs[pointer] - abs(correlation)))
+                enlist(desk.shortlist, cost, pointer, int(correlation < 0))
+
+
+@bare
+def _cut_out(luma: np.ndarray, top: int, left: int, grain: float, desk: Desk) -> None:
+    """Put a unit and its surround in the square, and the unit with grain in the second layer."""
+    square, ground = desk.square, desk.layers[1]
+    reach = (len(square) - len(ground)) // 2
+    likeness.cut_out(luma, (top - reach, left - reach, luma.shape[0], luma.shape[1]), square)
+    for y in range(len(ground)):
+        pixels, row, noise = square[reach + y, reach:], ground[y], GRAIN[y]
+        for x in range(len(row)):
+            row[x] = np.float32(pixels[x]) + np.float32(TRIAL_GRAIN * grain) * noise[x] + np.float32(0.5)
+
+
+@bare
+def _try_on(candidate: np.ndarray, gain: float, desk: Desk) -> None:
+    """Put in the square, roughly, what the decoder would make of a candidate."""
+    side, strength = len(desk.layers[0]), np.float32(gain / (4 * UNIT * LEVEL))
+    reach = (len(desk.square) - side) // 2
+    for y in range(side):
+        row, envelope, ground = desk.square[reach + y, reach:], desk.layers[0, y], desk.layers[1, y]
+        upper, lower = candidate[y], candidate[y + 1]
+        for x in range(side):
+            detail = np.float32(i16(upper[x] + upper[x + 1] + lower[x] + lower[x + 1]))
+            row[x] = clamp(i32(ground[x] + strength * envelope[x] * detail), 0, 255)

@@ -14,11 +14,12 @@ import numpy as np
 from mtc.stages.colour import clamp, to_ycbcr
 from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, i16, i32, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32
 
 HALO = 12
 MOST_SIDE = 256
 LEVEL = 16
+MOST = 4095  # what a plane may hold, either way, if it is to be blurred
 SPARE = 0  # the plane that `blur` overwrites
 WORD = 0xFFFFFFFF
 
@@ -79,7 +80,7 @@ def chain(source: int, *targets: int, spacings: tuple[int, ...] = (1, 2, 4)) -> 
     return list(zip((source, *targets), targets, spacings, strict=False))
 
 
-@kernel
+@bare_kernel
 def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
     """For each step (source, target, spacing): taps of 1, 2, 1 that far apart, along rows and then down columns."""
     for step in range(2 * len(steps)):
@@ -91,9 +92,13 @@ def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
             result[at] = i16(source[at] + 2 * centre[at] + after[at] + 2) >> 2
 
 
-@kernel
-def load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
-    """Put Y, or Y, Cb and Cr, in the first planes. `pixels` is uint8 (height, width * depth), and its edges repeat."""
+def load(sheet: Sheet, pixels: np.ndarray, first: int) -> None:
+    """Put a picture's Y, or its Y, Cb and Cr, in the planes from `first`. Its edges repeat."""
+    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, sheet.area, sheet.planes[first:])
+
+
+@bare_kernel
+def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
     stride, width = area.width + 2 * HALO, pixels.shape[1] // depth
     first = min(max(area.left - HALO, 0), width - 1)
     length, skipped = min(area.left + area.width + HALO, width) - first, max(HALO - area.left, 0)
@@ -121,7 +126,7 @@ def scramble(y: int, x: int) -> int:
     return bits ^ bits >> 16
 
 
-@kernel
+@bare_kernel
 def draw_noise(area: Area, planes: np.ndarray) -> None:
     """White noise within +-255 in three planes."""
     stride = area.width + 2 * HALO
@@ -136,7 +141,7 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
             )
 
 
-@kernel
+@bare_kernel
 def gradients(plane: np.ndarray, stride: int, results: np.ndarray) -> None:
     """Three planes: how steep the slopes are, how much more across than down, and how much more falling than rising."""
     steep, upright, slanted = results[0, stride + 1 :], results[1, stride + 1 :], results[2, stride + 1 :]

@@ -8,7 +8,7 @@ from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, divide,
 from mtc.stages.colour import clamp, to_ycbcr
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, i16, i32, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32, kernel
 from mtc_bitstream.layer import OFFSET_BITS
 
 HALVES = (3, 4, 6)  # each source shrinks the base by so many halves
@@ -25,7 +25,6 @@ FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of 
 SHRUNK, SMOOTH, DETAIL, CONTRAST = range(1, 5)
 _SMOOTH = np.array(chain(SHRUNK, SMOOTH, SMOOTH))
 _SPREAD = np.array(chain(CONTRAST, CONTRAST, CONTRAST, CONTRAST))
-_SOFTEN = np.array(chain(DETAIL, DETAIL))
 _REDDEN = np.array(chain(SHRUNK, SHRUNK))
 
 
@@ -62,7 +61,6 @@ def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
         np.abs(np.subtract(planes[SHRUNK], planes[SMOOTH], out=planes[DETAIL]), out=planes[CONTRAST])
         blur(planes, stride, _SPREAD)
         _even_out(planes[DETAIL], planes[CONTRAST])
-        blur(planes, stride, _SOFTEN)
         sheet.store(DETAIL, atlas[places[source, 0] :])
 
     crew.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
@@ -94,7 +92,7 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
     return start + LATTICE * y + FADE, LATTICE * x + FADE
 
 
-@kernel
+@bare_kernel
 def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
     for at in range(len(luma)):
         luma[at] = to_ycbcr(i32(colour[3 * at]), i32(colour[3 * at + 1]), i32(colour[3 * at + 2]))[0]
@@ -131,7 +129,7 @@ def _taps(halves: int, index: int) -> tuple[int, int, int]:
     return 2 - odd, min(halves - 2 + odd, 2), max(halves - 4, 0)
 
 
-@kernel
+@bare_kernel
 def _even_out(detail: np.ndarray, contrast: np.ndarray) -> None:
     for at in range(len(detail)):
         detail[at] = clamp(divide(UNIT * detail[at], abs(contrast[at]) + FAINT), -MOST_DETAIL, MOST_DETAIL)

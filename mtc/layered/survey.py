@@ -5,23 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.envelope import GRAIN_ACTIVITY, KNOT_ACTIVITIES, MOST_ACTIVITY, TEXTURE_ACTIVITY, load_base
+from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, envelope_tables, load_base
 from mtc.layered.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
-from mtc.layered.sources import LATTICE
+from mtc.layered.sources import luma_of
 from mtc.stages.parallel import Crew
-from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import i32, kernel
+from mtc_bitstream.geometry import BLOCK, TILE, count
+from mtc_bitstream.jit import bare_kernel, kernel
+
+LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own
 
 # Planes of the sheet, after those that `load_base` fills. The lost detail's gradients take three.
-ORIGINAL, ORIGINAL1, ORIGINAL3, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(p.SLANTED + 1, p.SLANTED + 9)
+ORIGINAL, ORIGINAL1, ORIGINAL3, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(p.TEXTURE, p.TEXTURE + 8)
 PLANES = LOST_SLOPES + 3
 _BLURS = np.array(chain(ORIGINAL, ORIGINAL1, ORIGINAL3, ORIGINAL3))
-_POOLED = np.array([TEXTURE_ACTIVITY, GRAIN_ACTIVITY, LOST, LOST_FINE, OWN_FINE, UNEVEN, *range(LOST_SLOPES, PLANES)])
+_POOLED = np.array([p.TEXTURE_ACTIVITY, p.GRAIN_ACTIVITY, *range(LOST, PLANES)])
 _RECTIFIED = np.isin(_POOLED, (LOST, LOST_FINE, OWN_FINE))
 
 
-class Patches(NamedTuple):
-    """float32 means over patches of 4x4 pixels, in sixteenths of a level."""
+class Tiles(NamedTuple):
+    """float32 means over each tile, in sixteenths of a level."""
 
     texture_activity: np.ndarray
     grain_activity: np.ndarray
@@ -35,46 +37,54 @@ class Patches(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """The picture is padded to whole blocks."""
+    original: np.ndarray  # uint8 luma
+    base: np.ndarray
+    lost: np.ndarray  # int16, padded to whole blocks: the original less the base, in the texture's band
+    activity: np.ndarray  # the same, for what indexes the texture's envelope
+    tiles: Tiles
+    knots: tuple[tuple[int, ...], tuple[int, ...]]  # of the envelopes for texture and for grain
+    envelopes: np.ndarray
 
-    lost: np.ndarray  # int16: the original less the base, in the texture's band
-    activity: np.ndarray  # int16: what indexes the texture's envelope
-    patches: Patches
+    @property
+    def direction(self) -> float:
+        """How much of the lost detail's slopes run one way within a tile."""
+        return float(np.hypot(self.tiles.upright, self.tiles.slanted).sum() / (self.tiles.steep.sum() + 1))
 
 
-def take_survey(original_luma: np.ndarray, base: np.ndarray, crew: Crew) -> Survey:
-    shape = tuple(BLOCK * count(side, BLOCK) for side in original_luma.shape)
+def take_survey(original: np.ndarray, base: np.ndarray, crew: Crew) -> Survey:
+    original, base = (luma_of(colour, Crew(crew.threads)) for colour in (original, base))
+    shape = tuple(BLOCK * count(side, BLOCK) for side in base.shape)
     lost, activity = np.empty(shape, np.int16), np.empty(shape, np.int16)
-    means = np.empty((len(_POOLED), shape[0] // LATTICE, shape[1] // LATTICE), np.float32)
+    means = np.empty((len(_POOLED), shape[0] // TILE, shape[1] // TILE), np.float32)
 
     def look(sheet: Sheet) -> None:
         planes, stride = sheet.planes, sheet.stride
         load_base(sheet, base)
-        load(original_luma, 1, sheet.area, planes[ORIGINAL:])
+        load(sheet, original, ORIGINAL)
         blur(planes, stride, _BLURS)
         _compare(planes, stride)
         gradients(planes[LOST], stride, planes[LOST_SLOPES:])
-        pool(planes, sheet.area, _POOLED, _RECTIFIED, means)
+        pool(planes, sheet.area, _POOLED, _RECTIFIED, TILE, means)
         sheet.store(LOST, lost)
-        sheet.store(TEXTURE_ACTIVITY, activity)
+        sheet.store(p.TEXTURE_ACTIVITY, activity)
 
     each_sheet(crew, shape, PLANES, look)
-    return Survey(lost, activity, Patches(*means))
+    tiles = Tiles(*means)
+    knots = _fit_envelope(tiles.texture_activity, tiles.lost), _fit_envelope(tiles.grain_activity, tiles.lost_fine)
+    return Survey(original, base, lost, activity, tiles, knots, envelope_tables(*knots))
 
 
-def fit_envelope(activity: np.ndarray, lost: np.ndarray) -> tuple[int, ...]:
-    """The mean loss round each knot, in quarters of a level. A knot with few patches leans on its neighbours."""
-    bins = activity.astype(np.intp).ravel()
+def _fit_envelope(activity: np.ndarray, lost: np.ndarray) -> tuple[int, ...]:
+    """The mean loss round each knot, in quarters of a level."""
+    bins, knots = activity.astype(np.intp).ravel(), np.arange(len(KNOT_ACTIVITIES))
     counts, sums = (np.bincount(bins, weights, MOST_ACTIVITY + 1) for weights in (None, lost.ravel()))
     hats = np.array(
-        [np.interp(np.arange(MOST_ACTIVITY + 1), KNOT_ACTIVITIES, knot) for knot in np.eye(len(KNOT_ACTIVITIES))]
+        [np.interp(np.arange(MOST_ACTIVITY + 1), KNOT_ACTIVITIES, LEAN ** abs(knots - knot)) for knot in knots]
     )
-    nearness = 0.01 ** np.abs(np.subtract.outer(*[np.arange(len(hats))] * 2))
-    hats = np.einsum("kn,na->ka", nearness, hats)
     return tuple(np.clip(np.rint((hats * sums).sum(1) / (hats * counts).sum(1) / 4), 1, 255).astype(int).tolist())
 
 
-@kernel
+@bare_kernel
 def _compare(planes: np.ndarray, stride: int) -> None:
     original, smooth, smoother = planes[ORIGINAL], planes[ORIGINAL1], planes[ORIGINAL3]
     base, base_smooth, base_smoother = planes[p.Y], planes[p.Y1], planes[p.Y3]
@@ -90,20 +100,23 @@ def _compare(planes: np.ndarray, stride: int) -> None:
 
 
 @kernel
-def pool(planes: np.ndarray, area: Area, which: np.ndarray, rectified: np.ndarray, means: np.ndarray) -> None:
-    """The means of some planes, or of their magnitudes, over each patch of a sheet."""
+def pool(
+    planes: np.ndarray, area: Area, which: np.ndarray, rectified: np.ndarray, side: int, means: np.ndarray
+) -> None:
+    """The means of some planes, or of their magnitudes, over each square of a sheet."""
     stride, sums = area.width + 2 * HALO, np.empty(area.width, np.int32)
     for index in range(len(which)):
-        for patch in range(area.height // LATTICE):
+        for patch in range(area.height // side):
             for x in range(area.width):
                 sums[x] = 0
-            for line in range(LATTICE):
-                row = planes[which[index], (HALO + LATTICE * patch + line) * stride + HALO :]
+            for line in range(side):
+                row = planes[which[index], (HALO + side * patch + line) * stride + HALO :]
                 signed = not rectified[index]
                 for x in range(area.width):
                     sums[x] += row[x] if signed else abs(row[x])
-            out = means[index, area.top // LATTICE + patch, area.left // LATTICE :]
-            for x in range(area.width // LATTICE):
-                out[x] = np.float32(
-                    i32(sums[4 * x] + sums[4 * x + 1] + sums[4 * x + 2] + sums[4 * x + 3])
-                ) / np.float32(16)
+            out = means[index, area.top // side + patch, area.left // side :]
+            for x in range(area.width // side):
+                total = 0
+                for column in range(side * x, side * x + side):
+                    total += sums[column]
+                out[x] = total / side**2

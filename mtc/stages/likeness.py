@@ -31,10 +31,25 @@ def plan_for(metric: str) -> Stsim2Plan | None:
     return stsim2_plan() if metric == "stsim2" else None
 
 
+def blank_square(plan: Stsim2Plan | None, side: int) -> np.ndarray:
+    """Room for a block and the surround that the metric needs: STSIM2 works on super-blocks of twice the side."""
+    return np.empty((side if plan is None else 2 * side,) * 2, np.int16)
+
+
 @bare
-def surround(plan: Stsim2Plan | None, side: int) -> int:
-    """The pixels that the metric needs on each side of a block: STSIM2 works on super-blocks."""
-    return 0 if plan is None else side // 2
+def cut_out(plane: np.ndarray, box: tuple[int, int, int, int], square: np.ndarray) -> None:
+    """Fill a square from (top, left), repeating the edge where it leaves the plane or reaches (bottom, right)."""
+    top, left, bottom, right = box
+    inside = left >= 0 and left + len(square) <= right
+    for y in range(len(square)):
+        source, row = plane[min(max(top + y, 0), bottom - 1)], square[y]
+        if inside:
+            source = source[left:]
+            for x in range(len(row)):
+                row[x] = source[x]
+        else:
+            for x in range(len(row)):
+                row[x] = source[min(max(left + x, 0), right - 1)]
 
 
 @helper

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import bare, i16, i32, i64
+from mtc_bitstream.jit import bare, i32, i64
 
 MOST_CANDIDATES = 16  # and so the most calls of the texture metric for a block
 
@@ -30,10 +30,10 @@ def clear(shortlist: np.ndarray) -> None:
 
 
 @bare
-def gather(plane: np.ndarray, top: int, left: int, side: int, into: np.ndarray, stride: int) -> None:
-    """Copy a square into a flat buffer. There a shift is an offset, and a comparison is one long vector loop."""
+def gather(plane: np.ndarray, top: int, left: int, side: int, into: np.ndarray) -> None:
+    """Copy a square into a flat buffer."""
     for y in range(side):
-        source, row = plane[top + y, left : left + side], into[y * stride : y * stride + side]
+        source, row = plane[top + y, left:], into[y * side :]
         for x in range(side):
             row[x] = source[x]
 
@@ -44,14 +44,4 @@ def dot(first: np.ndarray, second: np.ndarray, length: int) -> int:
     total = i32(0)
     for index in range(length):
         total = i32(total + i32(first[index]) * i32(second[index]))
-    return i64(total)
-
-
-@bare
-def masked_error(first: np.ndarray, second: np.ndarray, mask: np.ndarray, length: int) -> int:
-    """The sum of squared differences where the int16 mask is -1."""
-    total = i32(0)
-    for index in range(length):
-        difference = i32(i16((first[index] - second[index]) & mask[index]))
-        total = i32(total + difference * difference)
     return i64(total)
