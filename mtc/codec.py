@@ -8,6 +8,8 @@ from typing import Any
 
 from mtc.picture import Encoded, Picture
 from mtc.pictures.arrays import check_size
+from mtc.pictures.avif import avif_properties
+from mtc.pictures.metadata import ORIENTATION, SIDEWAYS
 from mtc.settings import MAX_PIXELS, Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, container
@@ -68,7 +70,9 @@ def describe(data: bytes) -> dict[str, Any]:
         layered = boxes.parse(data) if profile == "layered" else None
         image = open_base(layered.base if layered else data)
         (width, height), alpha = image.size, image.has_transparency_data
-        colours = 1 if (layered.grey if layered else image.mode.startswith("L")) else 3
+        if not layered and image.getexif().get(ORIENTATION) in SIDEWAYS:
+            width, height = height, width
+        colours = 1 if (layered.grey if layered else avif_properties(data).grey) else 3
         metadata = {name.removesuffix("_profile") for name in image.info}
         matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
         details = {}

@@ -39,6 +39,7 @@ class Settings:
     match: bool = True
     effort: int = DEFAULT_EFFORT
     threads: int | None = None  # None: every core
+    pointers: bool = True  # False leaves the layer only noise, so that the pointers' worth can be measured
 
     def __post_init__(self) -> None:
         for name, value, choices in (("profile", self.profile, tuple(PROFILES)), ("metric", self.metric, METRICS)):

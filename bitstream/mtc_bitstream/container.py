@@ -10,8 +10,10 @@ from mtc_bitstream.geometry import TILE
 
 MAGIC = b"\x89MTC"
 MAX_SIDE = (1 << 31) - 1
-UNIT_SCALE = 1024  # the scale at which the quality factors are the thesis's 2 and 4.5
+UNIT_SCALE = 8192  # the scale at which the quality factors are the thesis's 2 and 4.5
 MAX_SCALE = 64 * UNIT_SCALE
+UNIT_FOOT_STEP = 16  # a step of one level; fractions let rate control move in small steps
+FOOT_STEPS = (UNIT_FOOT_STEP, 255 * UNIT_FOOT_STEP)
 MAX_METADATA_BYTES = 1 << 26
 PICTURE, ALPHA = b"P", b"A"
 METADATA = {"icc": b"I", "exif": b"e", "xmp": b"x"}  # a reader may skip a small letter that it does not know
@@ -30,7 +32,7 @@ class Header(NamedTuple):
     matched_cells: int
 
 
-RANGES = ((1, MAX_SIDE), (1, MAX_SIDE), (1, 3), (1, MAX_SCALE), (1, 255), (1, 255), (0, 1), (0, MAX_SIDE))
+RANGES = ((1, MAX_SIDE), (1, MAX_SIDE), (1, 3), (1, MAX_SCALE), FOOT_STEPS, FOOT_STEPS, (0, 1), (0, MAX_SIDE))
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,24 @@
 """The raster loop over blocks (thesis 7.2): the cheap-JPEG test, one match, or else a choice for each cell."""
 
 from mtc.classic.fallback import try_jpeg
+from mtc.classic.prices import Prices
+from mtc.classic.window import SEGMENT
 from mtc.classic.reconstruct import MARGIN, Canvas, paint
-from mtc.classic.search import CANDIDATE, SEGMENT, Desk, Field, Weights, deviation, find_match
+from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_bitstream.jit import bare, bare_kernel
 from mtc_metrics.blocks import Stsim2Plan
 
+CHEAP_RATE = 0.085  # bits a pixel: a block that JPEG codes for less is not searched
 LEAST_POINTER_BITS = 12
 
 
 @bare_kernel
 def code_segment(
-    plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Weights], desk: Desk, block_row: int, segment: int
+    plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Prices], desk: Desk, block_row: int, segment: int
 ) -> None:
-    field, canvas, decisions, weights = job
+    field, canvas, decisions, prices = job
     rows, columns = decisions.modes.shape
     costs, bits = desk.jpeg[0], desk.jpeg[1]
     top = 2 * block_row
@@ -24,21 +27,19 @@ def code_segment(
         for part in range(1, 5):
             row, column = top + (part - 1) // 2, left + (part - 1) % 2
             if row < rows and column < columns:
-                error, bits[part] = try_jpeg(
-                    field.target, (row, column), canvas.steps, decisions, desk.blocks[CANDIDATE], weights
-                )
-                costs[part] = error + weights.bit * bits[part]
+                error, bits[part] = try_jpeg(field.target, row, column, canvas.steps, decisions, desk.blocks[CANDIDATE])
+                costs[part] = error + prices.bit * bits[part]
                 costs[0] += costs[part]
                 bits[0] += bits[part]
-        searching = weights.candidates > 0 and bits[0] > weights.cheap * BLOCK**2
+        searching = prices.candidates > 0 and bits[0] > CHEAP_RATE * BLOCK**2
         for part in range(5):
             row, column, cells = top + max(part - 1, 0) // 2, left + max(part - 1, 0) % 2, 1 if part else 2
             if row + cells > rows or column + cells > columns:
                 continue
             down, right = 0, 0
-            if searching and costs[part] > weights.bit * LEAST_POINTER_BITS:
+            if searching and costs[part] > prices.bit * LEAST_POINTER_BITS:
                 place = (CELL * row, CELL * column, CELL * cells)
-                down, right = find_match(plan, field, desk, place, costs[part], weights)
+                down, right = find_match(plan, field, desk, place, costs[part], prices)
             if down or right:
                 _record_match(decisions, (row, column, cells), down, right)
             elif part == 0:

@@ -11,46 +11,28 @@ from mtc.classic.blocks import code_segment
 from mtc.classic.decoder import alpha_from_levels, blank_colour
 from mtc.classic.feet import quantise_feet
 from mtc.classic.reconstruct import blank_canvas, compose_rows
-from mtc.classic.search import SEGMENT, Field, Weights, blank_desk
+from mtc.classic.search import Field, blank_desk
+from mtc.classic.window import SEGMENT
+from mtc.classic.prices import prices_at
 from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc.stages import likeness
+from mtc.stages.colour import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
-from mtc_bitstream.container import ALPHA, MAX_SCALE, METADATA, UNIT_SCALE, ClassicFile, Header, metadata_sections
+from mtc_bitstream.container import FOOT_STEPS, UNIT_FOOT_STEP, ALPHA, MAX_SCALE, METADATA, UNIT_SCALE, ClassicFile, Header, metadata_sections
 from mtc_bitstream.geometry import BLOCK, CELL, count
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
-QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 1 / UNIT_SCALE)
-COARSEST, FINEST = -math.log(MAX_SCALE / UNIT_SCALE), math.log(UNIT_SCALE)
+QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
+COARSEST, FINEST = -math.log(MAX_SCALE / UNIT_SCALE), -math.log(SCALES[-1])
 USUAL_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the growth of their logarithm
 TRIES = 24
-CANDIDATES = {1: 4, 2: 8, 3: 16, 4: 32, 5: 64}  # by effort: how many pass the search's first stage
 ALPHA_LEVELS = (255, 63, 15)
-TUNE = dict(
-    bit=250.0,
-    unseen=4.0,
-    texture=0.25,
-    contrast=1.0,
-    chroma=2.0,
-    lump=4.5,
-    coherent=0.7,
-    lines=0.2,
-    threshold=-5.4,
-    looser=0.6,
-    side=1.6,
-    cheap=0.085,
-    smooth=100.0,
-    rounding=0.6,
-    near=0.01,
-    foot=7.0,
-    cfoot=4.0,
-    deblock=1,
-    even=0.78,
-    fine=0.3,
-)
+LUMA_FOOT_STEP, CHROMA_FOOT_STEP, FOOT_STEP_POWER = 9.0, 4.5, 0.75  # in levels at the unit scale, and their growth
+DEBLOCK = 1
 
 
 class Pass(NamedTuple):
@@ -77,12 +59,12 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         feet = quantise_feet(means, header, decisions.feet)
         target, wanted = subtract_feet(planes, feet, Crew(crew.threads))
         field = Field(target, canvas.residual, wanted, np.zeros_like(wanted))
-        weights = _weights(settings, math.exp(-fineness))
-        plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, weights), threading.local()
+        prices = prices_at(math.exp(-fineness), settings)
+        plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, prices), threading.local()
 
         def code(row: int, segment: int) -> None:
             if not hasattr(desks, "desk"):
-                desks.desk = blank_desk(plan, weights.candidates)
+                desks.desk = blank_desk(plan, prices.candidates)
             code_segment(plan, job, desks.desk, row, segment)
 
         watched.wavefront(code, count(picture.height, BLOCK), count(picture.width, SEGMENT))
@@ -109,18 +91,12 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
 
 
 def _header(picture: Picture, scale: float) -> Header:
-    luma_step, chroma_step = (min(max(round(step * scale**0.75), 1), 255) for step in (TUNE["foot"], TUNE["cfoot"]))
-    planes = 1 if picture.colour.ndim == 2 else 3
-    return Header(
-        picture.width, picture.height, planes, round(scale * UNIT_SCALE), luma_step, chroma_step, TUNE["deblock"], 0
+    luma_step, chroma_step = (
+        clamp(round(UNIT_FOOT_STEP * step * scale**FOOT_STEP_POWER), *FOOT_STEPS)
+        for step in (LUMA_FOOT_STEP, CHROMA_FOOT_STEP)
     )
-
-
-def _weights(settings: Settings, scale: float) -> Weights:
-    values = {name: float(TUNE[name]) for name in Weights._fields[2:]}
-    values["bit"] *= scale**2
-    values["unseen"] *= scale
-    return Weights(CANDIDATES[settings.effort] if settings.match else 0, settings.metric != "none", **values)
+    planes = 1 if picture.colour.ndim == 2 else 3
+    return Header(picture.width, picture.height, planes, round(scale * UNIT_SCALE), luma_step, chroma_step, DEBLOCK, 0)
 
 
 def _code_alpha(alpha: np.ndarray, budget: int | None) -> tuple[bytes, np.ndarray]:

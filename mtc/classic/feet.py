@@ -3,7 +3,7 @@
 import numpy as np
 
 from mtc.stages.colour import clamp
-from mtc_bitstream.container import Header
+from mtc_bitstream.container import UNIT_FOOT_STEP, Header
 from mtc_bitstream.geometry import TILE
 from mtc_bitstream.jit import bare, bare_kernel, i16
 
@@ -35,9 +35,10 @@ def _walk(feet: np.ndarray, errors: np.ndarray, means: np.ndarray, luma_step: in
                         continue
                     predicted = _predict(lattice, y, x)
                     if means.size:
-                        error = (means[plane, y, x] - predicted) / step
+                        error = (means[plane, y, x] - predicted) * UNIT_FOOT_STEP / step
                         errors[plane, y, x] = int(error + np.copysign(1 - ROUND_UP_FROM, error))
-                    lattice[y, x] = clamp(predicted + step * errors[plane, y, x], 0, 255)
+                    change = (step * errors[plane, y, x] + UNIT_FOOT_STEP // 2) // UNIT_FOOT_STEP
+                    lattice[y, x] = clamp(predicted + change, 0, 255)
 
 
 @bare

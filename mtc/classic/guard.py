@@ -1,4 +1,7 @@
-"""The tests that a candidate must pass besides the texture metric. Blocks are flat int16, `side` to a row."""
+"""The tests that a candidate must pass besides the texture metric, against the faults of thesis 9.2.2.
+
+Blocks are flat int16, `side` to a row. `unseen` is the error, in levels, that JPEG at this rate would leave anyway.
+"""
 
 import math
 
@@ -6,9 +9,18 @@ import numpy as np
 
 from mtc.stages.search import dot
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_bitstream.jit import bare
+from mtc_bitstream.jit import bare, i16, i32
 
 LUMP = 4  # the side of the smallest object worth keeping
+# Over these ranges a block goes from structure to texture: the geometric mean of the deviations round it over their
+# RMS, and the share of its energy that is finer than lumps.
+EVENNESS, FINENESS = (0.8, 0.9), (0.3, 0.5)
+SURROUND = 2  # tiles
+MOST_LUMP_ERROR = 4.5  # times the mean lump. Between two samples of Gaussian texture the worst is about 3.6
+# As shares of the energy of the target's gradients, the most of: the error's in one direction, the error's along
+# whole rows and columns, and the candidate's own.
+MOST_DIRECTED, MOST_LINED, MOST_BUSY = 0.7, 0.2, 1.2
+MOST_PEAK = 1.2  # times the target's
 
 
 @bare
@@ -29,93 +41,99 @@ def maximum_error(target: np.ndarray, candidate: np.ndarray, side: int) -> int:
 
 
 @bare
-def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, int, int], weights) -> float:
+def _square_sums(block: np.ndarray, side: int, index: int, part: int) -> tuple[int, int]:
+    """The sum and the energy of one of a block's squares of side `part`, in raster order."""
+    total, energy, start = 0, 0, part * (index * part // side * side + index % (side // part))
+    for y in range(part):
+        for at in range(start + y * side, start + y * side + part):
+            value = block[np.uint64(at)]
+            total, energy = total + value, energy + value * value
+    return total, energy
+
+
+@bare
+def _rise(value: float, span: tuple[float, float]) -> float:
+    return min(max((value - span[0]) / (span[1] - span[0]), 0.0), 1.0)
+
+
+@bare
+def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, int, int]) -> float:
     """1 where a block is texture that other texture can stand for, down to 0 where each pixel matters.
 
     Texture is about as busy as all round it, which an eye or an outline is not, and finer than the shading of a form.
     """
     top, left, side = place
     logs, squares, tiles = 0.0, 0.0, 0
-    for y in range(max(top // TILE - 1, 0), min((top + side) // TILE + 1, deviations.shape[0])):
-        for x in range(max(left // TILE - 1, 0), min((left + side) // TILE + 1, deviations.shape[1])):
+    for y in range(max(top // TILE - SURROUND, 0), min((top + side) // TILE + SURROUND, deviations.shape[0])):
+        for x in range(max(left // TILE - SURROUND, 0), min((left + side) // TILE + SURROUND, deviations.shape[1])):
             value = deviations[y, x] + 1.0
             logs, squares, tiles = logs + math.log(value), squares + value * value, tiles + 1
-    evenness = math.exp(logs / tiles) / math.sqrt(squares / tiles)
     lumps = 0
-    for corner in range((side // LUMP) ** 2):
-        lumps += _lump(target, side, corner) ** 2
+    for index in range((side // LUMP) ** 2):
+        lumps += _square_sums(target, side, index, LUMP)[0] ** 2
     fineness = 1 - lumps / (LUMP**2 * dot(target, target, side * side) + 1)
-    return min(max((evenness - weights.even) / 0.1, 0.0), 1.0) * min(max((fineness - weights.fine) / 0.2, 0.0), 1.0)
-
-
-@bare
-def _lump(block: np.ndarray, side: int, index: int) -> int:
-    """The sum of one of a block's lumps, in raster order."""
-    total, start = 0, LUMP * (index * LUMP // side * side + index % (side // LUMP))
-    for y in range(LUMP):
-        row = block[start + y * side :]
-        for x in range(LUMP):
-            total += row[x]
-    return total
+    return _rise(math.exp(logs / tiles) / math.sqrt(squares / tiles), EVENNESS) * _rise(fineness, FINENESS)
 
 
 @bare
 def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> float:
     """The energy of the difference in local contrast, tile by tile."""
     total = 0.0
-    for top in range(0, side, TILE):
-        for left in range(0, side, TILE):
-            wanted, given = 0, 0
-            for y in range(top, top + TILE):
-                first, second = target[y * side + left :], candidate[y * side + left :]
-                for x in range(TILE):
-                    wanted += first[x] * first[x]
-                    given += second[x] * second[x]
-            total += (math.sqrt(wanted) - math.sqrt(given)) ** 2
+    for index in range((side // TILE) ** 2):
+        wanted, given = _square_sums(target, side, index, TILE)[1], _square_sums(candidate, side, index, TILE)[1]
+        total += (math.sqrt(wanted) - math.sqrt(given)) ** 2
     return total
 
 
 @bare
-def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float, weights) -> bool:
-    """Whether some lump is wrong by more than the texture's own lumps explain: an object lost or invented."""
-    worst, usual = 0, 0
-    for index in range((side // LUMP) ** 2):
-        wanted = _lump(target, side, index)
-        worst, usual = max(worst, abs(wanted - _lump(candidate, side, index))), usual + abs(wanted)
-    return worst > max(weights.lump * usual / (side // LUMP) ** 2, unseen * LUMP**2)
+def peak(plane: np.ndarray, top: int, left: int, side: int) -> int:
+    """The largest magnitude in a square, or in as much of it as lies in the plane."""
+    most = i16(0)
+    for y in range(max(top, 0), min(top + side, len(plane))):
+        row = plane[y, max(left, 0) : left + side]
+        for x in range(len(row)):
+            most = max(most, abs(row[x]))
+    return most
 
 
 @bare
-def loses_structure(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float, weights) -> bool:
-    """Whether an edge, a line or a period of the target is missing or out of step in some cell, or one is invented.
+def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float) -> bool:
+    """Whether some lump is wrong by more than the texture's own lumps explain: an object lost or invented."""
+    worst, usual, lumps = 0, 0, (side // LUMP) ** 2
+    for index in range(lumps):
+        wanted, given = _square_sums(target, side, index, LUMP)[0], _square_sums(candidate, side, index, LUMP)[0]
+        worst, usual = max(worst, abs(wanted - given)), usual + abs(wanted)
+    return worst > max(MOST_LUMP_ERROR * usual / lumps, unseen * LUMP**2)
+
+
+@bare
+def loses_structure(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float) -> bool:
+    """Whether, in some cell, an edge, a line or a period is missing, out of step or invented, or speckle is added.
 
     The error of a good match is as shapeless as the texture. Structure shows in it as gradients that share one
     direction (edges and stripes at any angle), or that run the length of rows and columns (grids and mortar).
     """
-    for top in range(0, side, CELL):
-        for left in range(0, side, CELL):
-            busy, across, down, skew, lines = 0, 0, 0, 0, 0
-            for turn in range(2):
-                along, over = (side, 1) if turn else (1, side)
-                for line in range(CELL - 1):
-                    run = 0
-                    start = top * side + left + line * over
-                    for at in range(start, start + CELL * along, along):
-                        run += target[at + over] - candidate[at + over] - target[at] + candidate[at]
-                    lines += run * run
-            for y in range(top, top + CELL - 1):
-                wanted, given = target[y * side + left :], candidate[y * side + left :]
-                wanted_below, given_below = wanted[side:], given[side:]
-                for x in range(CELL - 1):
-                    falling, rising = wanted_below[x + 1] - wanted[x], wanted[x + 1] - wanted_below[x]
-                    busy += falling * falling + rising * rising
-                    falling -= given_below[x + 1] - given[x]
-                    rising -= given[x + 1] - given_below[x]
-                    across, down, skew = across + falling * falling, down + rising * rising, skew + falling * rising
-            allowed = busy + (unseen * CELL) ** 2
-            if (
-                math.hypot(across - down, 2 * skew) > weights.coherent * allowed
-                or lines > weights.lines * CELL * allowed
-            ):
-                return True
+    for cell in range((side // CELL) ** 2):
+        corner = CELL * (cell // 2 * side + cell % 2)
+        busy, own, across, down, skew, lines = 0, 0, 0, 0, 0, 0
+        for turn in range(2):
+            along, over, earlier = side if turn else 1, 1 if turn else side, 0
+            for line in range(CELL):
+                run = 0
+                for step in range(CELL):
+                    at = np.uint64(corner + line * over + step * along)
+                    run += target[at] - candidate[at]
+                lines, earlier = lines + (line > 0) * (run - earlier) ** 2, run
+        for y in range(CELL - 1):
+            wanted, given = target[corner + y * side :], candidate[corner + y * side :]
+            wanted_below, given_below = wanted[side:], given[side:]
+            for x in range(CELL - 1):
+                falling, rising = wanted_below[x + 1] - wanted[x], wanted[x + 1] - wanted_below[x]
+                own_falling, own_rising = given_below[x + 1] - given[x], given[x + 1] - given_below[x]
+                busy, own = busy + falling**2 + rising**2, own + own_falling**2 + own_rising**2
+                falling, rising = falling - own_falling, rising - own_rising
+                across, down, skew = across + falling**2, down + rising**2, skew + falling * rising
+        allowed, directed = busy + (unseen * CELL) ** 2, math.hypot(across - down, 2 * skew)
+        if directed > MOST_DIRECTED * allowed or lines > MOST_LINED * CELL * allowed or own > MOST_BUSY * allowed:
+            return True
     return False

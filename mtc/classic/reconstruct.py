@@ -8,7 +8,7 @@ from mtc.classic import quilt
 from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.jpeg import deblock, inverse_dct, quantiser_steps
 from mtc.stages.colour import clamp, to_rgb
-from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, Decisions
+from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, SMOOTH, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count
 from mtc_bitstream.jit import bare, i16, i32, inlined, kernel
@@ -103,7 +103,7 @@ def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sum
                 if near_y < 0 or near_x < 0 or modes[near_y // 2, near_x // 2] >= MATCHED_CELL:
                     continue
                 if length or lengths[plane, near_y, near_x]:
-                    deblock(pixels, start, 1 if above else stride, stride if above else 1, steps[0])
+                    deblock(pixels, start, 1 if above else stride, stride if above else 1, canvas.steps[SMOOTH, 0])
 
 
 @kernel

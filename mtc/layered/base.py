@@ -26,7 +26,7 @@ SOFTENING_RADIUS, SOFTENING_A_LEVEL = 0.8, 0.22  # this share of that blur saves
 RADIUS_A_LEVEL = 1.12
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
-OPTIONS = {"sharpness": "0"}
+OPTIONS = {"sharpness": "0"}  # full deblocking and plain rounding: the layer does the sharpening
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"
 
@@ -42,11 +42,6 @@ def level_of(quality: float) -> int:
 def check_encodable(picture: Picture) -> None:
     if max(picture.width, picture.height) > MOST_SIDE or picture.width * picture.height > MOST_PIXELS:
         raise MTCError(f"{picture.width}x{picture.height} is more than AVIF readers open; the classic profile takes it")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            Image.Exif().load(picture.exif or b"")
-    except READ_FAULTS as error:
-        raise MTCError("its EXIF data is damaged, so AVIF readers would refuse it; --strip drops it") from error
 
 
 def _soften(image: Image.Image, levels: float) -> Image.Image:
@@ -75,7 +70,11 @@ def encode_base(picture: Picture, level: float, effort: int, threads: int, *, ex
         "autotiling": picture.width * picture.height >= TILED_FROM,
         "advanced": OPTIONS | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
-    interruptibly(lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # of flaws in EXIF, which is only passed on
+            interruptibly(lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options))
+    except READ_FAULTS as error:
+        raise MTCError(f"it cannot be written as AVIF ({error})") from error
     return file.getvalue().replace(blank, exif, 1)
 
 

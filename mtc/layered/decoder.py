@@ -2,21 +2,28 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mtc.layered.base import decode_base
 from mtc.picture import Picture
 from mtc.stages.parallel import Crew
 from mtc_bitstream.boxes import LayeredFile
+from mtc_bitstream.layer_header import Layer
 
 
 def decode(file: LayeredFile, max_pixels: int, crew: Crew) -> Picture:
     base = decode_base(file.base, file.grey, max_pixels)
     if file.layer is None:
         return base
-    # Only now is Numba needed.
+    return replace(base, colour=add_layer(base.colour, file.layer, crew.during(0.3, 1)))
+
+
+def add_layer(base: np.ndarray, layer: Layer, crew: Crew) -> np.ndarray:
+    # A file with an empty layer, or one that is refused, needs no Numba.
     from mtc.layered.reconstruct import reconstruct
     from mtc.layered.sources import luma_of, make_sources
     from mtc_bitstream.layer import read_cells
 
-    cells = read_cells(file.layer, base.height, base.width)
-    sources = make_sources(luma_of(base.colour, crew.during(0.3, 0.35)), crew.during(0.35, 0.5))
-    return replace(base, colour=reconstruct(base.colour, sources, cells, file.layer.header, crew.during(0.5, 1)))
+    cells = read_cells(layer, *base.shape[:2])
+    sources = make_sources(luma_of(base, crew.during(0, 0.05)), crew.during(0.05, 0.25))
+    return reconstruct(base, sources, cells, layer.header, crew.during(0.25, 1))

@@ -9,10 +9,20 @@ from mtc.layered.sheets import LEVEL
 from mtc.layered.survey import Tiles
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 
-# In levels, for texture and for grain: the least loss that is made up, and the loss that is half as visible as any
-FAINTEST, HALF_VISIBLE = [0.6, 0.35], [1.5, 0.7]
 LEAST_UNEVEN = 0.65  # where more pixels than the rest equal their neighbours exactly, a cell is text or a drawing
-MOST_OVERSHOOT = 2.0  # no tile of a unit gets more than this times its own loss
+
+
+class Limits(NamedTuple):
+    """Losses are mean magnitudes, in levels."""
+
+    faintest: float  # a smaller loss is not made up: this keeps texture off sky and skin
+    half_visible: float  # this loss is half as visible as any
+    overshoot: float  # no tile of a unit gets more than this times its own loss, plus the slack
+    slack: float
+    ringing: float  # a loss of more than this times the tile's own fine detail is the ringing of an edge nearby
+
+
+TEXTURE_LIMITS, GRAIN_LIMITS = Limits(1.2, 1.5, 1.5, 0.25, 1.3), Limits(0.35, 0.7, 2.0, 0.5, 2.0)
 
 
 class Need(NamedTuple):
@@ -46,22 +56,20 @@ def _reduce(operation: np.ufunc, values: np.ndarray, side: int) -> np.ndarray:
 def assess(tiles: Tiles, envelopes: np.ndarray) -> tuple[Needs, Needs]:
     """The needs of blocks, and of cells."""
     drawn = spread(mean_over(tiles.uneven, CELL // TILE) < LEAST_UNEVEN * LEVEL, CELL // TILE)
-    kinds = ((tiles.lost, tiles.texture_activity), (tiles.lost_fine, tiles.grain_activity))
 
-    def need(kind: int, side: int) -> Need:
+    def need(lost: np.ndarray, activity: np.ndarray, table: np.ndarray, limits: Limits, side: int) -> Need:
         """A geometric mean, which an edge in one tile hardly moves, held down by the smoothest tile."""
-        lost, activity = kinds[kind]
-        envelope = envelopes[kind].astype(np.float32)[activity.astype(np.intp)]
+        envelope = table.astype(np.float32)[activity.astype(np.intp)]
         usual = np.exp(mean_over(np.log((lost + 1) / envelope), side))
-        room = np.where(drawn, 0, MOST_OVERSHOOT * (np.minimum(lost, 2 * tiles.own_fine) + LEVEL / 2) / envelope)
-        gain = np.minimum(usual, _reduce(np.minimum, room, side))
+        room = limits.overshoot * (np.minimum(lost, limits.ringing * tiles.own_fine) + LEVEL * limits.slack)
+        gain = np.minimum(usual, _reduce(np.minimum, np.where(drawn, 0, room / envelope), side))
         size = gain * mean_over(envelope, side) / LEVEL
-        return Need(np.where(size > FAINTEST[kind], gain, 0), size**2 / (size**2 + HALF_VISIBLE[kind] ** 2))
+        return Need(np.where(size > limits.faintest, gain, 0), size**2 / (size**2 + limits.half_visible**2))
 
     def needs(side: int) -> Needs:
-        steep, upright, slanted = (
-            mean_over(values, side // TILE) for values in (tiles.steep, tiles.upright, tiles.slanted)
-        )
-        return Needs(side, need(0, side // TILE), need(1, side // TILE), upright / (steep + 1), slanted / (steep + 1))
+        texture = need(tiles.lost, tiles.texture_activity, envelopes[0], TEXTURE_LIMITS, side // TILE)
+        grain = need(tiles.lost_fine, tiles.grain_activity, envelopes[1], GRAIN_LIMITS, side // TILE)
+        steep, upright, slanted = (mean_over(values, side // TILE) for values in (tiles.steep, tiles.upright, tiles.slanted))
+        return Needs(side, texture, grain, upright / (steep + 1), slanted / (steep + 1))
 
     return needs(BLOCK), needs(CELL)

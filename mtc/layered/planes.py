@@ -12,7 +12,7 @@ TEXTURE, GRAIN, PRESENT = range(12, 15)  # what the blocks lay down; the first t
 FAINT_GRAIN, SPECKS = GRAIN_ACTIVITY, TEXTURE_ACTIVITY  # take their places
 TEXTURE1, TEXTURE2, TEXTURE3, SPECKS1, NOISE, CB_NOISE, CR_NOISE, NOISE1, NOISE2 = range(15, 24)
 CRISP, CRISP1, CRISP2, SHOCK, SHOCK1, STEERED, STEERED1, STEERED_TEXTURE, STEERED_NOISE = range(24, 33)
-CB3, CR3, CB_NOISE2, CR_NOISE2, CB_SHADE, CR_SHADE, ZERO, ONE = range(33, 41)
+CB3, CR3, CB_NOISE2, CR_NOISE2, CB_SHADE, CR_SHADE, BUSY, BUSY2, ZERO, ONE = range(33, 43)
 PLANES = ONE + 1
 FULL = 256  # ONE's value, and PRESENT's inside a textured area
 
@@ -23,6 +23,7 @@ SLOPE_BLURS = np.array(
 TEXTURE_BLURS = np.array(
     chain(TEXTURE, TEXTURE1, TEXTURE2, TEXTURE3, spacings=(1, 2, 2))
     + chain(SPECKS, SPECKS1)
+    + chain(BUSY, BUSY2, BUSY2)
     + chain(NOISE, NOISE1, NOISE2)
 )
 CHROMA_BLURS = np.array(
@@ -52,12 +53,13 @@ LUMA_TERMS = {
     "wide shock": (SHOCK1, Y1, PRESENT),
     "steered": (STEERED, ZERO, PRESENT),
     "widely steered": (STEERED1, ZERO, PRESENT),
+    "highlights": (BUSY, BUSY2, PRESENT),  # makes its light specks unlike its dark ones
     # The matched texture
     "middle texture": (TEXTURE1, TEXTURE2, ONE),
     "coarse texture": (TEXTURE2, TEXTURE3, ONE),
     "texture on edges": (TEXTURE1, TEXTURE3, EDGE),
     "steered texture": (STEERED_TEXTURE, ZERO, ONE),
-    "specks": (SPECKS, SPECKS1, ONE),  # makes its dark specks unlike its light ones
+    "specks": (SPECKS, SPECKS1, ONE),  # the same for it
     # Grain
     "fine grain": (NOISE, NOISE1, GRAIN),
     "middle grain": (NOISE1, NOISE2, GRAIN),

@@ -55,6 +55,7 @@ def fill_planes(sheet: Sheet, scene: Scene) -> None:
     planes[p.TEXTURE : p.PRESENT + 1], planes[p.ZERO], planes[p.ONE] = 0, 0, p.FULL
     lay_blocks(scene.cells, scene.sources, sheet.area, planes[p.TEXTURE :])
     apply_envelopes(planes, scene.envelopes)
+    np.abs(np.subtract(planes[p.Y], planes[p.Y2], out=planes[p.BUSY]), out=planes[p.BUSY])
     draw_noise(sheet.area, planes[p.NOISE :])
     blur(planes, stride, p.TEXTURE_BLURS)
     filters.crisp(planes, p.CRISPS)

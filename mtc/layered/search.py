@@ -106,7 +106,7 @@ def find_matches(
         )
         _search_row(plan, job, desk, row, found[row])
 
-    crew.each(search, range(len(found)), name=settings.metric)
+    crew.each(search, range(len(found) * settings.pointers), name=settings.metric)
     return found
 
 

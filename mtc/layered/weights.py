@@ -8,16 +8,17 @@ import numpy as np
 from mtc.layered import planes as p
 from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes, term
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
-from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_DIRECTION, USUAL_LOSS
+from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_DIRECTION, USUAL_LOSS, USUAL_SKEW
 from mtc.stages.parallel import Crew
 from mtc_bitstream.jit import bare_kernel
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
 ROW_STEP = 7  # rows between those that are measured; it shares no factor with any block's side
+MOST_EXCESS = 2  # spreads; the strengths were not fitted further out
 RIDGE = 0.01  # keeps like terms from cancelling each other with large weights
 
 # Planes after the decoder's: what the base lost
-LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 8)
+LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, LOST_SIZE, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 9)
 PLANES = CR_LOST3 + 1
 _LUMA_BLURS = np.array(chain(LOST, LOST1, LOST2, LOST3))
 _CHROMA_BLURS = np.array(chain(CB_LOST, *[CB_LOST3] * 3) + chain(CR_LOST, *[CR_LOST3] * 3))
@@ -26,7 +27,7 @@ _BANDS = {
     "middle loss": (LOST1, LOST2, p.PRESENT),
     "coarse loss": (LOST2, LOST3, p.PRESENT),
 }
-_LOSSES = [_BANDS] + [
+_LOSSES = [_BANDS | {"loss": (LOST, LOST2, p.PRESENT), "size of loss": (LOST_SIZE, p.ZERO, p.PRESENT)}] + [
     {"tinted loss": (LOST, LOST3, p.PRESENT), "shaded loss": (LOST, LOST3, shade), "loss": (lost, smooth, p.PRESENT)}
     for shade, lost, smooth in ((p.CB_SHADE, CB_LOST, CB_LOST3), (p.CR_SHADE, CR_LOST, CR_LOST3))
 ]
@@ -64,6 +65,7 @@ def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
         planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
         for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
             blur(planes, sheet.stride, blurs)
+        np.abs(np.subtract(planes[LOST], planes[LOST2], out=planes[LOST_SIZE]), out=planes[LOST_SIZE])
         sums = [np.zeros((len(terms), len(terms)), np.int64) for terms in tables]
         for terms, products in zip(tables, sums, strict=True):
             _multiply(planes, sheet.area, terms, np.empty((len(terms), sheet.area.width), np.int32), products)
@@ -98,21 +100,14 @@ def chroma_remedies(products: Products) -> dict[str, dict[str, float]]:
     }
 
 
-def traits(luma: Products, direction: float) -> tuple[float, float]:
-    """How much more the picture lost than is usual, and how much more of that has a direction; about -2 to 2."""
-    values = (math.log(luma.ratio("middle loss", "middle")), direction)
-    loss, direction = (
-        min(max((value - mean) / spread, -2), 2)
-        for value, (mean, spread) in zip(values, (USUAL_LOSS, USUAL_DIRECTION), strict=True)
-    )
-    return loss, direction
+def traits(luma: Products, direction: float) -> tuple[float, float, float]:
+    return math.log(luma.ratio("middle loss", "middle")), direction, luma.regress(["size of loss"], ["loss"])[0]
 
 
 def fit_weights(products: list[Products], direction: float, boldness: float) -> tuple[int, ...]:
-    loss, direction = traits(products[0], direction)
-    luma = {
-        name: row.usual + row.per_loss * loss + row.per_direction * direction for name, row in LUMA_STRENGTHS.items()
-    }
+    usual, spread = np.transpose([USUAL_LOSS, USUAL_DIRECTION, USUAL_SKEW])
+    excess = np.clip((traits(products[0], direction) - usual) / spread, -MOST_EXCESS, MOST_EXCESS)
+    luma = {name: row.usual + float(excess @ row[1:4]) for name, row in LUMA_STRENGTHS.items()}
     weights = []
     for channel, (terms, measured) in enumerate(zip(p.CHANNEL_TERMS, products, strict=False)):
         strengths, remedies = (

@@ -14,6 +14,7 @@ from mtc.picture import Picture
 
 EXIF_PREFIX = b"Exif\0\0"
 BYTE_ORDERS = {b"II": "<", b"MM": ">"}
+TIFF_MARKS, TIFF_HEADER_SIZE = (b"II*\0", b"MM\0*"), 8
 ENTRY_SIZE = 12
 ORIENTATION = 0x0112
 SHORT, LONG = 3, 4  # TIFF's field types
@@ -29,6 +30,7 @@ TURNS = {
     7: (True, -1, -1),
     8: (True, -1, 1),
 }
+SIDEWAYS = [orientation for orientation, (swap, _, _) in TURNS.items() if swap]
 # The tags of a TIFF file that describe the photograph and not its storage: description, make, model, software,
 # date, artist and copyright; and the EXIF and GPS directories.
 DESCRIPTIVE_TAGS = (0x010E, 0x010F, 0x0110, 0x0131, 0x0132, 0x013B, 0x8298)
@@ -59,7 +61,7 @@ def exif_of(image: Image.Image) -> bytes | None:
                 exif = bytes.fromhex(text.split("\n", 3)[3])
     while exif.startswith(EXIF_PREFIX):
         exif = exif.removeprefix(EXIF_PREFIX)
-    return exif if exif[:2] in BYTE_ORDERS else None
+    return exif if exif[:4] in TIFF_MARKS and len(exif) >= TIFF_HEADER_SIZE else None
 
 
 def xmp_of(image: Image.Image) -> bytes | None:

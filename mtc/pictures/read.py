@@ -19,6 +19,7 @@ from PIL import Image, ImageFile
 from mtc.files import PathLike, naming, read_bytes
 from mtc.picture import Picture
 from mtc.pictures.arrays import DEEP_NOTE, check_size
+from mtc.pictures.avif import avif_properties
 from mtc.pictures.depth import load_samples
 from mtc.pictures.images import assemble
 from mtc.pictures.libtiff import silence_tiff_readers
@@ -103,29 +104,22 @@ def _parse(data: bytes, name: str, max_pixels: int) -> Picture:
     if name == "PNG":
         data, info, frames = split_png(data, max_pixels)
     image = _open(data, name, max_pixels)
-    deep = False
+    deep = grey = False
     if name == "AVIF":
-        info, deep = _avif_properties(data)
+        info, deep, grey = avif_properties(data)
     elif name == "PNM":
         scaling = image.tile[0].args  # a raw mode, with the greatest value if Pillow has to scale
         deep = image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > 255
     over = image.width * image.height > (Image.MAX_IMAGE_PIXELS or max_pixels)
     with _setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext():
         samples = load_samples(image, lambda: _open(data, name, max_pixels))
+    if grey and image.mode == "RGBA":
+        samples = samples[..., [0, 3]]
     image.info.update(info.items())
     picture = assemble(image, samples)
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
         frames += getattr(image, "is_animated", False)
     return replace(picture, notes=picture.notes + (DEEP_NOTE,) * deep + (FRAMES_NOTE,) * (frames > 1))
-
-
-def _avif_properties(data: bytes) -> tuple[dict[str, Any], bool]:
-    """What Pillow does not report: the colour code points, and whether samples have more than 8 bits."""
-    start = data.find(b"ipco")
-    properties = data[start : start + int.from_bytes(data[start - 4 : start])] if start > 0 else b""
-    colour = re.search(rb"colrnclx(....)", properties, re.DOTALL)
-    depth = re.search(rb"pixi\0\0\0\0.(.)", properties, re.DOTALL)
-    return {"cicp": struct.unpack(">HH", colour[1])} if colour else {}, bool(depth and depth[1][0] > 8)
 
 
 def _open(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:

@@ -43,12 +43,12 @@ class Budget(NamedTuple):
 
 
 def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: float, tries: int) -> Attempt:
-    """The first attempt of `least` to `most` bytes; failing that the largest under them, or else the smallest.
+    """The first attempt of `least` to `most` bytes; failing that the largest under them, or else the knob's lowest.
 
     Each setting comes from the sizes of the earlier ones, by the secant in log size. An attempt that fits is sought
     to the knob's very end, however few the tries.
     """
-    goal = math.log((least + most) / 2)
+    goal = math.log(max((least + most) / 2, 1))
     under: tuple[float, float] | None = None  # the settings that bracket the goal, with their log sizes
     over: tuple[float, float] | None = None
     previous, best = None, None
@@ -57,7 +57,7 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
         setting = min(max(setting, knob.low), knob.high)
         result = attempt(setting)
         size, tries = len(result.data), tries - 1
-        if best is None or _rank(size, most) > _rank(len(best.data), most):
+        if best is None or len(best.data) > most or len(best.data) < size <= most:
             best = result
         del result
         point = (setting, math.log(size))
@@ -77,7 +77,3 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
             step = (goal - point[1]) / slope
             setting += math.copysign(max(abs(step), knob.resolution), step)
         previous = point
-
-
-def _rank(size: int, most: float) -> int:
-    return size if size <= most else -size

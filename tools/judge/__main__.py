@@ -53,11 +53,12 @@ def parse_arguments() -> argparse.Namespace:
     options.add_rates(parser, DEFAULT_RATES)
     parser.add_argument("--json", metavar="FILE", help="write every figure to this file")
     options.add_search_options(parser)
+    parser.add_argument("--noise-only", action="store_true", help="give the layer no pointers")
     return parser.parse_args()
 
 
 def judge(args: argparse.Namespace) -> None:
-    settings = Settings(args.profile, metric=args.metric, match=args.match, effort=args.effort)
+    settings = Settings(args.profile, metric=args.metric, match=args.match, effort=args.effort, pointers=not args.noise_only)
     inputs, problems = gather(args.inputs)
     if problems:
         raise mtc.MTCError(problems[0])

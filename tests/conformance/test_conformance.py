@@ -1,0 +1,52 @@
+"""Released files keep their pixels, and FORMAT.md is enough to decode them. Never change `files/` but to add to it."""
+
+import hashlib
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import mtc
+from mtc import codec
+from tests.conformance import plain_classic, plain_layered
+from tools.random_files import random_classic, random_layered
+
+FILES = Path(__file__).parent / "files"
+MANIFEST = json.loads((FILES.parent / "manifest.json").read_text())
+
+
+def checksum(content):
+    return hashlib.sha256(content).hexdigest()
+
+
+def test_the_manifest_lists_every_file():
+    assert {path.name for path in FILES.iterdir() if path.suffix != ".png"} == set(MANIFEST)
+
+
+@pytest.mark.parametrize("name", MANIFEST)
+def test_a_frozen_file_opens_whole(name):
+    data, expected = (FILES / name).read_bytes(), MANIFEST[name]
+    assert checksum(data) == expected["file"]
+    picture = codec.decode_picture(data)
+    assert list(picture.pixels.shape) == expected["shape"]
+    assert {kind: checksum(content) for kind, content in picture.metadata.items()} == expected["metadata"]
+    if "base" not in expected or checksum(Image.open(io.BytesIO(data)).tobytes()) == expected["base"]:
+        assert checksum(picture.pixels.tobytes()) == expected["pixels"]
+    else:  # this AVIF library rounds YUV to RGB in another way
+        assert np.abs(picture.pixels - np.array(Image.open(FILES / f"{name}.png"), int)).mean() < 1.5
+
+
+@pytest.mark.parametrize("name", MANIFEST)
+def test_the_specification_decodes_a_frozen_file(name):
+    data, plain = (FILES / name).read_bytes(), plain_classic if name.endswith(".mtc") else plain_layered
+    np.testing.assert_array_equal(plain.decode(data), mtc.decode(data, srgb=False))
+
+
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize(("make", "plain"), [(random_classic, plain_classic), (random_layered, plain_layered)])
+def test_the_kernels_equal_the_specification_on_random_decisions(make, plain, seed):
+    data = make(np.random.default_rng(seed), None if seed else (270, 300))
+    np.testing.assert_array_equal(mtc.decode(data), plain.decode(data))

@@ -1,0 +1,166 @@
+"""Time both profiles beside Pillow's AVIF, on your photographs. Every figure is a ratio from one run.
+
+    python -m tools.benchmark_codec speed PHOTO...    encode and decode, LRI+ against STSIM2, and two threads
+    python -m tools.benchmark_codec scale PHOTO...    time per pixel and memory, on mosaics of 2.4 and 24 megapixels
+    python -m tools.benchmark_codec start PHOTO       the first run's compiling, and a warm command's start-up
+
+Times are wall time, the best of several turns, in a warm process. Run it on an idle machine.
+"""
+
+import argparse
+import io
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import cycle
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import mtc
+from mtc.compare.inputs import plain_pixels
+from mtc.layered import base as av1
+from mtc.layered.decoder import add_layer
+from mtc.layered.texturing import Texturing
+from mtc.picture import Picture
+from mtc.settings import DEFAULT_EFFORT, PROFILES, Settings
+from mtc.stages.parallel import Crew
+
+QUALITY, RATE = 30, 0.3
+MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
+BARE_SCRIPT = "import numba\n\n@numba.njit(cache=True)\ndef twice(x):\n    return 2 * x\n\ntwice(1)\n"
+
+Job = Callable[[], object]
+
+
+def seconds(jobs: dict[str, Job], turns: int, *, warm: bool = True) -> dict[str, float]:
+    """The jobs take turns, so that a change in the machine's load hits all alike."""
+    best = dict.fromkeys(jobs, np.inf)
+    for turn in range(-warm, turns):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            best[name] = min(best[name], time.perf_counter() - start if turn >= 0 else np.inf)
+    return best
+
+
+def avif(pixels: np.ndarray) -> bytes:
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "AVIF", quality=QUALITY)
+    return file.getvalue()
+
+
+def open_avif(data: bytes) -> np.ndarray:
+    return np.asarray(Image.open(io.BytesIO(data)))
+
+
+def report(name: str, times: dict[str, float], reference: str) -> None:
+    ratios = "  ".join(f"{key} {value / times[reference]:.2f}" for key, value in times.items() if key != reference)
+    print(f"  {name}, over {reference} ({1000 * times[reference]:.0f} ms):  {ratios}", flush=True)
+
+
+def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
+    """Everything but the AVIF library, given a number of threads."""
+    picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
+    base = av1.decode_base(av1.encode_base(picture, av1.level_of(QUALITY), DEFAULT_EFFORT, 2), pixels.ndim == 2).colour
+    _, layer = Texturing(picture, base, settings, 1, Crew(1)).layer(0)
+    return {
+        "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
+        "classic decode": lambda threads: mtc.decode(classic, threads=threads),
+        "layer encode": lambda threads: Texturing(picture, base, settings, 1, Crew(threads)).layer(0),
+        "layer decode": lambda threads: layer and add_layer(base, layer, Crew(threads)),
+    }
+
+
+def report_threads(pixels: np.ndarray, turns: int) -> None:
+    for name, stage in own_stages(pixels).items():
+        report(name, seconds({"1 thread": partial(stage, 1), "2 threads": partial(stage, 2)}, turns), "2 threads")
+
+
+def speed(photos: list[np.ndarray]) -> None:
+    for pixels in photos:
+        print(f"{pixels.shape[1]}x{pixels.shape[0]}")
+        encoders = {profile: partial(mtc.encode, pixels, profile=profile) for profile in PROFILES}
+        jobs: dict[str, Job] = {"AVIF": partial(avif, pixels)}
+        jobs |= {f"{profile} quality": partial(encode, quality=QUALITY) for profile, encode in encoders.items()}
+        jobs |= {f"{profile} rate": partial(encode, rate=RATE) for profile, encode in encoders.items()}
+        report("encode", seconds(jobs, 3), "AVIF")
+        jobs = {"AVIF": partial(open_avif, avif(pixels))}
+        jobs |= {profile: partial(mtc.decode, encode(quality=QUALITY)) for profile, encode in encoders.items()}
+        report("decode", seconds(jobs, 20), "AVIF")
+        jobs = {metric: partial(encoders["classic"], quality=QUALITY, metric=metric) for metric in ("lri+b", "stsim2")}
+        report("classic encode", seconds(jobs, 3), "lri+b")
+        report_threads(pixels, 7)
+
+
+def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
+    """Pieces of the photographs in rotation, each from another place."""
+    result, rng = np.empty((height, width, 3), np.uint8), np.random.default_rng(0)
+    corners = [(top, left) for top in range(0, height, PIECE) for left in range(0, width, PIECE)]
+    for (top, left), photo in zip(corners, cycle(photos)):
+        piece = result[top : top + PIECE, left : left + PIECE]
+        y, x = ((rng.integers(max(side - PIECE, 0) + 1) + np.arange(n)) % side for side, n in zip(photo.shape, piece.shape[:2], strict=False))
+        piece[:] = np.atleast_3d(photo[np.ix_(y, x)])
+    return result
+
+
+def _measure_alone(codec: str, path: str) -> tuple[float, float, int]:
+    """In a new process: seconds to encode and to decode, and the peak memory in bytes."""
+    pixels = np.load(path)
+    encode = avif if codec == "AVIF" else partial(mtc.encode, profile=codec, quality=QUALITY)
+    decode: Callable[[bytes], object] = open_avif if codec == "AVIF" else mtc.decode
+    decode(encode(pixels[:PIECE, :PIECE].copy()))
+    start = time.perf_counter()
+    data = encode(pixels)
+    encoding = time.perf_counter() - start
+    decoding = seconds({"": partial(decode, data)}, 3, warm=False)[""]
+    return encoding, decoding, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def scale(photos: list[np.ndarray]) -> None:
+    results = {}
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for shape in MOSAICS:
+            np.save(path := f"{folder}/mosaic.npy", mosaic(photos, *shape))
+            for codec in ("AVIF", *PROFILES):
+                results[codec, shape] = np.divide(pool.submit(_measure_alone, codec, path).result(), np.prod(shape))
+    for codec in ("AVIF", *PROFILES):
+        small, large = (results[codec, shape] for shape in MOSAICS)
+        print(f"{codec}: time per pixel, large over small: encode {large[0] / small[0]:.2f}, decode {large[1] / small[1]:.2f};", end="")
+        print(f" peak memory of the whole process on the large: {large[2]:.1f} bytes a pixel")
+    report_threads(mosaic(photos, *MOSAICS[0]), 5)
+
+
+def start(photos: list[np.ndarray]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        Image.fromarray(photos[0]).save(f"{folder}/photo.png")
+        Path(folder, "bare.py").write_text(BARE_SCRIPT)
+        for profile, suffix in PROFILES.items():
+            environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
+            run = partial(subprocess.run, cwd=folder, env=environment, check=True, capture_output=True)
+            lines = {"encode": f"-m mtc encode photo.png a{suffix}", "decode": f"-m mtc decode a{suffix} a.png", "bare": "bare.py"}
+            jobs: dict[str, Job] = {name: partial(run, [sys.executable, *line.split()]) for name, line in lines.items()}
+            first = seconds(jobs, 1, warm=False)
+            print(f"{profile}: the first encode takes {first['encode']:.1f} s, and then the first decode {first['decode']:.1f} s")
+            del jobs["encode"]
+            report("warm command", seconds(jobs, 5), "bare")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, scale, start)}
+    parser = argparse.ArgumentParser("python -m tools.benchmark_codec", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("photos", nargs="+", metavar="PHOTO")
+    args = parser.parse_args()
+    try:
+        parts[args.part]([plain_pixels(path) for path in args.photos])
+    except (mtc.MTCError, OSError) as error:
+        sys.exit(f"benchmark: {error}")

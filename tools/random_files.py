@@ -1,0 +1,91 @@
+"""Files that no encoder would write, for tests and fuzzing: random valid decisions, and random damage."""
+
+import numpy as np
+
+import mtc
+from mtc.layered.base import encode_base
+from mtc.picture import Picture
+from mtc_bitstream import classic, container, layer, layer_header
+from mtc_bitstream.alpha import write_alpha
+from mtc_bitstream.boxes import LayeredFile
+from mtc_bitstream.fields import CHECKSUM_BYTES, seal
+from mtc_bitstream.geometry import CELL
+
+MOST_SIDE = 90
+MOST_PIXELS = 1 << 20
+
+
+def _sides(rng: np.random.Generator, shape: tuple[int, int] | None) -> tuple[int, int]:
+    return shape or (int(rng.integers(1, MOST_SIDE)), int(rng.integers(1, MOST_SIDE)))
+
+
+def _heavy_tailed(rng: np.random.Generator, shape: tuple[int, ...], most: int) -> np.ndarray:
+    return np.clip(rng.standard_cauchy(shape), -most, most).astype(int)
+
+
+def random_classic(rng: np.random.Generator, shape: tuple[int, int] | None = None) -> bytes:
+    height, width = _sides(rng, shape)
+    ranges = ((1, container.MAX_SCALE), container.FOOT_STEPS, container.FOOT_STEPS)
+    scale, luma_step, chroma_step = (int(low * (high / low) ** rng.random()) for low, high in ranges)
+    header = container.Header(width, height, int(rng.choice([1, 3])), scale, luma_step, chroma_step, int(rng.integers(2)), 0)
+    decisions = feet, modes, pointers, lengths, levels = classic.blank_decisions(header)
+    feet[:] = _heavy_tailed(rng, feet.shape, classic.MOST_FOOT_ERROR)
+    modes[:] = rng.integers(classic.MATCHED_BLOCK, size=modes.shape)
+    for row, column in np.ndindex(modes.shape):
+        whole = row % 2 == column % 2 == 0 and modes[row:, column:][:2, :2].size == 4 and rng.random() < 0.3
+        if whole or modes[row, column] == classic.MATCHED_CELL:
+            unit = np.s_[row : row + 1 + whole, column : column + 1 + whole]
+            pointers[unit] = rng.integers(CELL * (np.array(modes.shape) - 1 - whole) + 1) - (CELL * row, CELL * column)
+            modes[unit] = classic.MATCHED_CELL + whole
+    sparse = rng.random(levels.shape) < rng.random((*lengths.shape, 1)) ** 6
+    levels[:] = _heavy_tailed(rng, levels.shape, 2**classic.LEVEL_SIZES - 1) * sparse
+    lengths[:] = ((levels != 0) * np.arange(1, classic.COEFFICIENTS + 1)).max(-1)
+    sections = {}
+    if rng.random() < 0.3:
+        opaque = int(rng.integers(1, 256))
+        alpha = np.clip(_heavy_tailed(rng, (height, width), opaque).cumsum(1), 0, opaque).astype(np.uint8)
+        sections[container.ALPHA] = write_alpha(alpha[np.sort(rng.integers(height, size=height))], opaque)
+    header = header._replace(matched_cells=classic.matched_cells(decisions))
+    return container.ClassicFile(header, classic.write_decisions(decisions), sections).to_bytes()
+
+
+def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = None) -> bytes:
+    height, width = _sides(rng, shape)
+    grey = bool(rng.random() < 0.3)
+    pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
+    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), 12, 1, 1)
+    cells = layer.blank_cells(height, width)
+    offsets = 1 << layer.OFFSET_BITS
+    cells[:] = rng.integers([2, layer.MOST_GAIN + 1, layer.MOST_GAIN + 1, 2, layer.SOURCES, offsets, offsets, 2], size=cells.shape)
+    cells[..., layer.POINTED] *= cells[..., layer.TEXTURE] > 0
+    cells[..., layer.SOURCE :] *= cells[..., layer.POINTED, None]
+    payload = layer.write_cells(cells)  # which also makes the cells of each block agree
+    texture, grain = (tuple(knots) for knots in (256 * rng.random((2, layer_header.KNOTS)) ** 3).astype(int).tolist())
+    terms = layer_header.LUMA_TERMS + (0 if grey else 2 * layer_header.CHROMA_TERMS)
+    weights = tuple((rng.integers(1, 32) * _heavy_tailed(rng, (terms,), 32)).tolist())
+    header = layer_header.LayerHeader(*layer.tally(cells), texture, grain, weights)
+    return LayeredFile(base, grey, layer_header.Layer(header, payload)).to_bytes()
+
+
+RANDOM_FILES = (random_classic, random_layered)
+
+
+def damage(data: bytes, rng: np.random.Generator) -> bytes:
+    """Flip a bit, or cut, overwrite, drop or add some bytes. Headers, at either end, are hit most."""
+    at = int(len(data) * rng.beta(0.4, 0.4)) % len(data)
+    junk = rng.bytes(int(rng.integers(1, 9)))
+    flipped = bytes([data[at] ^ 1 << int(rng.integers(8))])
+    tails = (flipped + data[at + 1 :], b"", junk + data[at + len(junk) :], data[at + len(junk) :], junk + data[at:])
+    return data[:at] + tails[rng.integers(len(tails))]
+
+
+def reseal(data: bytes) -> bytes:
+    return seal(data[:-CHECKSUM_BYTES])
+
+
+def decode_or_refuse(data: bytes) -> np.ndarray | None:
+    try:
+        mtc.info(data)
+        return mtc.decode(data, srgb=False, max_pixels=MOST_PIXELS)
+    except mtc.MTCError:
+        return None
