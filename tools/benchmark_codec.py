@@ -107,7 +107,10 @@ def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
     corners = [(top, left) for top in range(0, height, PIECE) for left in range(0, width, PIECE)]
     for (top, left), photo in zip(corners, cycle(photos)):
         piece = result[top : top + PIECE, left : left + PIECE]
-        y, x = ((rng.integers(max(side - PIECE, 0) + 1) + np.arange(n)) % side for side, n in zip(photo.shape, piece.shape[:2], strict=False))
+        y, x = (
+            (rng.integers(max(side - PIECE, 0) + 1) + np.arange(n)) % side
+            for side, n in zip(photo.shape, piece.shape[:2], strict=False)
+        )
         piece[:] = np.atleast_3d(photo[np.ix_(y, x)])
     return result
 
@@ -127,14 +130,20 @@ def _measure_alone(codec: str, path: str) -> tuple[float, float, int]:
 
 def scale(photos: list[np.ndarray]) -> None:
     results = {}
-    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
+    ):
         for shape in MOSAICS:
             np.save(path := f"{folder}/mosaic.npy", mosaic(photos, *shape))
             for codec in ("AVIF", *PROFILES):
                 results[codec, shape] = np.divide(pool.submit(_measure_alone, codec, path).result(), np.prod(shape))
     for codec in ("AVIF", *PROFILES):
         small, large = (results[codec, shape] for shape in MOSAICS)
-        print(f"{codec}: time per pixel, large over small: encode {large[0] / small[0]:.2f}, decode {large[1] / small[1]:.2f};", end="")
+        print(
+            f"{codec}: time per pixel, large over small: encode {large[0] / small[0]:.2f}, decode {large[1] / small[1]:.2f};",
+            end="",
+        )
         print(f" peak memory of the whole process on the large: {large[2]:.1f} bytes a pixel")
     report_threads(mosaic(photos, *MOSAICS[0]), 5)
 
@@ -146,17 +155,25 @@ def start(photos: list[np.ndarray]) -> None:
         for profile, suffix in PROFILES.items():
             environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
             run = partial(subprocess.run, cwd=folder, env=environment, check=True, capture_output=True)
-            lines = {"encode": f"-m mtc encode photo.png a{suffix}", "decode": f"-m mtc decode a{suffix} a.png", "bare": "bare.py"}
+            lines = {
+                "encode": f"-m mtc encode photo.png a{suffix}",
+                "decode": f"-m mtc decode a{suffix} a.png",
+                "bare": "bare.py",
+            }
             jobs: dict[str, Job] = {name: partial(run, [sys.executable, *line.split()]) for name, line in lines.items()}
             first = seconds(jobs, 1, warm=False)
-            print(f"{profile}: the first encode takes {first['encode']:.1f} s, and then the first decode {first['decode']:.1f} s")
+            print(
+                f"{profile}: the first encode takes {first['encode']:.1f} s, and then the first decode {first['decode']:.1f} s"
+            )
             del jobs["encode"]
             report("warm command", seconds(jobs, 5), "bare")
 
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (speed, scale, start)}
-    parser = argparse.ArgumentParser("python -m tools.benchmark_codec", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        "python -m tools.benchmark_codec", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("part", choices=parts)
     parser.add_argument("photos", nargs="+", metavar="PHOTO")
     args = parser.parse_args()

@@ -21,7 +21,15 @@ def main() -> None:
 
     os.environ["NUMBA_BOUNDSCHECK"] = "1"
     os.environ["NUMBA_CACHE_DIR"] += "-checked"  # a cache from an unchecked run would be used as it is
-    with atheris.instrument_imports(include=["mtc_bitstream.container", "mtc_bitstream.boxes", "mtc_bitstream.fields", "mtc_bitstream.layer_header", "mtc.codec"]):
+    with atheris.instrument_imports(
+        include=[
+            "mtc_bitstream.container",
+            "mtc_bitstream.boxes",
+            "mtc_bitstream.fields",
+            "mtc_bitstream.layer_header",
+            "mtc.codec",
+        ]
+    ):
         import mtc.codec
     import numpy as np
 

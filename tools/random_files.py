@@ -27,7 +27,9 @@ def random_classic(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     height, width = _sides(rng, shape)
     ranges = ((1, container.MAX_SCALE), container.FOOT_STEPS, container.FOOT_STEPS)
     scale, luma_step, chroma_step = (int(low * (high / low) ** rng.random()) for low, high in ranges)
-    header = container.Header(width, height, int(rng.choice([1, 3])), scale, luma_step, chroma_step, int(rng.integers(2)), 0)
+    header = container.Header(
+        width, height, int(rng.choice([1, 3])), scale, luma_step, chroma_step, int(rng.integers(2)), 0
+    )
     decisions = feet, modes, pointers, lengths, levels = classic.blank_decisions(header)
     feet[:] = _heavy_tailed(rng, feet.shape, classic.MOST_FOOT_ERROR)
     modes[:] = rng.integers(classic.MATCHED_BLOCK, size=modes.shape)
@@ -56,7 +58,9 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), 12, 1, 1)
     cells = layer.blank_cells(height, width)
     offsets = 1 << layer.OFFSET_BITS
-    cells[:] = rng.integers([2, layer.MOST_GAIN + 1, layer.MOST_GAIN + 1, 2, layer.SOURCES, offsets, offsets, 2], size=cells.shape)
+    cells[:] = rng.integers(
+        [2, layer.MOST_GAIN + 1, layer.MOST_GAIN + 1, 2, layer.SOURCES, offsets, offsets, 2], size=cells.shape
+    )
     cells[..., layer.POINTED] *= cells[..., layer.TEXTURE] > 0
     cells[..., layer.SOURCE :] *= cells[..., layer.POINTED, None]
     payload = layer.write_cells(cells)  # which also makes the cells of each block agree

@@ -18,7 +18,7 @@ COEFFICIENTS = TILE * TILE
 LEVEL_SIZES = 12  # levels lie within +-(2**12 - 1)
 OFFSET_SIZES = 11  # pointers reach 2**11 - 2 pixels
 MOST_FOOT_ERROR = 255
-CELLS_A_CALL = 1 << 13
+CELLS_A_STRIP = 1 << 8
 
 # The first context of each syntax element
 FOOT = 0  # luma or chroma, 3 kinds of foot, 4 neighbourhoods, 4 places
@@ -62,19 +62,30 @@ def write_decisions(decisions: Decisions) -> bytes:
     return arithmetic.write(partial(_syntax, decisions), decisions.feet.size + 2 * int(decisions.lengths.sum()))
 
 
-def read_decisions(header: Header, payload: bytes) -> Decisions:
-    decisions = blank_decisions(header)
-    arithmetic.read(partial(_syntax, decisions), payload)
+def reading_decisions(header: Header, payload: bytes, decisions: Decisions) -> Iterator[None]:
+    """Fill blank decisions, and yield after each of their strips. It must be run to its end."""
+    yield from arithmetic.reading(partial(_syntax, decisions), payload)
     if matched_cells(decisions) != header.matched_cells:
         raise damaged("its header miscounts the matched cells")
+
+
+def read_decisions(header: Header, payload: bytes) -> Decisions:
+    decisions = blank_decisions(header)
+    for _ in reading_decisions(header, payload, decisions):
+        pass
     return decisions
 
 
-def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
+def strips(decisions: Decisions) -> list[range]:
+    """The rows of cells, in steps of whole blocks."""
     rows, columns = decisions.modes.shape
-    step = 2 * count(CELLS_A_CALL, 2 * columns)
-    for top in range(0, rows, step):
-        _code_rows(coder, decisions, top, min(top + step, rows))
+    step = 2 * count(CELLS_A_STRIP, 2 * columns)
+    return [range(top, min(top + step, rows)) for top in range(0, rows, step)]
+
+
+def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
+    for rows in strips(decisions):
+        _code_rows(coder, decisions, rows.start, rows.stop)
         yield
 
 
@@ -110,14 +121,15 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
 
 @bare
 def _code_feet(coder: Coder, feet: np.ndarray, plane: int, row: int) -> None:
-    for column in range(feet.shape[2]):
-        near = abs(feet[plane, row - 1, column]) if row > 0 else 0
-        near += abs(feet[plane, row, column - 1]) if column > 0 else 0
-        near += (abs(feet[plane, row, column - 2]) + 1) // 2 if column > 1 else 0
+    errors, above, before, two_before = feet[plane, row], feet[plane, max(row - 1, 0)], 0, 0
+    for column in range(len(errors)):
+        near = (row > 0) * abs(i64(above[column])) + before + (two_before + 1) // 2
         kind = 3 * (plane > 0) + row % 2 + column % 2
         context = FOOT + 4 * (4 * kind + (near > 0) + (near > 1) + (near > 3))
-        error = i64(feet[plane, row, column])
-        feet[plane, row, column] = code_sign(coder, code_unary(coder, context, 4, MOST_FOOT_ERROR, abs(error)), error)
+        error = i64(errors[column])
+        before, two_before = code_unary(coder, context, 4, MOST_FOOT_ERROR, abs(error)), before
+        if before:
+            errors[column] = code_sign(coder, before, error)
 
 
 @bare

@@ -4,18 +4,18 @@ Each `code_*` function serves both ways: a writer codes the value that it is giv
 return the value in the stream. So a syntax is written once.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from mtc_bitstream.errors import MTCError
-from mtc_bitstream.jit import bare, i64
+from mtc_bitstream.fields import damaged
+from mtc_bitstream.jit import bare, i64, u32
 
 CONTEXTS = 2048
 PRECISION = 15  # bits of a probability
 SLOWEST = 64  # a context remembers about this many decisions
-EVEN = -1  # the context of a decision whose odds stay even
+EVEN = CONTEXTS - 1  # the context of a decision whose odds stay even
 FULL_RANGE, LEAST_RANGE = 1 << 32, 1 << 24
 READ_AHEAD = 3  # bytes that a reader has taken beyond those that the writer has put out
 
@@ -34,6 +34,7 @@ Syntax = Callable[[Coder], Iterable[object]]  # codes a payload, and yields afte
 def _start(data: np.ndarray) -> Coder:
     state = np.zeros(INVALID + 1, np.int64)
     state[:CONTEXTS], state[CONTEXTS:LOW], state[RANGE] = 1 << (PRECISION - 1), 2, FULL_RANGE
+    state[CONTEXTS + EVEN] = 1 << PRECISION  # which divides every change to nothing
     return Coder(state, data)
 
 
@@ -46,21 +47,27 @@ def write(syntax: Syntax, expected_bytes: int) -> bytes:
     length = int(coder.state[POSITION])
     if length > expected_bytes:
         return write(syntax, length)
-    last = -(-int(coder.state[LOW]) // LEAST_RANGE)  # up to 256, which carries
+    last = -(-int(coder.state[LOW]) // LEAST_RANGE)  # over 255, it carries
     return ((int.from_bytes(coder.data[:length].tobytes()) << 8) + last).to_bytes(length + 1)
 
 
-def read(syntax: Syntax, payload: bytes) -> None:
-    """Run `syntax` over a payload, which it must use up exactly."""
+def reading(syntax: Syntax, payload: bytes) -> Iterator[None]:
+    """Run `syntax` over a payload, which it must use up exactly. Yields after each step that is found valid."""
     coder = _start(np.frombuffer(payload, np.uint8).copy())
     coder.state[LOW], coder.state[POSITION] = int.from_bytes(payload[:4].ljust(4, b"\0")), 4
     for _ in syntax(coder):
         if coder.state[INVALID]:
-            raise MTCError("the file is damaged: a coded value is out of range")
+            raise damaged("a coded value is out of range")
         if coder.state[POSITION] - READ_AHEAD > len(payload):
             break
+        yield
     if coder.state[POSITION] - READ_AHEAD != len(payload):
-        raise MTCError("the file is damaged: the coded data does not fit the picture")
+        raise damaged("the coded data does not fit the picture")
+
+
+def read(syntax: Syntax, payload: bytes) -> None:
+    for _ in reading(syntax, payload):
+        pass
 
 
 @bare
@@ -72,39 +79,35 @@ def require(coder: Coder, condition: bool) -> None:
 
 @bare
 def code_bit(coder: Coder, context: int, value: bool) -> bool:
-    state, data = coder
-    low, span, position = state[LOW], state[RANGE], state[POSITION]
-    probability = 1 << (PRECISION - 1) if context == EVEN else state[context]
+    state, at = coder.state, u32(context)
+    low, span, probability, divisor = state[LOW], state[RANGE], state[at], state[u32(CONTEXTS + at)]
     bound = (span >> PRECISION) * probability
     writing = state[WRITING] != 0
     bit = value if writing else low >= bound
-    if bit:
-        low += bound if writing else -bound
-        span -= bound
-    else:
-        span = bound
-    if context != EVEN:
-        divisor = state[CONTEXTS + context]
-        state[context] += -(probability // divisor) if bit else ((1 << PRECISION) - probability) // divisor
-        state[CONTEXTS + context] = divisor + (divisor < SLOWEST)
-    if low >= FULL_RANGE:
-        low -= FULL_RANGE
-        carried = position - 1
-        while 0 <= carried < data.size:
-            data[carried] += 1
-            carried = carried - 1 if data[carried] == 0 else -1
-    while span < LEAST_RANGE:
-        incoming = 0
-        if position < data.size:
-            if writing:
-                data[position] = low >> 24
-            else:
-                incoming = i64(data[position])
-        low = ((low << 8) & (FULL_RANGE - 1)) + incoming
-        span <<= 8
-        position += 1
-    state[LOW], state[RANGE], state[POSITION] = low, span, position
+    change = i64(u32(probability if bit else (1 << PRECISION) - probability) // u32(divisor))
+    state[at] = probability - change if bit else probability + change
+    state[u32(CONTEXTS + at)] = divisor + (divisor < SLOWEST)
+    state[LOW] = low + bit * (bound if writing else -bound)
+    state[RANGE] = span - bound if bit else bound
+    if state[RANGE] < LEAST_RANGE:
+        _shift(state, coder.data)
     return bit
+
+
+@bare
+def _shift(state: np.ndarray, data: np.ndarray) -> None:
+    """Move whole bytes in or out. A writer's `low` may have overflowed, which carries into the bytes before."""
+    while state[RANGE] < LEAST_RANGE:
+        position, carried, incoming = state[POSITION], state[LOW] >> 24, 0
+        if state[WRITING]:
+            while carried and 0 <= position < data.size:
+                carried += data[position]
+                data[position], carried, position = carried & 255, carried >> 8, position - 1
+        elif position < data.size:
+            incoming = i64(data[position])
+        state[LOW] = (state[LOW] << 8) % FULL_RANGE + incoming
+        state[RANGE] <<= 8
+        state[POSITION] += 1
 
 
 @bare

@@ -15,6 +15,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 i16: Any = np.int16
 i32: Any = np.int32
 i64: Any = np.int64
+u16: Any = np.uint16
+u32: Any = np.uint32
+u64: Any = np.uint64  # as an index, it spares the test for a negative one
 
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}

@@ -17,7 +17,7 @@ SPLIT, GRAIN, TEXTURE, POINTED, SOURCE, DOWN, RIGHT, INVERTED = range(8)
 FIELDS = 8
 MOST_GAIN, UNIT_GAIN = 11, 7
 SOURCES = 4
-OFFSET_BITS = 4
+OFFSET_BITS = 3
 CELLS_A_CALL = 1 << 16
 
 # The first context of each syntax element

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from mtc.classic.colour import to_ycbcr
 from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.search import deviation
-from mtc.stages.colour import to_ycbcr
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare_kernel, i16, i32
+from mtc_bitstream.jit import bare_kernel, i16, i32, kernel
 
 
 def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
@@ -58,14 +58,15 @@ def _split_rows(pixels: np.ndarray, top: int, bottom: int, planes: np.ndarray, s
                 sums[plane, y // TILE, tile] += total
 
 
-@bare_kernel
+@kernel
 def _subtract_rows(
     planes: np.ndarray, feet: np.ndarray, top: int, bottom: int, target: np.ndarray, deviations: np.ndarray
 ) -> None:
+    borders = np.empty((2, planes.shape[2]), np.int16)
     for plane in range(len(planes)):
         for y in range(top, bottom):
             source, row = planes[plane, y], target[plane, y]
-            interpolate_row(feet[plane], y, row)
+            interpolate_row(feet[plane], y, borders, row)
             for x in range(len(row)):
                 row[x] = i16(source[x]) - row[x]
     for y in range(top // TILE, bottom // TILE):

@@ -1,10 +1,11 @@
 """The raster loop over blocks (thesis 7.2): the cheap-JPEG test, one match, or else a choice for each cell."""
 
 from mtc.classic.fallback import try_jpeg
+from mtc.classic.lines import crossed_cells
 from mtc.classic.prices import Prices
-from mtc.classic.window import SEGMENT
 from mtc.classic.reconstruct import MARGIN, Canvas, paint
 from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match
+from mtc.classic.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_bitstream.jit import bare, bare_kernel
@@ -32,6 +33,9 @@ def code_segment(
                 costs[0] += costs[part]
                 bits[0] += bits[part]
         searching = prices.candidates > 0 and bits[0] > CHEAP_RATE * BLOCK**2
+        crossed = 0
+        if searching and top + 2 <= rows and left + 2 <= columns:
+            crossed = crossed_cells(field.target[0], CELL * top, CELL * left, desk.blocks[CANDIDATE])
         for part in range(5):
             row, column, cells = top + max(part - 1, 0) // 2, left + max(part - 1, 0) % 2, 1 if part else 2
             if row + cells > rows or column + cells > columns:
@@ -39,7 +43,9 @@ def code_segment(
             down, right = 0, 0
             if searching and costs[part] > prices.bit * LEAST_POINTER_BITS:
                 place = (CELL * row, CELL * column, CELL * cells)
-                down, right = find_match(plan, field, desk, place, costs[part], prices)
+                down, right = find_match(
+                    plan, field, desk, place, costs[part], (crossed >> part - 1 & 1 if part else crossed) != 0, prices
+                )
             if down or right:
                 _record_match(decisions, (row, column, cells), down, right)
             elif part == 0:

@@ -5,11 +5,11 @@ import numpy as np
 from mtc.classic.feet import restore_feet
 from mtc.classic.reconstruct import blank_canvas, compose_rows, paint_rows
 from mtc.picture import Picture
-from mtc.stages.parallel import Crew, strips_of
+from mtc.stages.parallel import Crew
 from mtc_bitstream.alpha import read_alpha
-from mtc_bitstream.classic import read_decisions
+from mtc_bitstream.classic import blank_decisions, reading_decisions, strips
 from mtc_bitstream.container import ALPHA, ClassicFile, Header
-from mtc_bitstream.geometry import CELL, count
+from mtc_bitstream.geometry import CELL
 
 
 def blank_colour(header: Header) -> np.ndarray:
@@ -22,17 +22,25 @@ def alpha_from_levels(levels: np.ndarray, opaque: int) -> np.ndarray:
 
 def decode(file: ClassicFile, crew: Crew) -> Picture:
     header = file.header
-    decisions = read_decisions(header, file.picture)
-    feet, canvas, colour = restore_feet(decisions.feet, header), blank_canvas(header), blank_colour(header)
-    strips = strips_of(header.height, header.width)
+    decisions, canvas, colour = blank_decisions(header), blank_canvas(header), blank_colour(header)
+    feet, parts, reader = (
+        np.empty_like(decisions.feet),
+        strips(decisions),
+        reading_decisions(header, file.picture, decisions),
+    )
 
-    def paint(rows: range) -> None:
-        paint_rows(canvas, decisions, rows.start // CELL, count(rows.stop, CELL))
+    def advance(index: int, stage: int) -> None:
+        """Each stage takes the strips in turn. A strip is final only once the next has been quilted into it."""
+        if stage == 0:
+            next(reader, None)
+        elif stage == 1 and index < len(parts):
+            restore_feet(decisions.feet, header, parts[index], feet)
+            paint_rows(canvas, decisions, parts[index].start, parts[index].stop)
+        elif stage == 2 and index > 0:
+            top, bottom = CELL * parts[index - 1].start, min(CELL * parts[index - 1].stop, header.height)
+            compose_rows(feet, canvas.residual, top, bottom, colour.reshape(header.height, -1))
 
-    def compose(rows: range) -> None:
-        compose_rows(feet, canvas.residual, rows.start, rows.stop, colour.reshape(header.height, -1))
-
-    crew.pipeline(paint, compose, strips)
+    crew.wavefront(advance, len(parts) + 1, 3, lead=0)
     alpha = None
     if ALPHA in file.sections:
         alpha = alpha_from_levels(*read_alpha(file.sections[ALPHA], header.height, header.width))

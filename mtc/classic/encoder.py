@@ -10,19 +10,29 @@ from mtc.classic.analysis import analyse, subtract_feet
 from mtc.classic.blocks import code_segment
 from mtc.classic.decoder import alpha_from_levels, blank_colour
 from mtc.classic.feet import quantise_feet
+from mtc.classic.prices import prices_at
 from mtc.classic.reconstruct import blank_canvas, compose_rows
 from mtc.classic.search import Field, blank_desk
 from mtc.classic.window import SEGMENT
-from mtc.classic.prices import prices_at
 from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc.stages import likeness
-from mtc.stages.colour import clamp
+from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
-from mtc_bitstream.container import FOOT_STEPS, UNIT_FOOT_STEP, ALPHA, MAX_SCALE, METADATA, UNIT_SCALE, ClassicFile, Header, metadata_sections
+from mtc_bitstream.container import (
+    ALPHA,
+    FOOT_STEPS,
+    MAX_SCALE,
+    METADATA,
+    UNIT_FOOT_STEP,
+    UNIT_SCALE,
+    ClassicFile,
+    Header,
+    metadata_sections,
+)
 from mtc_bitstream.geometry import BLOCK, CELL, count
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.

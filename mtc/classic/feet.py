@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mtc.stages.colour import clamp
+from mtc.stages.limits import clamp
 from mtc_bitstream.container import UNIT_FOOT_STEP, Header
 from mtc_bitstream.geometry import TILE
-from mtc_bitstream.jit import bare, bare_kernel, i16
+from mtc_bitstream.jit import bare, bare_kernel, i16, u64
 
 GREY = 128
 ROUND_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
@@ -14,20 +14,24 @@ ROUND_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost
 def quantise_feet(means: np.ndarray, header: Header, errors: np.ndarray) -> np.ndarray:
     """Fill `errors` so that the feet come near `means`, and return the feet."""
     feet = np.empty_like(errors)
-    _walk(feet, errors, means, header.luma_foot_step, header.chroma_foot_step)
+    _walk(feet, errors, means, (header.luma_foot_step, header.chroma_foot_step), 0, feet.shape[1] // 2)
     return feet
 
 
-def restore_feet(errors: np.ndarray, header: Header) -> np.ndarray:
-    return quantise_feet(np.empty((0, 0, 0), np.float32), header, errors)
+def restore_feet(errors: np.ndarray, header: Header, rows: range, feet: np.ndarray) -> None:
+    """Fill in the feet of some rows of cells. Those above must be done."""
+    steps = (header.luma_foot_step, header.chroma_foot_step)
+    _walk(feet, errors, np.empty((0, 0, 0), np.float32), steps, rows.start, rows.stop)
 
 
 @bare_kernel
-def _walk(feet: np.ndarray, errors: np.ndarray, means: np.ndarray, luma_step: int, chroma_step: int) -> None:
+def _walk(
+    feet: np.ndarray, errors: np.ndarray, means: np.ndarray, steps: tuple[int, int], first: int, last: int
+) -> None:
     """Visit the feet cell by cell, in the order of the thesis's figure 7.10. With no means, the errors are given."""
     for plane in range(len(feet)):
-        step, lattice = chroma_step if plane else luma_step, feet[plane]
-        for bottom in range(0, lattice.shape[0], 2):
+        step, lattice = steps[1] if plane else steps[0], feet[plane]
+        for bottom in range(2 * first + 2 * (first > 0), 2 * last + 1, 2):
             for right in range(0, lattice.shape[1], 2):
                 for foot in range(4):
                     y, x = bottom - foot % 2, right - foot // 2
@@ -55,16 +59,19 @@ def _predict(feet: np.ndarray, y: int, x: int) -> int:
 
 
 @bare
-def interpolate_row(feet: np.ndarray, y: int, row: np.ndarray) -> None:
-    """One row of a plane's low frequencies.
+def interpolate_row(feet: np.ndarray, y: int, borders: np.ndarray, row: np.ndarray) -> None:
+    """One row of a plane's low frequencies. A tile's rows must come in order: its first fills two `borders`.
 
     The thesis halves each tile again and again, from its borders inwards. Every step is linear, so without rounding
     on the way that is the bilinear interpolation of the four feet, which is computed here and rounded once.
     """
-    above, below, down = feet[y // TILE], feet[y // TILE + 1], y % TILE + 1
-    right = (TILE - down) * above[0] + down * below[0]
-    for tile in range(len(above) - 1):
-        left, right = right, (TILE - down) * above[tile + 1] + down * below[tile + 1]
-        part = row[TILE * tile : TILE * tile + TILE]
-        for x in range(TILE):
-            part[x] = i16(TILE * left + (x + 1) * (right - left) + TILE * TILE // 2) >> 6
+    down = i16(y % TILE + 1)
+    for side in range(2 if down == 1 else 0):
+        lattice, border = feet[y // TILE + side], borders[side]
+        for tile in range(len(lattice) - 1):
+            left, right = lattice[tile], lattice[u64(tile + 1)]
+            for x in range(TILE):
+                border[u64(TILE * tile + x)] = TILE * left + (x + 1) * (right - left)
+    above, below = borders[0], borders[1]
+    for x in range(len(row)):
+        row[x] = i16(TILE * above[x] + down * (below[x] - above[x]) + TILE * TILE // 2) >> 6

@@ -9,7 +9,7 @@ import numpy as np
 
 from mtc.stages.search import dot
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_bitstream.jit import bare, i16, i32
+from mtc_bitstream.jit import bare, i16, u64
 
 LUMP = 4  # the side of the smallest object worth keeping
 # Over these ranges a block goes from structure to texture: the geometric mean of the deviations round it over their
@@ -20,7 +20,7 @@ MOST_LUMP_ERROR = 4.5  # times the mean lump. Between two samples of Gaussian te
 # As shares of the energy of the target's gradients, the most of: the error's in one direction, the error's along
 # whole rows and columns, and the candidate's own.
 MOST_DIRECTED, MOST_LINED, MOST_BUSY = 0.7, 0.2, 1.2
-MOST_PEAK = 1.2  # times the target's
+MOST_PEAK, LEAST_LUMPS = 1.2, 0.8  # times the target's
 
 
 @bare
@@ -46,7 +46,7 @@ def _square_sums(block: np.ndarray, side: int, index: int, part: int) -> tuple[i
     total, energy, start = 0, 0, part * (index * part // side * side + index % (side // part))
     for y in range(part):
         for at in range(start + y * side, start + y * side + part):
-            value = block[np.uint64(at)]
+            value = block[u64(at)]
             total, energy = total + value, energy + value * value
     return total, energy
 
@@ -98,12 +98,16 @@ def peak(plane: np.ndarray, top: int, left: int, side: int) -> int:
 
 @bare
 def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float) -> bool:
-    """Whether some lump is wrong by more than the texture's own lumps explain: an object lost or invented."""
-    worst, usual, lumps = 0, 0, (side // LUMP) ** 2
+    """Whether some lump is wrong by more than the texture's own lumps explain, or the lumps are much fainter.
+
+    The first is an object lost or invented. The second would turn pebbles into sand, from copy to copy.
+    """
+    worst, usual, own, lumps = 0, 0, 0, (side // LUMP) ** 2
     for index in range(lumps):
         wanted, given = _square_sums(target, side, index, LUMP)[0], _square_sums(candidate, side, index, LUMP)[0]
-        worst, usual = max(worst, abs(wanted - given)), usual + abs(wanted)
-    return worst > max(MOST_LUMP_ERROR * usual / lumps, unseen * LUMP**2)
+        worst, usual, own = max(worst, abs(wanted - given)), usual + abs(wanted), own + abs(given)
+    least = unseen * LUMP**2
+    return worst > max(MOST_LUMP_ERROR * usual / lumps, least) or own < LEAST_LUMPS * usual - least * lumps / LUMP
 
 
 @bare
@@ -121,7 +125,7 @@ def loses_structure(target: np.ndarray, candidate: np.ndarray, side: int, unseen
             for line in range(CELL):
                 run = 0
                 for step in range(CELL):
-                    at = np.uint64(corner + line * over + step * along)
+                    at = u64(corner + line * over + step * along)
                     run += target[at] - candidate[at]
                 lines, earlier = lines + (line > 0) * (run - earlier) ** 2, run
         for y in range(CELL - 1):

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from mtc.stages.colour import clamp
-from mtc_bitstream.classic import COEFFICIENTS
+from mtc.stages.limits import clamp
 from mtc_bitstream.container import UNIT_SCALE
 from mtc_bitstream.geometry import TILE
-from mtc_bitstream.jit import bare, i32
+from mtc_bitstream.jit import bare, i16, i32, u64
 
 TABLE = np.array(  # the thesis's table 7.1
     [
@@ -46,16 +45,17 @@ def quantiser_steps(scale: int) -> np.ndarray:
 @bare
 def inverse_dct(levels: np.ndarray, length: int, steps: np.ndarray, sums: np.ndarray) -> None:
     """A tile's pixels, into 64 int32. Few levels are not zero, so their patterns are summed one by one."""
-    for index in range(COEFFICIENTS):
+    size = len(sums)  # a constant would be unrolled, and not vectorised
+    for index in range(size):
         sums[index] = 1 << (BASIS_BITS - 1)
     for place in range(length):
         if levels[place]:
-            coefficient = i32(clamp(levels[place] * steps[place], -MOST_COEFFICIENT, MOST_COEFFICIENT))
+            coefficient = i16(clamp(levels[place] * steps[place], -MOST_COEFFICIENT, MOST_COEFFICIENT))
             pattern = BASIS[place]
-            for index in range(COEFFICIENTS):
+            for index in range(size):
                 sums[index] += coefficient * pattern[index]
-    for index in range(COEFFICIENTS):
-        sums[index] = clamp(sums[index] >> BASIS_BITS, -MOST_RESIDUAL, MOST_RESIDUAL)
+    for index in range(size):
+        sums[index] = min(max(i32(sums[index] >> BASIS_BITS), i32(-MOST_RESIDUAL)), i32(MOST_RESIDUAL))
 
 
 @bare
@@ -64,17 +64,16 @@ def deblock(pixels: np.ndarray, start: int, along: int, across: int, step: int) 
 
     `start` is the first pixel after the edge; `along` and `across` are strides.
     """
-    for at in range(start, start + TILE * along, along):
-        before, after = pixels[at - across], pixels[at]
-        far_before, far_after = pixels[at - 2 * across], pixels[at + across]
+    for line in range(TILE):
+        at = start + line * along
+        before, after = pixels[u64(at - across)], pixels[u64(at)]
+        far_before, far_after = pixels[u64(at - 2 * across)], pixels[u64(at + across)]
         jump = 3 * (after - before) - (far_after - far_before)  # twice the jump, less the slope on its sides
-        if abs(jump) > 2 * step:
-            continue
-        jump = clamp(jump, -step // 2, step // 2)
-        bends = abs(before - 2 * far_before + pixels[at - 3 * across])
-        bends += abs(after - 2 * far_after + pixels[at + 2 * across])
-        reach = 4 if 8 * bends <= step else 2
-        for depth in range(reach):
-            change = (jump * (2 * (reach - depth) - 1) * (4 // reach) + 16) >> 5
-            for side, sign in ((at - (depth + 1) * across, 1), (at + depth * across, -1)):
-                pixels[side] = clamp(pixels[side] + sign * change, -MOST_RESIDUAL, MOST_RESIDUAL)
+        bends = abs(before - 2 * far_before + pixels[u64(at - 3 * across)])
+        bends += abs(after - 2 * far_after + pixels[u64(at + 2 * across)])
+        jump, flat = (abs(jump) <= 2 * step) * clamp(jump, -step >> 1, step >> 1), 8 * bends <= step
+        for depth in range(4):
+            change = (jump * (7 - 2 * depth if flat else max(6 - 4 * depth, 0)) + 16) >> 5
+            near, far = u64(at - (depth + 1) * across), u64(at + depth * across)
+            pixels[near] = clamp(pixels[near] + change, -MOST_RESIDUAL, MOST_RESIDUAL)
+            pixels[far] = clamp(pixels[far] - change, -MOST_RESIDUAL, MOST_RESIDUAL)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 from mtc.settings import Settings
 
 # At the unit scale; the first grows with its square, and the second with it
-BIT_PRICE, UNSEEN = 280.0, 4.0
+BIT_PRICE, UNSEEN = 320.0, 4.0
 CHROMA_WEIGHT = 2.0
 TEXTURE_WEIGHT = 0.22  # of the squared error, where one texture stands for another
+LINE_WEIGHT = 1.5  # and where a line crosses, which only a true match keeps
 CANDIDATES = {1: 4, 2: 8, 3: 16, 4: 32, 5: 64}  # by effort: how many pass the search's first stage
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.jit import bare
+from mtc_bitstream.jit import bare, u64
 
 OVERLAP = 4
 SCRATCH = BLOCK * OVERLAP
@@ -20,29 +20,19 @@ def spill(planes: np.ndarray, strip: tuple[int, int, int, int], offset: int, cos
     luma = planes[0]
     for step in range(length):
         for depth in range(OVERLAP):
-            at = start + step * along + depth * away
-            error = luma[at] - luma[at + offset]
-            earlier = 0
+            at, earlier = start + step * along + depth * away, 0
             if step:
-                row = (step - 1) * OVERLAP
-                earlier = costs[row + _cheapest(costs, row, max(depth - 1, 0), min(depth + 2, OVERLAP))]
-            costs[step * OVERLAP + depth] = earlier + error * error
+                row = (step - 1) * OVERLAP + depth
+                earlier = min(costs[u64(row - (depth > 0))], costs[u64(row)], costs[u64(row + (depth < OVERLAP - 1))])
+            costs[u64(step * OVERLAP + depth)] = earlier + (luma[u64(at)] - luma[u64(at + offset)]) ** 2
     first, last = 0, OVERLAP
     for step in range(length - 1, -1, -1):
-        seam = _cheapest(costs, step * OVERLAP, first, last)
+        seam = first
+        for depth in range(first + 1, last):
+            seam = depth if costs[u64(step * OVERLAP + depth)] < costs[u64(step * OVERLAP + seam)] else seam
         first, last = max(seam - 1, 0), min(seam + 2, OVERLAP)
         for plane in range(len(planes)):
-            at = start + step * along
-            for _ in range(seam):
-                planes[plane, at] = planes[plane, at + offset]
-                at += away
-            planes[plane, at] = (planes[plane, at] + planes[plane, at + offset]) >> 1
-
-
-@bare
-def _cheapest(costs: np.ndarray, row: int, first: int, last: int) -> int:
-    best = first
-    for depth in range(first + 1, last):
-        if costs[row + depth] < costs[row + best]:
-            best = depth
-    return best
+            for depth in range(OVERLAP):
+                at = start + step * along + depth * away
+                own, other = planes[plane, u64(at)], planes[plane, u64(at + offset)]
+                planes[plane, u64(at)] = ((own if depth >= seam else other) + (other if depth <= seam else own)) >> 1

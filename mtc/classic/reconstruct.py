@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.classic import quilt
+from mtc.classic.colour import to_rgb
 from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.jpeg import deblock, inverse_dct, quantiser_steps
-from mtc.stages.colour import clamp, to_rgb
+from mtc.stages.limits import to_byte
 from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, SMOOTH, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare, i16, i32, inlined, kernel
+from mtc_bitstream.jit import bare, inlined, kernel, u64
 
 MARGIN = 16  # zeros round the residual, where a candidate's surroundings leave the picture
 SCRATCH = max(COEFFICIENTS, quilt.SCRATCH)  # int32
@@ -93,11 +94,10 @@ def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sum
             y, x = 2 * row + tile // 2, 2 * column + tile % 2
             start, length = (MARGIN + TILE * y) * stride + MARGIN + TILE * x, lengths[plane, y, x]
             if length:
-                inverse_dct(decisions.levels[plane, y, x], length, steps, sums)
+                inverse_dct(decisions.levels[plane, y, x], length, steps, sums[:COEFFICIENTS])
                 for line in range(TILE):
-                    source, target = sums[TILE * line :], pixels[start + line * stride :]
                     for index in range(TILE):
-                        target[index] = source[index]
+                        pixels[u64(start + line * stride + index)] = sums[u64(TILE * line + index)]
             for above in range(2 if canvas.deblock else 0):
                 near_y, near_x = y - above, x - 1 + above
                 if near_y < 0 or near_x < 0 or modes[near_y // 2, near_x // 2] >= MATCHED_CELL:
@@ -111,13 +111,14 @@ def compose_rows(feet: np.ndarray, residual: np.ndarray, top: int, bottom: int, 
     """Add the low frequencies to the residual, and convert. `pixels` is uint8 (height, width * planes)."""
     planes = len(feet)
     width = pixels.shape[1] // planes
-    sums = np.empty((planes, residual.shape[2]), np.int16)
+    padded = residual.shape[2] - 2 * MARGIN
+    sums, borders = np.empty((planes, padded), np.int16), np.empty((planes, 2, padded), np.int16)
     for y in range(top, bottom):
         for plane in range(planes):
             total, detail = sums[plane], residual[plane, MARGIN + y, MARGIN:]
-            interpolate_row(feet[plane], y, total)
+            interpolate_row(feet[plane], y, borders[plane], total)
             for x in range(width):
-                total[x] = clamp(i16(total[x] + detail[x]), 0, 255)
+                total[x] = to_byte(total[x] + detail[x])
         row, luma, blue, red = pixels[y], sums[0], sums[planes // 2], sums[planes - 1]
         if planes == 1:
             for x in range(width):
@@ -125,6 +126,6 @@ def compose_rows(feet: np.ndarray, residual: np.ndarray, top: int, bottom: int, 
         else:
             for x in range(width):
                 r, g, b = to_rgb(luma[x], blue[x] - GREY, red[x] - GREY)
-                row[3 * x] = clamp(i32(r), 0, 255)
-                row[3 * x + 1] = clamp(i32(g), 0, 255)
-                row[3 * x + 2] = clamp(i32(b), 0, 255)
+                row[3 * x] = to_byte(r)
+                row[3 * x + 1] = to_byte(g)
+                row[3 * x + 2] = to_byte(b)

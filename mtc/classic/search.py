@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.classic import guard
-from mtc.classic.prices import CHROMA_WEIGHT, TEXTURE_WEIGHT, Prices
+from mtc.classic import guard, lines
+from mtc.classic.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGHT, Prices
 from mtc.classic.quilt import OVERLAP
 from mtc.classic.reconstruct import MARGIN, SCRATCH
 from mtc.classic.window import WINDOW, settled
@@ -23,7 +23,7 @@ NEARNESS = 0.01  # the share of the target's deviations by which a candidate twi
 BORDER_SHARE = 0.75
 MOST_SIDE_ERROR = 1.6  # times the target's variance: the thesis's T1
 SIDE_ERROR_SLACK = 1.2  # a border may be this much worse than the whole block could afford to be
-MOST_BLOCK_UNLIKENESS, MOST_CELL_UNLIKENESS = -5.4, -4.8  # the thesis's T2
+MOST_BLOCK_UNLIKENESS, MOST_CELL_UNLIKENESS = -5.2, -4.6  # the thesis's T2
 SMOOTH_VARIANCE = 16  # up to this the maximum error judges a match
 MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
@@ -53,7 +53,7 @@ class Field(NamedTuple):
 class Desk(NamedTuple):
     """One thread's scratch."""
 
-    blocks: np.ndarray  # int16 (4, 32 * 32)
+    blocks: np.ndarray  # int16: four flat blocks
     small: np.ndarray  # the metric's input for a cell
     large: np.ndarray  # and for a block
     features: np.ndarray  # float32: the target's, and a candidate's
@@ -64,7 +64,7 @@ class Desk(NamedTuple):
 
 def blank_desk(plan: Stsim2Plan | None, candidates: int) -> Desk:
     return Desk(
-        np.zeros((4, BLOCK**2), np.int16),
+        np.zeros((4, lines.SCRATCH), np.int16),
         likeness.blank_square(plan, CELL),
         likeness.blank_square(plan, BLOCK),
         np.zeros((2, likeness.FEATURES), np.float32),
@@ -93,7 +93,13 @@ def pointer_bits(down: int, right: int) -> float:
 
 @inlined
 def find_match(
-    plan: Stsim2Plan | None, field: Field, desk: Desk, place: tuple[int, int, int], limit: float, prices: Prices
+    plan: Stsim2Plan | None,
+    field: Field,
+    desk: Desk,
+    place: tuple[int, int, int],
+    limit: float,
+    crossed: bool,
+    prices: Prices,
 ) -> tuple[int, int]:
     """The offset of a candidate for the target at (top, left, side) that costs less than `limit`, or (0, 0)."""
     top, left, side = place
@@ -101,7 +107,7 @@ def find_match(
     for plane in range(len(field.target)):
         gather(field.target[plane], top, left, side, desk.blocks[TARGET + plane])
     energy = dot(target, target, side * side)
-    weight = 1 - (1 - TEXTURE_WEIGHT) * guard.texturedness(field.wanted, target, place)
+    weight = LINE_WEIGHT if crossed else 1 - (1 - TEXTURE_WEIGHT) * guard.texturedness(field.wanted, target, place)
     most_error = min(MOST_SIDE_ERROR * energy + (prices.unseen * side) ** 2, SIDE_ERROR_SLACK * limit / weight)
     _by_variance(field.wanted[top // TILE :, left // TILE :], field.deviations, place, desk.shortlists[0], candidate)
     _by_side_match(target, field.decoded[0], place, desk.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
@@ -164,7 +170,11 @@ def _by_variance(
             costs[x] = least
         for down in range(tiles):
             for across in range(0, tiles, 2):
-                found, one, two = deviations[row + down, first + across :], wanted[down, across], wanted[down, across + 1]
+                found, one, two = (
+                    deviations[row + down, first + across :],
+                    wanted[down, across],
+                    wanted[down, across + 1],
+                )
                 for x in range(length):
                     costs[x] += abs(i16(found[x] - one)) + abs(i16(found[x + 1] - two))
         hopeful = i16(0)
@@ -178,7 +188,12 @@ def _by_variance(
 
 @bare
 def _by_side_match(
-    target: np.ndarray, decoded: np.ndarray, place: tuple[int, int, int], shortlists: np.ndarray, limit: float, bit: float
+    target: np.ndarray,
+    decoded: np.ndarray,
+    place: tuple[int, int, int],
+    shortlists: np.ndarray,
+    limit: float,
+    bit: float,
 ) -> None:
     """Stage 2: move each candidate to where its inner border is most like the target's, by twos and then by ones."""
     top, left, side = place
@@ -212,7 +227,10 @@ def _distortion(
     total = guard.contrast_error(blocks[TARGET], blocks[CANDIDATE], side)
     for plane in range(len(field.target)):
         wanted = guard.peak(field.target[plane], top - OVERLAP, left - OVERLAP, side + 2 * OVERLAP)
-        if guard.peak(field.decoded[plane], y - OVERLAP, x - OVERLAP, side + 2 * OVERLAP) > guard.MOST_PEAK * wanted + unseen:
+        if (
+            guard.peak(field.decoded[plane], y - OVERLAP, x - OVERLAP, side + 2 * OVERLAP)
+            > guard.MOST_PEAK * wanted + unseen
+        ):
             return math.inf
         error = masked_error(blocks[TARGET + plane], WHOLE, field.decoded[plane], y, x, side)
         total += error * (CHROMA_WEIGHT if plane else weight)

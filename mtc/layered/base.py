@@ -72,7 +72,9 @@ def encode_base(picture: Picture, level: float, effort: int, threads: int, *, ex
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # of flaws in EXIF, which is only passed on
-            interruptibly(lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options))
+            interruptibly(
+                lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options)
+            )
     except READ_FAULTS as error:
         raise MTCError(f"it cannot be written as AVIF ({error})") from error
     return file.getvalue().replace(blank, exif, 1)
@@ -87,13 +89,24 @@ def open_base(avif: bytes) -> AvifImageFile:
         raise damaged(f"its AVIF boxes cannot be read ({error})") from error
 
 
+def _samples(image: AvifImageFile) -> np.ndarray:
+    """The decoder's own buffer, where Pillow has one: the way through an `Image` adds a third to the time."""
+    try:
+        buffer = image._decoder.get_frame(0)[0]
+        return np.frombuffer(buffer, np.uint8).reshape(image.height, image.width, len(image.mode))
+    except (AttributeError, TypeError):
+        return np.atleast_3d(image)
+
+
 def decode_base(avif: bytes, grey: bool, max_pixels: int = MOST_PIXELS) -> Picture:
     image = open_base(avif)
     check_size(*image.size, max_pixels)
     try:
-        interruptibly(image.load)
+        samples = interruptibly(lambda: _samples(image))
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
-    alpha = np.array(image.getchannel("A")) if image.has_transparency_data else None
-    colour = image.getchannel(0) if grey else image if image.mode == "RGB" else image.convert("RGB")
-    return Picture(np.array(colour), alpha, *(image.info.get(name) for name in ("icc_profile", "exif", "xmp")))
+    if not grey and samples.shape[2] < 3:
+        raise damaged("its layer is for colour, and its base is grey")
+    alpha = samples[..., -1].copy() if image.has_transparency_data else None
+    colour = samples[..., 0] if grey else samples[..., :3]
+    return Picture(colour.copy(), alpha, *(image.info.get(name) for name in ("icc_profile", "exif", "xmp")))

@@ -9,9 +9,12 @@ from mtc.layered.needs import Need, Needs, mean_over, spread
 from mtc.layered.sources import OFFSETS
 from mtc_bitstream import layer
 
-TUNE = dict(price=0.06, pointer=0.9, direction=1.0, over=2.0, grain=0.7)
-GAIN_BITS, POINTER_BITS, SPLIT_BITS = 1.8, 11.0, 3.0
-NOISE_CONTRAST = 0.65  # the noise source's, as a share of the unit
+BIT_PRICE = 0.075  # in cells whose loss is plain to see and fully made up
+GRAIN_WORTH = 0.7  # beside texture's 1
+CORRELATION_WORTH = 0.9  # what a pointer adds to that, if it were the very loss
+EXCESS_COST = 2.0  # too much texture is this much worse than too little
+GAIN_BITS, POINTER_BITS, SPLIT_BITS = 1.8, 9.0, 3.0
+NOISE_CONTRAST = 0.68  # the noise source's, as a share of the unit
 
 
 class Options(NamedTuple):
@@ -33,10 +36,10 @@ def list_options(needs: Needs, cell_needs: Needs, found: np.ndarray) -> Options:
     cells = needs.side // cell_needs.side
 
     def worth(given: Need, wanted: Need) -> np.ndarray:
-        """A cell's whole worth at the gain that it wants; less with too little, and soon less than none with too much."""
+        """A cell's whole worth at the gain that it wants, and less at any other."""
         share = np.minimum(spread(given.gain, cells) / np.maximum(wanted.gain, 1e-3), 3)
         return cells**2 * mean_over(
-            wanted.visibility * (1 - (1 - share) ** 2 * np.where(share > 1, TUNE["over"], 1)), cells
+            wanted.visibility * (1 - (1 - share) ** 2 * np.where(share > 1, EXCESS_COST, 1)), cells
         )
 
     plain = np.zeros((*needs.upright.shape, layer.FIELDS), np.uint8)
@@ -48,14 +51,14 @@ def list_options(needs: Needs, cell_needs: Needs, found: np.ndarray) -> Options:
     pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
     pointed[..., layer.DOWN], pointed[..., layer.RIGHT] = np.divmod(offset, OFFSETS)
     texture_worth = worth(needs.texture, cell_needs.texture)
-    directed = np.hypot(needs.upright, needs.slanted)
+    directed = np.hypot(needs.upright, needs.slanted)  # which noise cannot follow
     usable = (found[..., search.CONTRAST] > 0) & (pointed[..., layer.TEXTURE] > 0)
     return Options(
         plain,
         pointed,
-        TUNE["grain"] * worth(needs.grain, cell_needs.grain),
-        np.where(texture_worth > 0, texture_worth * (1 - TUNE["direction"] * directed), 0),
-        np.where(usable, texture_worth * (1 + TUNE["pointer"] * found[..., search.CORRELATION]), 0),
+        GRAIN_WORTH * worth(needs.grain, cell_needs.grain),
+        np.where(texture_worth > 0, texture_worth * (1 - directed), 0),
+        np.where(usable, texture_worth * (1 + CORRELATION_WORTH * found[..., search.CORRELATION]), 0),
     )
 
 

@@ -20,7 +20,7 @@ from mtc_bitstream.geometry import BLOCK
 
 USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
 BASE_TRIES, LAYER_TRIES, ROUNDS = 8, 12, 3
-LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 13, 0.15  # what is first set aside for the layer
+LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 10, 0.15  # what is first set aside for the layer
 LAYER_STRETCH = (0.8, 1.4)  # of its usual size: over this range a layer's bits are worth about what the base's are
 GENEROSITY = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
 BOLDNESS = ((70, 92), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out

@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from mtc.layered import planes as p
+from mtc.layered.narrow import high, times
 from mtc.layered.sheets import LEVEL, MOST, Sheet, blur, divide, gradients, load
-from mtc.stages.colour import clamp
-from mtc_bitstream.jit import bare_kernel, i16, i32
+from mtc.stages.limits import clamp
+from mtc_bitstream.jit import bare_kernel, i16, i32, u16
 
 KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
@@ -42,7 +43,7 @@ def _discount_edges(planes: np.ndarray) -> None:
     steep, upright, slanted = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED]
     texture, grain = planes[p.TEXTURE_ACTIVITY], planes[p.GRAIN_ACTIVITY]
     for at in range(len(steep)):
-        edge = i16(i32(EDGE_SHARE * (abs(upright[at]) + abs(slanted[at]))) >> 8)
+        edge = high(64 * EDGE_SHARE, 4 * (abs(upright[at]) + abs(slanted[at])))
         grain[at] = min(max(i16(steep[at] - edge), i16(0)), i16(MOST_ACTIVITY))
         texture[at] = min(max(i16(steep[at] - (i16(3 * edge) >> 2)), i16(0)), i16(MOST_ACTIVITY))
 
@@ -54,14 +55,14 @@ def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
         activity, table = planes[p.GRAIN_ACTIVITY if which else p.TEXTURE_ACTIVITY], tables[which]
         plane, shift = planes[p.GRAIN if which else p.TEXTURE], i32(9 if which else 6)
         for at in range(len(plane)):
-            activity[at] = table[np.uint16(activity[at])]
-        most = i16(MOST_FAINT_GRAIN if which else MOST)
+            activity[at] = table[u16(activity[at])]
+        most, most_faint = i32(p.MOST_FACTOR if which else MOST), i16(MOST_FAINT_GRAIN if which else MOST)
         for at in range(len(plane)):
-            plane[at] = clamp(i32(i32(plane[at] * activity[at]) >> shift), -MOST, MOST)
-            activity[at] = min(abs(plane[at]), most)  # as FAINT_GRAIN or SPECKS
+            plane[at] = min(max(i32(times(plane[at], activity[at]) >> shift), i32(-most)), most)
+            activity[at] = min(abs(plane[at]), most_faint)  # as FAINT_GRAIN or SPECKS
     steep, upright, slanted, present = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED], planes[p.PRESENT]
     for at in range(len(steep)):
         across = clamp(divide(EDGE_SHARE * upright[at], steep[at] + FLAT), -p.FULL, p.FULL)
         falling = clamp(divide(EDGE_SHARE * slanted[at], steep[at] + FLAT), -p.FULL, p.FULL)
         upright[at], slanted[at] = across, falling
-        steep[at] = i32(min(i16(abs(i16(across)) + abs(i16(falling))), i16(p.FULL)) * present[at]) >> 8
+        steep[at] = high(16 * min(i16(abs(i16(across)) + abs(i16(falling))), i16(p.FULL)), 16 * present[at])

@@ -3,12 +3,12 @@
 import numpy as np
 
 from mtc.layered import planes as p
+from mtc.layered.narrow import high
 from mtc.layered.sheets import LEVEL, divide
-from mtc.stages.colour import clamp
-from mtc_bitstream.jit import bare_kernel, i16, i32
+from mtc.stages.limits import clamp
+from mtc_bitstream.jit import bare_kernel, i16
 
 DARK = 16 * LEVEL  # keeps the shading of black finite
-MOST_SHADE = 2 * p.FULL
 
 
 @bare_kernel
@@ -48,7 +48,7 @@ def steer(planes: np.ndarray, stride: int, rows: np.ndarray) -> None:
         for at in range(len(south_east)):
             straight = i16(north[at] + south[at] - west[at] - east[at])
             diagonal = i16(north_east[at] + south_west[at] - plane[at] - south_east[at])
-            out[at] = i32(2 * upright[at] * straight + slanted[at] * diagonal + 512) >> 10
+            out[at] = high(64 * upright[at], 2 * straight) + high(64 * slanted[at], diagonal)
 
 
 @bare_kernel
@@ -56,5 +56,5 @@ def shade(planes: np.ndarray, chroma: int, result: int) -> None:
     """Light and shadow scale a colour, so chroma changes with luma in the ratio of the two."""
     colour, luma, present, out = planes[chroma], planes[p.Y3], planes[p.PRESENT], planes[result]
     for at in range(len(out)):
-        ratio = clamp(divide(p.FULL * colour[at], i16(luma[at] + DARK)), -MOST_SHADE, MOST_SHADE)
-        out[at] = i32(ratio * present[at]) >> 8
+        ratio = clamp(divide(p.FULL * colour[at], i16(luma[at] + DARK)), -p.MOST_FACTOR, p.MOST_FACTOR)
+        out[at] = high(16 * ratio, 16 * present[at])

@@ -69,7 +69,9 @@ def assess(tiles: Tiles, envelopes: np.ndarray) -> tuple[Needs, Needs]:
     def needs(side: int) -> Needs:
         texture = need(tiles.lost, tiles.texture_activity, envelopes[0], TEXTURE_LIMITS, side // TILE)
         grain = need(tiles.lost_fine, tiles.grain_activity, envelopes[1], GRAIN_LIMITS, side // TILE)
-        steep, upright, slanted = (mean_over(values, side // TILE) for values in (tiles.steep, tiles.upright, tiles.slanted))
+        steep, upright, slanted = (
+            mean_over(values, side // TILE) for values in (tiles.steep, tiles.upright, tiles.slanted)
+        )
         return Needs(side, texture, grain, upright / (steep + 1), slanted / (steep + 1))
 
     return needs(BLOCK), needs(CELL)

@@ -6,16 +6,19 @@ import numpy as np
 
 from mtc.layered import filters
 from mtc.layered import planes as p
-from mtc.layered.blend import lay_blocks
+from mtc.layered.blend import lay_gains, lay_texture
 from mtc.layered.envelope import apply_envelopes, envelope_tables, load_base
+from mtc.layered.narrow import add_term, high
 from mtc.layered.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
 from mtc.layered.sources import Sources
-from mtc.stages.colour import clamp, to_rgb
+from mtc.stages.compare import LANES
+from mtc.stages.limits import to_byte
 from mtc.stages.parallel import Crew
 from mtc_bitstream.jit import bare, bare_kernel, i16, i32
 from mtc_bitstream.layer_header import LayerHeader
 
 WEIGHT_BITS = 6
+LINES = 8  # are summed at a time; no more than the halo
 
 
 class Scene(NamedTuple):
@@ -36,14 +39,8 @@ def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: L
     def finish(sheet: Sheet) -> None:
         fill_planes(sheet, scene)
         rows = (base.reshape(len(base), -1), colour.reshape(len(base), -1))
-        _add_terms(
-            sheet.planes,
-            sheet.area,
-            recipe,
-            1 if base.ndim == 2 else 3,
-            *rows,
-            np.zeros((3, sheet.area.width), np.int32),
-        )
+        sums = np.zeros((1 if base.ndim == 2 else 3, LINES * sheet.stride + LANES), np.int32)
+        _add_terms(sheet.planes, sheet.area, recipe, *rows, sums)
 
     each_sheet(crew, base.shape, p.PLANES, finish)
     return colour
@@ -52,8 +49,9 @@ def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: L
 def fill_planes(sheet: Sheet, scene: Scene) -> None:
     planes, stride = sheet.planes, sheet.stride
     load_base(sheet, scene.base)
-    planes[p.TEXTURE : p.PRESENT + 1], planes[p.ZERO], planes[p.ONE] = 0, 0, p.FULL
-    lay_blocks(scene.cells, scene.sources, sheet.area, planes[p.TEXTURE :])
+    planes[p.TEXTURE], planes[p.ZERO, : HALO * stride], planes[p.ONE, : HALO * stride] = 0, 0, p.FULL
+    lay_texture(scene.cells, scene.sources, sheet.area, planes[p.TEXTURE])
+    lay_gains(scene.cells, sheet.area, planes[p.GRAIN], planes[p.PRESENT])
     apply_envelopes(planes, scene.envelopes)
     np.abs(np.subtract(planes[p.Y], planes[p.Y2], out=planes[p.BUSY]), out=planes[p.BUSY])
     draw_noise(sheet.area, planes[p.NOISE :])
@@ -68,46 +66,42 @@ def fill_planes(sheet: Sheet, scene: Scene) -> None:
 
 
 @bare
-def term(first: int, second: int, factor: int) -> int:
-    return i32(i16(first - second) * factor + p.FULL // 2) >> 8
+def weigh_term(total: np.ndarray, weight: int, planes: np.ndarray, term: np.ndarray, at: int, length: int) -> None:
+    """Add a stretch of a term to a total. Of the constant planes only the start is filled, and it stays in cache."""
+    second, factor = planes[term[1], at * (term[1] != p.ZERO) :], planes[term[2], at * (term[2] != p.ONE) :]
+    add_term(total, weight, planes[term[0], at:], second, factor, length)
 
 
 @bare_kernel
 def _add_terms(
-    planes: np.ndarray, area: Area, recipe: np.ndarray, depth: int, base: np.ndarray, out: np.ndarray, sums: np.ndarray
+    planes: np.ndarray, area: Area, recipe: np.ndarray, base: np.ndarray, out: np.ndarray, sums: np.ndarray
 ) -> None:
-    """`recipe` has a row (channel, the term's three planes, weight) for each term."""
-    luma, blue, red = sums[0], sums[1], sums[2]
+    """`recipe` has a row (channel, the term's three planes, weight) for each term. `sums` is zeros for each channel."""
+    stride, depth = area.width + 2 * HALO, len(sums)
     for line in range(area.height):
-        at = (HALO + line) * (area.width + 2 * HALO) + HALO
-        for index in range(len(recipe)):
-            total, weight = sums[recipe[index, 0]], i32(recipe[index, 4])
-            first, second, factor = (
-                planes[recipe[index, 1], at:],
-                planes[recipe[index, 2], at:],
-                planes[recipe[index, 3], at:],
-            )
-            for x in range(area.width):
-                total[x] += weight * term(first[x], second[x], factor[x])
+        if line % LINES == 0:
+            at, length = (HALO + line) * stride + HALO, min(LINES, area.height - line) * stride
+            for index in range(len(recipe)):
+                weigh_term(sums[recipe[index, 0]], recipe[index, 4], planes, recipe[index, 1:], at, length)
+            for channel in range(depth):
+                total, change = sums[channel], planes[channel]  # the first planes' first lines are done with
+                for x in range(length):
+                    change[x], total[x] = min(max(i32(total[x] >> WEIGHT_BITS), i32(-MOST)), i32(MOST)), 0
+        at = line % LINES * stride
+        luma, blue, red = planes[0, at:], planes[1, at:], planes[2, at:]
         source, row = base[area.top + line, depth * area.left :], out[area.top + line, depth * area.left :]
         if depth == 1:
             for x in range(area.width):
-                row[x] = _changed(source[x], _change(luma[x]))
-                luma[x] = 0
+                row[x] = _changed(source[x], luma[x])
         else:
             for x in range(area.width):
-                r, g, b = to_rgb(_change(luma[x]), _change(blue[x]), _change(red[x]))
+                r, b = luma[x] + high(4 * red[x], 16 * 1436), luma[x] + high(4 * blue[x], 16 * 1815)
+                g = luma[x] - high(4 * blue[x], 16 * 352) - high(4 * red[x], 16 * 731)
                 row[3 * x] = _changed(source[3 * x], r)
                 row[3 * x + 1] = _changed(source[3 * x + 1], g)
                 row[3 * x + 2] = _changed(source[3 * x + 2], b)
-                luma[x], blue[x], red[x] = 0, 0, 0
-
-
-@bare
-def _change(total: int) -> int:
-    return i16(clamp(i32(total >> WEIGHT_BITS), -MOST, MOST))
 
 
 @bare
 def _changed(pixel: int, change: int) -> int:
-    return clamp(i16(pixel + (i16(change + LEVEL // 2) >> 4)), 0, 255)
+    return to_byte(pixel + (i16(change + LEVEL // 2) >> 4))

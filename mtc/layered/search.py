@@ -11,8 +11,8 @@ from mtc.layered.sources import LATTICE, OFFSETS, UNIT, Sources, window
 from mtc.layered.survey import Survey, pool
 from mtc.settings import Settings
 from mtc.stages import likeness
-from mtc.stages.colour import clamp
 from mtc.stages.compare import correlate
+from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew
 from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, enlist
 from mtc_bitstream.geometry import BLOCK, TILE
@@ -23,7 +23,8 @@ from mtc_metrics.blocks import Stsim2Plan
 # By effort: the first stage passes candidates that cost this times the mean, and the second stage this many
 EFFORTS = {1: (0.6, 2), 2: (0.8, 4), 3: (1.0, 8), 4: (1.5, MOST_CANDIDATES), 5: (math.inf, MOST_CANDIDATES)}
 # A candidate's faults, as lost correlation: a wrong direction, no contrast, and a power of ten in the metric
-COSTS = [0.1, 0.15, 0.08]
+DIRECTION_COST, FAINTNESS_COST, METRIC_COST = 0.1, 0.15, 0.15
+FULL_CONTRAST = 0.55  # of the sources' unit
 TRIAL_TEXTURE, TRIAL_GRAIN = 0.7, 0.5  # the strengths at which the metric is shown a candidate
 RMS_A_MAGNITUDE = 1.25
 LEAST_CONTRAST = 0.05
@@ -48,7 +49,6 @@ class Job(NamedTuple):
     places: np.ndarray
     leniency: float
     judged: bool
-    prices: np.ndarray
 
 
 class Desk(NamedTuple):
@@ -92,7 +92,7 @@ def find_matches(
     grain = mean_over(survey.tiles.lost_fine, side // TILE) / LEVEL
     wanted = np.array([needs.texture.gain, grain, needs.upright, needs.slanted], np.float32)
     pictures = (survey.original, survey.base, survey.lost, survey.activity, survey.envelopes[0])
-    job = Job(side, looks, wanted, *pictures, *sources, leniency, settings.metric != "none", np.array(COSTS))
+    job = Job(side, looks, wanted, *pictures, *sources, leniency, settings.metric != "none")
     found = np.zeros((*wanted.shape[1:], 4), np.float32)
 
     def search(row: int) -> None:
@@ -133,7 +133,7 @@ def _search_row(plan: Stsim2Plan | None, job: Job, desk: Desk, row: int, found: 
                 likeness.describe(plan, desk.square, desk.features[min(index + 1, 1)])
                 if index < 0:
                     continue
-                score += job.prices[2] * likeness.unlikeness(plan, desk.features[0], desk.features[1])
+                score += METRIC_COST * likeness.unlikeness(plan, desk.features[0], desk.features[1])
             if score < least:
                 least = score
                 best[POINTER], best[INVERTED], best[CONTRAST] = entry[1], entry[2], contrast
@@ -156,7 +156,7 @@ def _by_looks(job: Job, costs: np.ndarray, row: int, column: int) -> float:
             looks, out = job.looks[:, y // LATTICE + down, x // LATTICE :], costs[(source * OFFSETS + down) * OFFSETS :]
             for right in range(OFFSETS):
                 turn = abs(looks[1, right] - upright) + abs(looks[2, right] - slanted)
-                out[right] = job.prices[0] * turn + job.prices[1] * max(1.1 - 2.0 * looks[0, right], 0.0)
+                out[right] = DIRECTION_COST * turn + FAINTNESS_COST * max(1 - looks[0, right] / FULL_CONTRAST, 0.0)
                 total += out[right]
     return job.leniency * total / CANDIDATES
 

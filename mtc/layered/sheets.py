@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.stages.colour import clamp, to_ycbcr
+from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32, u16
 
 HALO = 12
 MOST_SIDE = 256
 LEVEL = 16
-MOST = 4095  # what a plane may hold, either way, if it is to be blurred
+MOST = 2047  # the strongest texture or change
 SPARE = 0  # the plane that `blur` overwrites
 WORD = 0xFFFFFFFF
 
@@ -110,11 +110,19 @@ def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> Non
                 luma[x] = LEVEL * row[x]
         else:
             for x in range(length):
-                luma[x], blue[x], red[x] = to_ycbcr(LEVEL * row[3 * x], LEVEL * row[3 * x + 1], LEVEL * row[3 * x + 2])
+                r, g, b = row[3 * x], row[3 * x + 1], row[3 * x + 2]
+                luma[x] = weigh(r, g, b) >> 4
+                blue[x], red[x] = i16(128 * b - 43 * r - 85 * g) >> 4, i16(128 * r - 107 * g - 21 * b) >> 4
         for plane in range(depth):
             values = planes[plane, line * stride :]
             for x in range(stride - length):
                 values[x if x < skipped else x + length] = values[skipped if x < skipped else skipped + length - 1]
+
+
+@bare
+def weigh(red: int, green: int, blue: int) -> int:
+    """Luma, in 256ths of a level."""
+    return u16(77 * red + 150 * green + 29 * blue)
 
 
 @bare
@@ -133,7 +141,7 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
     for line in range(area.height + 2 * HALO):
         first, second, third = planes[0, line * stride :], planes[1, line * stride :], planes[2, line * stride :]
         for x in range(stride):
-            bits = i32(scramble(area.top - HALO + line, area.left - HALO + x))
+            bits = scramble(area.top - HALO + line, area.left - HALO + x)
             first[x], second[x], third[x] = (
                 2 * (bits & 255) - 255,
                 2 * (bits >> 8 & 255) - 255,

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, divide, draw_noise, scramble
-from mtc.stages.colour import clamp, to_ycbcr
+from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, divide, draw_noise, scramble, weigh
+from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32, kernel
+from mtc_bitstream.jit import bare, bare_kernel, i16, i32, kernel, u16
 from mtc_bitstream.layer import OFFSET_BITS
 
 HALVES = (3, 4, 6)  # each source shrinks the base by so many halves
@@ -95,7 +95,7 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
 @bare_kernel
 def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
     for at in range(len(luma)):
-        luma[at] = to_ycbcr(i32(colour[3 * at]), i32(colour[3 * at + 1]), i32(colour[3 * at + 2]))[0]
+        luma[at] = u16(weigh(colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]) + 128) >> 8
 
 
 @kernel
@@ -117,9 +117,16 @@ def _shrink(luma: np.ndarray, halves: int, area: Area, plane: np.ndarray) -> Non
             inner[x] = i16(a) * upper[x] + i16(b) * middle[x] + i16(c) * lower[x]
         for x in range(len(sums) - length):
             sums[x if x < skipped else x + length] = inner[0 if x < skipped else length - 1]
-        for x in range(stride):
-            at, (a, b, c) = np.uint64(halves * x >> 1), _taps(halves, x)
-            row[x] = (a * sums[at] + b * sums[at + np.uint64(1)] + c * sums[at + np.uint64(2)]) * scale >> 16
+        if halves == 3:  # each case has its own loop, because only constant strides vectorise
+            for x in range(stride // 2):
+                row[2 * x] = i32(i16(2 * sums[3 * x] + sums[3 * x + 1]) * scale) >> 16
+                row[2 * x + 1] = i32(i16(sums[3 * x + 1] + 2 * sums[3 * x + 2]) * scale) >> 16
+        elif halves == 4:
+            for x in range(stride):
+                row[x] = 2 * (sums[2 * x] + sums[2 * x + 1])
+        else:
+            for x in range(stride):
+                row[x] = i32(i16(2 * (sums[3 * x] + sums[3 * x + 1] + sums[3 * x + 2])) * scale) >> 16
 
 
 @bare

@@ -49,4 +49,10 @@ LUMA_STRENGTHS = {
     "faint fine grain": Strength(0.22, -0.07, 0.05, 0.03, "fine", "fine grain"),
     "faint middle grain": Strength(0.91, -0.06, 0.03, 0.0, "middle", "middle grain"),
 }
-CHROMA_STRENGTHS = {"least squares": 0.48, "colour": 0.19, "colour of detail": 1.92, "colour of texture": 0.67, "colour grain": 0.56}
+CHROMA_STRENGTHS = {
+    "least squares": 0.48,
+    "colour": 0.19,
+    "colour of detail": 1.92,
+    "colour of texture": 0.67,
+    "colour grain": 0.56,
+}

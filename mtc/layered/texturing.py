@@ -42,7 +42,7 @@ class Texturing:
         self._weights = weights.fit_weights(self.products, self.direction, boldness)
 
     def _choose(self, generosity: float) -> np.ndarray:
-        return choices.choose(self._blocks, self._cells, choices.TUNE["price"] * math.exp(-generosity), self._shape)
+        return choices.choose(self._blocks, self._cells, choices.BIT_PRICE * math.exp(-generosity), self._shape)
 
     def layer(self, generosity: float) -> tuple[np.ndarray, Layer | None]:
         """The decisions and the layer, when a bit has exp(-generosity) times its usual price."""

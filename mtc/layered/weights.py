@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes, term
+from mtc.layered.narrow import times
+from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes, weigh_term
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
 from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_DIRECTION, USUAL_LOSS, USUAL_SKEW
 from mtc.stages.parallel import Crew
@@ -68,7 +69,7 @@ def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
         np.abs(np.subtract(planes[LOST], planes[LOST2], out=planes[LOST_SIZE]), out=planes[LOST_SIZE])
         sums = [np.zeros((len(terms), len(terms)), np.int64) for terms in tables]
         for terms, products in zip(tables, sums, strict=True):
-            _multiply(planes, sheet.area, terms, np.empty((len(terms), sheet.area.width), np.int32), products)
+            _multiply(planes, sheet.area, terms, np.empty((len(terms), sheet.stride), np.int32), products)
         parts.append(sums)
 
     each_sheet(crew, original.shape, PLANES, look)
@@ -121,16 +122,17 @@ def fit_weights(products: list[Products], direction: float, boldness: float) -> 
 
 @bare_kernel
 def _multiply(planes: np.ndarray, area: Area, terms: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
+    """`values` is int32 scratch: a row for each term."""
     for line in range(0, area.height, ROW_STEP):
         at = (HALO + line) * (area.width + 2 * HALO) + HALO
         for one in range(len(terms)):
-            first, second, factor = planes[terms[one, 0], at:], planes[terms[one, 1], at:], planes[terms[one, 2], at:]
             row = values[one]
-            for x in range(area.width):
-                row[x] = term(first[x], second[x], factor[x])
+            for x in range(len(row)):
+                row[x] = 0
+            weigh_term(row, 1, planes, terms[one], at, area.width)
             for other in range(one + 1):
                 total, partner = 0, values[other]
                 for x in range(area.width):
-                    total += row[x] * partner[x]
+                    total += times(row[x], partner[x])
                 products[one, other] += total
                 products[other, one] = products[one, other]

@@ -12,8 +12,12 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 LANES = 16
-_NARROW, _WIDE = ir.VectorType(ir.IntType(16), LANES), ir.VectorType(ir.IntType(32), LANES)
+NARROW, WIDE = ir.VectorType(ir.IntType(16), LANES), ir.VectorType(ir.IntType(32), LANES)
 _SUMS = ir.VectorType(ir.IntType(32), LANES // 2)
+
+
+def vector_at(builder: Any, array: Any, at: Any, kind: Any = NARROW) -> Any:
+    return builder.bitcast(builder.gep(array.data, [at]), kind.as_pointer())
 
 
 def _sum_of_products(factors: Callable[..., tuple[Any, Any]]) -> Callable[..., Any]:
@@ -30,13 +34,13 @@ def _sum_of_products(factors: Callable[..., tuple[Any, Any]]) -> Callable[..., A
         sums = cgutils.alloca_once_value(builder, _SUMS(None))
 
         def load(array: Any, at: Any) -> Any:
-            return builder.load(builder.bitcast(builder.gep(array.data, [at]), _NARROW.as_pointer()), align=2)
+            return builder.load(vector_at(builder, array, at), align=2)
 
         with cgutils.for_range(builder, builder.sdiv(side, lanes)) as chunk, cgutils.for_range(builder, side) as row:
             x = builder.mul(chunk.index, lanes)
             vectors = [load(block, builder.add(builder.mul(row.index, side), x)) for block in blocks]
             vectors.append(load(plane, builder.add(builder.add(builder.mul(row.index, stride), x), corner)))
-            products = builder.mul(*(builder.sext(factor, _WIDE) for factor in factors(builder, *vectors)))
+            products = builder.mul(*(builder.sext(factor, WIDE) for factor in factors(builder, *vectors)))
             halves = (builder.shuffle_vector(products, products, _SUMS(list(range(odd, LANES, 2)))) for odd in (0, 1))
             builder.store(builder.add(builder.load(sums), builder.add(*halves)), sums)
         total = builder.extract_element(builder.load(sums), ir.IntType(32)(0))

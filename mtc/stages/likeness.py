@@ -21,8 +21,9 @@ from mtc_metrics.blocks import (
 FEATURES = max(LRI_PLUS_FEATURES, STSIM2_FEATURES)
 # LRI+ is a product, so one factor near zero would hide the others.
 LEAST_DIVERGENCE, MOST_CONTRAST_LIKENESS = 1e-3, 0.995
-# The line that maps log10(1 - STSIM2) to the log10 LRI+ of the same percentile, so that one threshold serves both.
-STSIM2_SLOPE, STSIM2_OFFSET = 6.0, -1.0
+# The line that maps log10(1 - STSIM2) to the log10 LRI+ of the same percentile, among like
+# blocks of photographs, so that one threshold serves both.
+STSIM2_SLOPE, STSIM2_OFFSET = 7.5, 1.2
 
 
 @cache

@@ -85,26 +85,8 @@ class Crew(NamedTuple):
         if errors:
             raise errors[0]
 
-    def pipeline(
-        self, first: Callable[[Part], object], second: Callable[[Part], object], parts: Sequence[Part]
-    ) -> None:
-        """Do `first` for the parts strictly in turn, and `second` for each once `first` has done the next."""
-        turn = threading.Lock()
-        done = 0
-
-        def step(index: int) -> None:
-            nonlocal done
-            while done < min(index + 2, len(parts)):
-                with turn:
-                    if done < min(index + 2, len(parts)):
-                        first(parts[done])
-                        done += 1
-            second(parts[index])
-
-        self.each(step, range(len(parts)))
-
-    def wavefront(self, work: Callable[[int, int], object], rows: int, columns: int) -> None:
-        """Do each (row, column) after the one to its left and the one above and to the right."""
+    def wavefront(self, work: Callable[[int, int], object], rows: int, columns: int, lead: int = 1) -> None:
+        """Do each (row, column) after the one to its left, and after the row above is `lead` columns past it."""
         done = [0] * rows
         advanced = threading.Condition()
         stopped = threading.Event()
@@ -112,7 +94,7 @@ class Crew(NamedTuple):
         def do_row(row: int) -> None:
             for column in range(columns):
                 with advanced:
-                    while row > 0 and done[row - 1] < min(column + 2, columns) and not stopped.is_set():
+                    while row > 0 and done[row - 1] < min(column + 1 + lead, columns) and not stopped.is_set():
                         advanced.wait(POLL_SECONDS)
                 if stopped.is_set():
                     return
@@ -121,7 +103,7 @@ class Crew(NamedTuple):
                     done[row] += 1
                     advanced.notify_all()
 
-        self.each(do_row, range(rows), stop=stopped.set)
+        self.each(do_row, range(rows), stop=stopped.set, name=work.__code__)
 
 
 def strips_of(height: int, width: int) -> list[range]:

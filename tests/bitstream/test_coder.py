@@ -13,10 +13,10 @@ def write_bits(bits, expected_bytes=0):
     return coder.write(lambda state: (coder.code_bit(state, context, bit) for context, bit in bits), expected_bytes)
 
 
-@given(st.lists(st.tuples(st.integers(-1, 3), st.booleans()), max_size=400))
+@given(st.lists(st.tuples(st.sampled_from([0, 1, 2, coder.EVEN]), st.booleans()), max_size=400))
 def test_the_specified_decoder_reads_what_is_written(bits):
     payload = Payload(write_bits(bits))
-    assert [payload.bit(*[context] * (context >= 0)) for context, _ in bits] == [bit for _, bit in bits]
+    assert [payload.bit(*[context] * (context != coder.EVEN)) for context, _ in bits] == [bit for _, bit in bits]
     payload.close()
 
 

@@ -80,7 +80,9 @@ try:
 except mtc.MTCError as error:
     print("numba" in sys.modules, error)
 """
-    done = subprocess.run([sys.executable, "-c", script], input=claiming(profile, side), capture_output=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=claiming(profile, side), capture_output=True, check=True
+    )
     assert done.stdout.startswith(b"False ")
     assert b"memory" not in done.stdout
 

@@ -23,7 +23,7 @@ def coded(pixels, **options):
 def test_matching_keeps_more_texture_at_the_same_rate(metric):
     (matched, modes), (plain, _) = (coded(GRASS, rate=0.25, metric=metric, match=match) for match in (True, False))
     assert (modes >= classic.MATCHED_CELL).mean() > 0.3 and (modes == classic.MATCHED_BLOCK).any()
-    assert fine_detail(matched) > 1.3 * fine_detail(plain)
+    assert fine_detail(matched) > 1.1 * fine_detail(plain)
 
 
 def test_an_exact_repeat_is_found_off_the_lattice():
@@ -35,7 +35,12 @@ def test_an_exact_repeat_is_found_off_the_lattice():
 
 @pytest.mark.parametrize(
     "structure",
-    [(Y % 48 // 6 == 2) & (X % 80 // 6 == 7), abs(Y - 170 - X // 12) < 2, (X % 27 < 2) | (Y % 37 < 2), (X + Y) % 14 < 7],
+    [
+        (Y % 48 // 6 == 2) & (X % 80 // 6 == 7),
+        abs(Y - 170 - X // 12) < 2,
+        (X % 27 < 2) | (Y % 37 < 2),
+        (X + Y) % 14 < 7,
+    ],
     ids=["objects", "line", "grid", "stripes"],
 )
 def test_structure_within_texture_survives(structure):

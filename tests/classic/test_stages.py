@@ -15,16 +15,19 @@ def test_interpolation_is_the_thesiss_hierarchy():
     x[::8, ::8] = feet
     for step in (4, 2, 1):
         for middle in range(step, 8, 2 * step):
-            x[middle, ::8], x[::8, middle] = (x[middle - step, ::8] + x[middle + step, ::8]) / 2, (x[::8, middle - step] + x[::8, middle + step]) / 2
+            x[middle, ::8], x[::8, middle] = (
+                (x[middle - step, ::8] + x[middle + step, ::8]) / 2,
+                (x[::8, middle - step] + x[::8, middle + step]) / 2,
+            )
     for step in (4, 2, 1):
         for i, j in np.ndindex(4 // step, 4 // step):
             i, j = (2 * i + 1) * step, (2 * j + 1) * step
             for v, u in ((i + step, j), (i, j + step)):  # the sides of the square that are not yet known
                 x[v, u] = (x[v, u - step] + x[v, u + step]) / 2 if u == j else (x[v - step, u] + x[v + step, u]) / 2
             x[i, j] = (x[i - step, j] + x[i + step, j] + x[i, j - step] + x[i, j + step]) / 4
-    rows = np.empty((8, 8), np.int16)
+    rows, borders = np.empty((8, 8), np.int16), np.empty((2, 8), int)
     for y in range(8):
-        interpolate_row(feet, y, rows[y])
+        interpolate_row(feet, y, borders, rows[y])
     assert np.abs(rows - x[1:, 1:]).max() <= 0.5
 
 

@@ -9,7 +9,15 @@ from mtc.picture import Picture
 from mtc.settings import Settings
 from tests.samples import PROFILES, psnr, sample, screenshot
 
-CASES = [("coffee", 0.1), ("coffee", 0.8), ("cat", 0.3), ("cat", 2.5), ("gravel", 0.1), ("brick", 0.25), ("screen", 0.6)]
+CASES = [
+    ("coffee", 0.1),
+    ("coffee", 0.8),
+    ("cat", 0.3),
+    ("cat", 2.5),
+    ("gravel", 0.1),
+    ("brick", 0.25),
+    ("screen", 0.6),
+]
 
 
 @pytest.mark.parametrize("match", [True, False])

@@ -42,7 +42,9 @@ def pictures(draw):
 )
 def test_the_decoder_gives_the_encoders_reconstruction(profile, picture, amount, metric, match, effort, threads):
     try:
-        encoded = codec.encode_picture(picture, Settings(profile, metric=metric, match=match, effort=effort, threads=threads, **amount))
+        encoded = codec.encode_picture(
+            picture, Settings(profile, metric=metric, match=match, effort=effort, threads=threads, **amount)
+        )
     except mtc.MTCError as error:
         assert "size" in amount and "too small" in str(error)
         return
@@ -55,7 +57,9 @@ def test_the_decoder_gives_the_encoders_reconstruction(profile, picture, amount,
 @pytest.mark.parametrize(("profile", "metric"), [(profile, metric) for profile in PROFILES for metric in METRICS[:2]])
 def test_threads_change_neither_bytes_nor_pixels(profile, metric):
     picture = Picture(np.hstack([sample("grass"), sample("gravel")])[:256, 128:].copy())
-    results = [codec.encode_picture(picture, Settings(profile, quality=30, metric=metric, threads=n)) for n in (1, 2, 5)]
+    results = [
+        codec.encode_picture(picture, Settings(profile, quality=30, metric=metric, threads=n)) for n in (1, 2, 5)
+    ]
     assert results[0].matched_share > 0.2
     for threads, result in zip((3, 1, 2), results, strict=True):
         assert result.data == results[0].data

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from tests.conformance.plain_coder import Bytes, Payload, at, clamp, rgb
+from tests.conformance.plain_coder import Bytes, Payload, at, clamp
 
 DIAGONALS = [[(v, s - v) for v in range(8) if 0 <= s - v < 8] for s in range(15)]
 ZIGZAG = [place for s, diagonal in enumerate(DIAGONALS) for place in (diagonal if s % 2 else diagonal[::-1])]
@@ -19,6 +19,12 @@ def jpeg_table():
     file = io.BytesIO()
     Image.new("L", (8, 8)).save(file, "JPEG", quality=50)
     return np.reshape(Image.open(file).quantization[0], (8, 8))
+
+
+def rgb(y, cb, cr):
+    return np.dstack(
+        [y + ((1436 * cr + 512) >> 10), y + ((-352 * cb - 731 * cr + 512) >> 10), y + ((1815 * cb + 512) >> 10)]
+    )
 
 
 def decode(data):
@@ -37,7 +43,10 @@ def decode(data):
 
 def parse(payload, planes, rows, columns):
     errors, modes = np.zeros((planes, 2 * rows + 1, 2 * columns + 1), int), np.zeros((rows, columns), int)
-    lengths, levels = np.zeros((planes, 2 * rows, 2 * columns), int), np.zeros((planes, 2 * rows, 2 * columns, 8, 8), int)
+    lengths, levels = (
+        np.zeros((planes, 2 * rows, 2 * columns), int),
+        np.zeros((planes, 2 * rows, 2 * columns, 8, 8), int),
+    )
     pointers, order = np.zeros((rows, columns, 2), int), []
 
     def n(cell, least):
@@ -56,7 +65,9 @@ def parse(payload, planes, rows, columns):
                     context = ("foot", plane > 0, y % 2 + x % 2, (near > 0) + (near > 1) + (near > 3))
                     e[y, x] = payload.signed(payload.unary(context, 255, last=3))
         for left in range(0, columns, 2):
-            cells = {2 * y + x: (top + y, left + x) for y, x in np.ndindex(2, 2) if top + y < rows and left + x < columns}
+            cells = {
+                2 * y + x: (top + y, left + x) for y, x in np.ndindex(2, 2) if top + y < rows and left + x < columns
+            }
             block = np.s_[top : top + 2, left : left + 2]
             for q, cell in cells.items():
                 modes[cell] = 2 * payload.bit("match", q, n(cell, 2), (modes[block] == 2).sum() == q)
@@ -95,7 +106,9 @@ def low_frequencies(errors, step):
         f[y, x] = np.clip((sum(near) + len(near) // 2) // len(near) + ((step * errors[y, x] + 8) >> 4), 0, 255)
     (y, x), (i, j) = np.divmod(np.indices((8 * len(f) - 8, 8 * f.shape[1] - 8)), 8)
     i, j = i + 1, j + 1
-    return ((8 - i) * ((8 - j) * f[y, x] + j * f[y, x + 1]) + i * ((8 - j) * f[y + 1, x] + j * f[y + 1, x + 1]) + 32) >> 6
+    return (
+        (8 - i) * ((8 - j) * f[y, x] + j * f[y, x + 1]) + i * ((8 - j) * f[y + 1, x] + j * f[y + 1, x + 1]) + 32
+    ) >> 6
 
 
 def residual(coded, scale, deblock):
@@ -114,7 +127,10 @@ def residual(coded, scale, deblock):
             r[plane, EDGE + 8 * y :, EDGE + 8 * x :][:8, :8] = clamp((8192 + tile) >> 14, 255)
             for (v, u), view, (line, edge) in (((y, x - 1), r[plane], (y, x)), ((y - 1, x), r[plane].T, (x, y))):
                 if deblock and min(v, u) >= 0 and modes[v // 2, u // 2] < 2 and lengths[plane, [y, v], [x, u]].any():
-                    filter_edge(view[EDGE + 8 * line :, EDGE + 8 * edge - 4 :][:8, :8], np.clip((16 * 4 * scale + 8192) >> 14, 1, 4095))
+                    filter_edge(
+                        view[EDGE + 8 * line :, EDGE + 8 * edge - 4 :][:8, :8],
+                        np.clip((16 * 4 * scale + 8192) >> 14, 1, 4095),
+                    )
         for near, turn in (((row, column - 1), 1), ((row - 1, column), -1)):
             view, (line, edge) = r if turn > 0 else r.transpose(0, 2, 1), (top, left)[::turn]
             if min(near) >= 0 and mode >= 2:

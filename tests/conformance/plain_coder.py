@@ -9,10 +9,6 @@ def clamp(values, most):
     return np.clip(values, -most, most)
 
 
-def rgb(y, cb, cr):
-    return np.dstack([y + ((1436 * cr + 512) >> 10), y + ((-352 * cb - 731 * cr + 512) >> 10), y + ((1815 * cb + 512) >> 10)])
-
-
 def at(array, y, x):
     return array[y, x] if y >= 0 and x >= 0 else 0 * array[0, 0]
 

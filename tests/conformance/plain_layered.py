@@ -6,7 +6,7 @@ import uuid
 import numpy as np
 from PIL import Image
 
-from tests.conformance.plain_coder import Bytes, Payload, at, clamp, rgb
+from tests.conformance.plain_coder import Bytes, Payload, at, clamp
 
 BOX = b"uuid" + uuid.UUID("6d74636c-8f3b-4c52-a1d7-905e2b64c3f9").bytes
 SPLIT, GRAIN, TEXTURE, POINTED, SOURCE, DOWN, RIGHT, INVERTED = range(8)
@@ -44,11 +44,7 @@ def towards_zero(numerator, denominator):
 
 def ycc(pixels):
     r, g, b = np.moveaxis(pixels, 2, 0)
-    return [
-        (19595 * r + 38470 * g + 7471 * b + 32768) >> 16,
-        (-11059 * r - 21709 * g + 32768 * b + 32767) >> 16,
-        (32768 * r - 27439 * g - 5329 * b + 32767) >> 16,
-    ]
+    return [(77 * r + 150 * g + 29 * b) >> 4, (128 * b - 43 * r - 85 * g) >> 4, (128 * r - 107 * g - 21 * b) >> 4]
 
 
 def hashed(y, x):
@@ -68,8 +64,10 @@ def noise(shape, n):
 
 def make_source(luma, h):
     if h:
-        y, x = positions([-(-max(2 * n // h, 100) // 4) * 4 for n in luma.shape])
-        rows, columns = ([np.clip((h * v + i) // 2, 0, n - 1) for i in range(h)] for v, n in zip((y, x), luma.shape, strict=True))
+        y, x = positions([-(-max(2 * n // h, 68) // 4) * 4 for n in luma.shape])
+        rows, columns = (
+            [np.clip((h * v + i) // 2, 0, n - 1) for i in range(h)] for v, n in zip((y, x), luma.shape, strict=True)
+        )
         s = (sum(luma[row, column] for row in rows for column in columns) * (2**20 // h**2)) >> 16
     else:
         s = blur(8 * noise((192, 192), 0), 1)
@@ -103,29 +101,34 @@ def parse_unit(payload, split, above, left):
                 cell[gain] += sign * (1 + payload.unary(("steps", gain, spread == 2), 11, last=1))
     if cell[TEXTURE] and payload.bit("pointer", split, above[POINTED] + left[POINTED]):
         source = payload.unary(("which", 1 + left[SOURCE] if left[POINTED] else 0), 3)
-        cell[POINTED:] = 1, source, payload.bits(4), payload.bits(4), payload.bits(1)
+        cell[POINTED:] = 1, source, payload.bits(3), payload.bits(3), payload.bits(1)
     return cell
+
+
+def window(rise, *sides):
+    return np.outer(*(rise + [16] * (side - 8) + rise[::-1] for side in sides))
 
 
 def lay(units, luma):
     sources = [make_source(luma, h) for h in (3, 4, 6, 0)]
-    t, g, present = planes = np.zeros((3, *positions(luma.shape).shape[1:]), int)
+    planes = np.zeros((3, *positions(luma.shape).shape[1:]), int)
     for top, left, side, cell in units:
         if not (cell[GRAIN] or cell[TEXTURE]):
             continue
         which = cell[SOURCE] if cell[POINTED] else 3
-        source, (y, x) = sources[which], (hashed(top, left) % 65536 % 23, (hashed(top, left) >> 16) % 23)
+        source, (y, x) = sources[which], (hashed(top, left) % 65536 % 31, (hashed(top, left) >> 16) % 31)
         if which < 3:
             y, x = (
-                np.clip(((2 * start + side) // (3, 4, 6)[which] - (side + 68) // 2) // 4, 0, (n - side - 68) // 4)
+                np.clip(((2 * start + side) // (3, 4, 6)[which] - (side + 36) // 2) // 4, 0, (n - side - 36) // 4)
                 for start, n in zip((top, left), source.shape, strict=True)
             )
         patch = source[4 * (y + cell[DOWN]) :, 4 * (x + cell[RIGHT]) :][: side + 8, : side + 8]
-        fade, ramp = (np.outer(*[rise + [16] * (side - 8) + rise[::-1]] * 2) for rise in (FADE, RAMP))
-        area = np.s_[EDGE + top - 4 : EDGE + top + side + 4, EDGE + left - 4 : EDGE + left + side + 4]
-        t[area] += (patch * (-1 if cell[INVERTED] else 1) * GAINS[cell[TEXTURE]] * fade + 4096) >> 13
-        g[area] += (GAINS[cell[GRAIN]] * ramp) >> 4
-        present[area] += ramp
+        rows, columns = (min(side, -(-n // 16) * 16 - start) for start, n in zip((top, left), luma.shape, strict=True))
+        fade, ramp = window(FADE, side, side), window(RAMP, rows, columns)
+        t, g, present = planes[:, EDGE + top - 4 :, EDGE + left - 4 :]
+        t[: side + 8, : side + 8] += (patch * (-1 if cell[INVERTED] else 1) * GAINS[cell[TEXTURE]] * fade + 4096) >> 13
+        g[: rows + 8, : columns + 8] += GAINS[cell[GRAIN]] * ramp
+        present[: rows + 8, : columns + 8] += ramp
     return planes
 
 
@@ -141,21 +144,23 @@ def change(base, fields):
     texture_knots, grain_knots = np.reshape([fields.number() for _ in range(18)][2:], (2, 8))
     weights = iter([-(n + 1) // 2 if n % 2 else n // 2 for n in [fields.number() for _ in range(23 if grey else 35)]])
     units = parse(Payload(fields.read()), -(-shape[0] // 16), -(-shape[1] // 16))
-    t, g, present = lay(units, base if grey else ycc(base)[0])
-    wide = 16 * np.pad(base, ((EDGE, EDGE), (EDGE, EDGE), (0, 0))[: base.ndim], "edge")
-    y, *chroma = [wide] if grey else ycc(wide)
+    t, g, present = lay(units, base if grey else (ycc(base)[0] + 8) >> 4)
+    wide = np.pad(base, ((EDGE, EDGE), (EDGE, EDGE), (0, 0))[: base.ndim], "edge")
+    y, *chroma = [16 * wide] if grey else ycc(wide)
     y1, y2, y3 = blur(y, 1), blur(y, 1, 2), blur(y, 1, 2, 4)
 
-    across, down, falling, rising = (abs(shift(y1, i, j) - shift(y1, -i, -j)) for i, j in ((0, 1), (1, 0), (1, 1), (-1, 1)))
+    across, down, falling, rising = (
+        abs(shift(y1, i, j) - shift(y1, -i, -j)) for i, j in ((0, 1), (1, 0), (1, 1), (-1, 1))
+    )
     falling, rising = (3 * falling) >> 2, (3 * rising) >> 2
     steep = blur((across + down + falling + rising) >> 3, 1, 2, 2)
     upright, slanted = blur((across - down) >> 1, 1, 2, 2), blur((falling - rising) >> 1, 1, 2, 2)
     edge = (160 * (abs(upright) + abs(slanted))) >> 8
     u, v = (clamp(towards_zero(160 * plane, steep + 4), 256) for plane in (upright, slanted))
     on_edge = (np.minimum(abs(u) + abs(v), 256) * present) >> 8
-    t0 = clamp((t * envelope(texture_knots, steep - ((3 * edge) >> 2))) >> 6, 4095)
+    t0 = clamp((t * envelope(texture_knots, steep - ((3 * edge) >> 2))) >> 6, 2047)
     t1, t2, t3 = blur(t0, 1), blur(t0, 1, 2), blur(t0, 1, 2, 2)
-    grain = np.minimum((g * envelope(grain_knots, steep - edge)) >> 9, 4095)
+    grain = np.minimum(((g >> 4) * envelope(grain_knots, steep - edge)) >> 9, 511)
     n0 = noise(shape, 0)
     n1, n2 = blur(n0, 1), blur(n0, 1, 2)
 
@@ -166,11 +171,11 @@ def change(base, fields):
     def steer(p, s):
         straight = shift(p, -s, 0) + shift(p, s, 0) - shift(p, 0, -s) - shift(p, 0, s)
         diagonal = shift(p, -s, s) + shift(p, s, -s) - shift(p, -s, -s) - shift(p, s, s)
-        return (2 * u * straight + v * diagonal + 512) >> 10
+        return ((u * straight) >> 9) + ((v * diagonal) >> 10)
 
     def total(*rows):
-        terms = [(value * factor + 128) >> 8 for *values, factor in rows for value in values]
-        return clamp(sum(next(weights) * term for term in terms) >> 6, 4095)[EDGE:-EDGE, EDGE:-EDGE]
+        terms = [(value * factor) >> 8 for *values, factor in rows for value in values]
+        return clamp(sum(next(weights) * term for term in terms) >> 6, 2047)[EDGE:-EDGE, EDGE:-EDGE]
 
     changes = [
         total(
@@ -188,6 +193,11 @@ def change(base, fields):
     ]
     for n, c in enumerate(chroma, 1):
         c3, m = blur(c, 1, 2, 4), blur(noise(shape, n), 1)
-        shade = (clamp(towards_zero(256 * c3, y3 + 256), 512) * present) >> 8
-        changes.append(total((c - c3, y - y3, present), (y - y3, shade), (t1, 256), (t1, shade), (m - blur(m, 2), grain)))
-    return changes[0] if grey else rgb(*changes)
+        shade = (clamp(towards_zero(256 * c3, y3 + 256), 511) * present) >> 8
+        changes.append(
+            total((c - c3, y - y3, present), (y - y3, shade), (t1, 256), (t1, shade), (m - blur(m, 2), grain))
+        )
+    if grey:
+        return changes[0]
+    y, cb, cr = changes
+    return np.dstack([y + (1436 * cr >> 10), y - (352 * cb >> 10) - (731 * cr >> 10), y + (1815 * cb >> 10)])

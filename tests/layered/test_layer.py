@@ -32,7 +32,15 @@ def test_texture_comes_back_at_little_cost(metric):
 
 
 def test_the_metric_changes_the_choice():
-    assert len({mtc.encode(sample("gravel")[:128, :128], profile="layered", quality=20, metric=m) for m in ("lri+b", "stsim2", "none")}) == 3
+    assert (
+        len(
+            {
+                mtc.encode(sample("gravel")[:128, :128], profile="layered", quality=20, metric=m)
+                for m in ("lri+b", "stsim2", "none")
+            }
+        )
+        == 3
+    )
 
 
 @pytest.mark.parametrize("pixels", [sky(), screenshot()], ids=["sky", "screenshot"])

@@ -21,7 +21,10 @@ def test_the_vector_comparisons_equal_numpy(side):
     rng = np.random.default_rng(side)
     block, plane = (rng.integers(-255, 256, shape, np.int16) for shape in (side * side, (50, 61)))
     mask, square = rng.integers(-1, 1, side * side, np.int16), plane[7 : 7 + side, 13 : 13 + side].ravel().astype(int)
-    assert both_comparisons(block, mask, plane, 7, 13, side) == (block @ square, ((block - square) ** 2)[mask < 0].sum())
+    assert both_comparisons(block, mask, plane, 7, 13, side) == (
+        block @ square,
+        ((block - square) ** 2)[mask < 0].sum(),
+    )
 
 
 def test_the_shortlist_keeps_the_cheapest_in_order():

@@ -58,7 +58,9 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def judge(args: argparse.Namespace) -> None:
-    settings = Settings(args.profile, metric=args.metric, match=args.match, effort=args.effort, pointers=not args.noise_only)
+    settings = Settings(
+        args.profile, metric=args.metric, match=args.match, effort=args.effort, pointers=not args.noise_only
+    )
     inputs, problems = gather(args.inputs)
     if problems:
         raise mtc.MTCError(problems[0])
