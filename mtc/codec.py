@@ -73,7 +73,7 @@ def describe(data: bytes) -> dict[str, Any]:
         if not layered and image.getexif().get(ORIENTATION) in SIDEWAYS:
             width, height = height, width
         colours = 1 if (layered.grey if layered else avif_properties(data).grey) else 3
-        metadata = {name.removesuffix("_profile") for name in image.info}
+        metadata = {str(name).removesuffix("_profile") for name in image.info}
         matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
         details = {}
         if layered:

@@ -70,7 +70,9 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    base = av1.decode_base(av1.encode_base(picture, av1.level_of(QUALITY), DEFAULT_EFFORT, 2), pixels.ndim == 2).colour
+    base = av1.decode_base(
+        av1.encode_base(picture, av1.level_of(QUALITY), DEFAULT_EFFORT, Crew(2)), pixels.ndim == 2, Crew(2)
+    ).colour
     _, layer = Texturing(picture, base, settings, 1, Crew(1)).layer(0)
     return {
         "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
@@ -140,11 +142,9 @@ def scale(photos: list[np.ndarray]) -> None:
                 results[codec, shape] = np.divide(pool.submit(_measure_alone, codec, path).result(), np.prod(shape))
     for codec in ("AVIF", *PROFILES):
         small, large = (results[codec, shape] for shape in MOSAICS)
-        print(
-            f"{codec}: time per pixel, large over small: encode {large[0] / small[0]:.2f}, decode {large[1] / small[1]:.2f};",
-            end="",
-        )
-        print(f" peak memory of the whole process on the large: {large[2]:.1f} bytes a pixel")
+        encoding, decoding, _ = large / small
+        print(f"{codec}: time per pixel, large over small: encode {encoding:.2f}, decode {decoding:.2f}")
+        print(f"  peak memory of the whole process on the large: {large[2]:.1f} bytes a pixel")
     report_threads(mosaic(photos, *MOSAICS[0]), 5)
 
 
@@ -162,9 +162,7 @@ def start(photos: list[np.ndarray]) -> None:
             }
             jobs: dict[str, Job] = {name: partial(run, [sys.executable, *line.split()]) for name, line in lines.items()}
             first = seconds(jobs, 1, warm=False)
-            print(
-                f"{profile}: the first encode takes {first['encode']:.1f} s, and then the first decode {first['decode']:.1f} s"
-            )
+            print(f"{profile}: first encode {first['encode']:.1f} s, then first decode {first['decode']:.1f} s")
             del jobs["encode"]
             report("warm command", seconds(jobs, 5), "bare")
 

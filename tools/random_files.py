@@ -5,6 +5,7 @@ import numpy as np
 import mtc
 from mtc.layered.base import encode_base
 from mtc.picture import Picture
+from mtc.stages.parallel import Crew
 from mtc_bitstream import classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.boxes import LayeredFile
@@ -42,6 +43,7 @@ def random_classic(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     sparse = rng.random(levels.shape) < rng.random((*lengths.shape, 1)) ** 6
     levels[:] = _heavy_tailed(rng, levels.shape, 2**classic.LEVEL_SIZES - 1) * sparse
     lengths[:] = ((levels != 0) * np.arange(1, classic.COEFFICIENTS + 1)).max(-1)
+    lengths *= (modes < classic.MATCHED_CELL).repeat(2, 0).repeat(2, 1)
     sections = {}
     if rng.random() < 0.3:
         opaque = int(rng.integers(1, 256))
@@ -55,7 +57,7 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     height, width = _sides(rng, shape)
     grey = bool(rng.random() < 0.3)
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
-    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), 12, 1, 1)
+    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), 12, 1, Crew(1))
     cells = layer.blank_cells(height, width)
     offsets = 1 << layer.OFFSET_BITS
     cells[:] = rng.integers(

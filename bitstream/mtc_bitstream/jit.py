@@ -42,7 +42,7 @@ def bare_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A kernel that only other kernels call. Without a Python entry point it compiles in about half the time."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def bare(function: Function) -> Function:

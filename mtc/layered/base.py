@@ -10,7 +10,7 @@ from PIL.AvifImagePlugin import AvifImageFile
 from mtc.picture import Picture
 from mtc.pictures.arrays import check_size
 from mtc.pictures.read import READ_FAULTS
-from mtc.stages.parallel import interruptibly
+from mtc.stages.parallel import Crew
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
 
@@ -27,6 +27,7 @@ RADIUS_A_LEVEL = 1.12
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
 OPTIONS = {"sharpness": "0"}  # full deblocking and plain rounding: the layer does the sharpening
+ENCODED_A_SECOND, DECODED_A_SECOND = 4e6, 1e8  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"
 
@@ -50,7 +51,7 @@ def _soften(image: Image.Image, levels: float) -> Image.Image:
     return Image.blend(image, image.filter(ImageFilter.GaussianBlur(radius)), min(levels * SOFTENING_A_LEVEL, 1))
 
 
-def encode_base(picture: Picture, level: float, effort: int, threads: int, *, exact_alpha: bool = True) -> bytes:
+def encode_base(picture: Picture, level: float, effort: int, crew: Crew, *, exact_alpha: bool = True) -> bytes:
     """A plain AVIF. Quantisers lie some 8% apart in size, so a level between two changes the input's sharpness."""
     image, nearest = Image.fromarray(picture.colour), max(round(level), 0)
     if level != nearest:
@@ -66,14 +67,15 @@ def encode_base(picture: Picture, level: float, effort: int, threads: int, *, ex
         "quality": LEVELS[nearest],
         "subsampling": "4:0:0" if picture.colour.ndim == 2 else "4:4:4",
         "speed": SPEEDS[effort],
-        "max_threads": max(threads, 2),  # one thread gives other bytes than any other number does
+        "max_threads": max(crew.threads, 2),  # one thread gives other bytes than any other number does
         "autotiling": picture.width * picture.height >= TILED_FROM,
         "advanced": OPTIONS | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
     try:
         with warnings.catch_warnings(action="ignore"):  # of flaws in EXIF, which is only passed on
-            interruptibly(
-                lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options)
+            crew.aside(
+                lambda: image.save(file, "AVIF", icc_profile=picture.icc, exif=blank, xmp=picture.xmp, **options),
+                picture.width * picture.height / ENCODED_A_SECOND,
             )
     except READ_FAULTS as error:
         raise MTCError(f"it cannot be written as AVIF ({error})") from error
@@ -95,18 +97,18 @@ def _samples(image: AvifImageFile) -> np.ndarray:
         buffer = image._decoder.get_frame(0)[0]
         return np.frombuffer(buffer, np.uint8).reshape(image.height, image.width, len(image.mode))
     except (AttributeError, TypeError):
-        return np.atleast_3d(image)
+        return np.atleast_3d(np.asarray(image))
 
 
-def decode_base(avif: bytes, grey: bool, max_pixels: int = MOST_PIXELS) -> Picture:
+def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXELS) -> Picture:
     image = open_base(avif)
     check_size(*image.size, max_pixels)
     try:
-        samples = interruptibly(lambda: _samples(image))
+        samples = crew.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:
         raise damaged("its layer is for colour, and its base is grey")
     alpha = samples[..., -1].copy() if image.has_transparency_data else None
     colour = samples[..., 0] if grey else samples[..., :3]
-    return Picture(colour.copy(), alpha, *(image.info.get(name) for name in ("icc_profile", "exif", "xmp")))
+    return Picture(colour.copy(), alpha, image.info.get("icc_profile"), image.info.get("exif"), image.info.get("xmp"))

@@ -12,7 +12,7 @@ from mtc_bitstream.layer_header import Layer
 
 
 def decode(file: LayeredFile, max_pixels: int, crew: Crew) -> Picture:
-    base = decode_base(file.base, file.grey, max_pixels)
+    base = decode_base(file.base, file.grey, crew.during(0, 0.3), max_pixels)
     if file.layer is None:
         return base
     return replace(base, colour=add_layer(base.colour, file.layer, crew.during(0.3, 1)))

@@ -20,8 +20,8 @@ from mtc_bitstream.geometry import BLOCK
 
 USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
 BASE_TRIES, LAYER_TRIES, ROUNDS = 8, 12, 3
-LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 10, 0.15  # what is first set aside for the layer
-LAYER_STRETCH = (0.8, 1.4)  # of its usual size: over this range a layer's bits are worth about what the base's are
+LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 12, 0.15  # what is first set aside for the layer
+LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
 GENEROSITY = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
 BOLDNESS = ((70, 92), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out
 
@@ -37,7 +37,7 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     if size is not None:
         return _within(size, picture, settings, crew)
     level = av1.level_of(settings.chosen_quality)
-    base = Base(av1.encode_base(picture, level, settings.effort, crew.threads), level)
+    base = Base(av1.encode_base(picture, level, settings.effort, crew.during(0, 0.7)), level)
     return _files_on(base, picture, settings, crew.during(0.7, 1))(GENEROSITY.start)
 
 
@@ -48,8 +48,7 @@ def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Enco
 
     @cache
     def attempt(level: float) -> Base:
-        next(passes).progress(0)
-        return Base(av1.encode_base(picture, level, settings.effort, crew.threads, exact_alpha=exact_alpha), level)
+        return Base(av1.encode_base(picture, level, settings.effort, next(passes), exact_alpha=exact_alpha), level)
 
     metadata = len(picture.exif or b"") + len(picture.xmp or b"")
     rate = max(size - metadata - len(picture.icc or b""), 1) * 8 / pixels
@@ -76,14 +75,14 @@ def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Enco
 
 def _alpha_bytes(picture: Picture, crew: Crew) -> int:
     """About what exact alpha takes."""
-    return len(av1.encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), 0, 1, crew.threads))
+    return len(av1.encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), 0, 1, Crew(crew.threads)))
 
 
 def _without_layer(base: Base, picture: Picture, settings: Settings) -> Encoded:
     """An empty layer still brings the checksum, and tells grey from colour."""
     grey = picture.colour.ndim == 2
     data = LayeredFile(base.data, grey, None).to_bytes() if settings.match else base.data
-    return Encoded(data, 0.0, lambda: av1.decode_base(base.data, grey))
+    return Encoded(data, 0.0, lambda: av1.decode_base(base.data, grey, Crew(1)))
 
 
 def _files_on(base: Base, picture: Picture, settings: Settings, crew: Crew) -> Callable[[float], Encoded]:
@@ -92,7 +91,7 @@ def _files_on(base: Base, picture: Picture, settings: Settings, crew: Crew) -> C
     if not (settings.match and boldness):
         return lambda generosity: _without_layer(base, picture, settings)
     grey = picture.colour.ndim == 2
-    decoded = av1.decode_base(base.data, grey)
+    decoded = av1.decode_base(base.data, grey, Crew(crew.threads))
     texturing = Texturing(picture, decoded.colour, settings, boldness, crew)
 
     def file_at(generosity: float) -> Encoded:

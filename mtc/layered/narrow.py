@@ -14,7 +14,7 @@ from numba.extending import intrinsic
 from mtc.stages.compare import LANES, NARROW, WIDE, vector_at
 
 
-def _top_half(builder: Any, first: Any, second: Any, wide: Any) -> Any:
+def _top_half(builder: Any, wide: Any, first: Any, second: Any) -> Any:
     product = builder.mul(builder.sext(first, wide), builder.sext(second, wide))
     return builder.trunc(builder.ashr(product, wide(16)), first.type)
 
@@ -22,7 +22,7 @@ def _top_half(builder: Any, first: Any, second: Any, wide: Any) -> Any:
 def _high(context: Any, first: Any, second: Any) -> Any:
     """The top half of the product of two 16-bit values, which is one vector instruction."""
     signature = types.int16(types.int16, types.int16)
-    return signature, lambda context, builder, signature, factors: _top_half(builder, *factors, ir.IntType(32))
+    return signature, lambda context, builder, signature, factors: _top_half(builder, ir.IntType(32), *factors)
 
 
 def _add_term(context: Any, total: Any, weight: Any, first: Any, second: Any, factor: Any, length: Any) -> Any:
@@ -39,7 +39,7 @@ def _add_term(context: Any, total: Any, weight: Any, first: Any, second: Any, fa
             total = vector_at(builder, arrays[0], at, WIDE)
             first, second, factor = (builder.load(vector_at(builder, array, at), align=2) for array in arrays[1:])
             value = builder.shl(builder.sub(first, second), NARROW(2))
-            term = builder.sext(_top_half(builder, value, builder.shl(factor, NARROW(6)), WIDE), WIDE)
+            term = builder.sext(_top_half(builder, WIDE, value, builder.shl(factor, NARROW(6))), WIDE)
             builder.store(builder.add(builder.load(total, align=4), builder.mul(term, weights)), total, align=4)
 
     return types.void(total, types.int32, first, second, factor, types.intp), generate
@@ -50,6 +50,6 @@ def _times(context: Any, first: Any, second: Any) -> Any:
     return types.int32(types.int32, types.int32), lambda context, builder, signature, factors: builder.mul(*factors)
 
 
-high: Callable[[int, int], int] = intrinsic(_high)
-times: Callable[[int, int], int] = intrinsic(_times)
+high: Callable[..., int] = intrinsic(_high)
+times: Callable[..., int] = intrinsic(_times)
 add_term: Callable[..., None] = intrinsic(_add_term)

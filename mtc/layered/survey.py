@@ -45,11 +45,6 @@ class Survey(NamedTuple):
     knots: tuple[tuple[int, ...], tuple[int, ...]]  # of the envelopes for texture and for grain
     envelopes: np.ndarray
 
-    @property
-    def direction(self) -> float:
-        """How much of the lost detail's slopes run one way within a tile."""
-        return float(np.hypot(self.tiles.upright, self.tiles.slanted).sum() / (self.tiles.steep.sum() + 1))
-
 
 def take_survey(original: np.ndarray, base: np.ndarray, crew: Crew) -> Survey:
     original, base = (luma_of(colour, Crew(crew.threads)) for colour in (original, base))

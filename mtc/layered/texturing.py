@@ -36,10 +36,10 @@ class Texturing:
         found = search.find_matches(survey, self.sources, searched, cell_looks, settings, crew.during(0.7, 0.85))
         self._cells = choices.list_options(cells, cells, found)
         self._shape, self._knots = (count(picture.height, CELL), count(picture.width, CELL)), survey.knots
-        self.scene, self.direction = Scene(base, self.sources, self._choose(0), survey.envelopes), survey.direction
+        self.scene = Scene(base, self.sources, self._choose(0), survey.envelopes)
         del survey
         self.products = weights.measure(picture.colour, self.scene, crew.during(0.85, 1))
-        self._weights = weights.fit_weights(self.products, self.direction, boldness)
+        self._weights = weights.fit_weights(self.products, boldness)
 
     def _choose(self, generosity: float) -> np.ndarray:
         return choices.choose(self._blocks, self._cells, choices.BIT_PRICE * math.exp(-generosity), self._shape)

@@ -9,7 +9,7 @@ from mtc.layered import planes as p
 from mtc.layered.narrow import times
 from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes, weigh_term
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
-from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_DIRECTION, USUAL_LOSS, USUAL_SKEW
+from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_TRAITS
 from mtc.stages.parallel import Crew
 from mtc_bitstream.jit import bare_kernel
 from mtc_bitstream.layer_header import MOST_WEIGHT
@@ -28,7 +28,12 @@ _BANDS = {
     "middle loss": (LOST1, LOST2, p.PRESENT),
     "coarse loss": (LOST2, LOST3, p.PRESENT),
 }
-_LOSSES = [_BANDS | {"loss": (LOST, LOST2, p.PRESENT), "size of loss": (LOST_SIZE, p.ZERO, p.PRESENT)}] + [
+_FOR_TRAITS = {
+    "loss": (LOST, LOST2, p.PRESENT),
+    "size of loss": (LOST_SIZE, p.ZERO, p.PRESENT),
+    "loss on edges": (LOST, LOST2, p.EDGE),
+}
+_LOSSES = [_BANDS | _FOR_TRAITS] + [
     {"tinted loss": (LOST, LOST3, p.PRESENT), "shaded loss": (LOST, LOST3, shade), "loss": (lost, smooth, p.PRESENT)}
     for shade, lost, smooth in ((p.CB_SHADE, CB_LOST, CB_LOST3), (p.CR_SHADE, CR_LOST, CR_LOST3))
 ]
@@ -101,14 +106,20 @@ def chroma_remedies(products: Products) -> dict[str, dict[str, float]]:
     }
 
 
-def traits(luma: Products, direction: float) -> tuple[float, float, float]:
-    return math.log(luma.ratio("middle loss", "middle")), direction, luma.regress(["size of loss"], ["loss"])[0]
+def traits(luma: Products) -> tuple[float, ...]:
+    """In the order of `USUAL_TRAITS`."""
+    return (
+        math.log(luma.ratio("middle loss", "middle")),
+        luma.ratio("loss on edges", "loss"),
+        luma.regress(["size of loss"], ["loss"])[0],
+        math.log(luma.ratio("fine loss", "middle loss")),
+    )
 
 
-def fit_weights(products: list[Products], direction: float, boldness: float) -> tuple[int, ...]:
-    usual, spread = np.transpose([USUAL_LOSS, USUAL_DIRECTION, USUAL_SKEW])
-    excess = np.clip((traits(products[0], direction) - usual) / spread, -MOST_EXCESS, MOST_EXCESS)
-    luma = {name: row.usual + float(excess @ row[1:4]) for name, row in LUMA_STRENGTHS.items()}
+def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
+    usual, spread = np.transpose(list(USUAL_TRAITS.values()))
+    excess = np.clip((traits(products[0]) - usual) / spread, -MOST_EXCESS, MOST_EXCESS)
+    luma = {name: row.usual + float(excess @ row.per_trait) for name, row in LUMA_STRENGTHS.items()}
     weights = []
     for channel, (terms, measured) in enumerate(zip(p.CHANNEL_TERMS, products, strict=False)):
         strengths, remedies = (

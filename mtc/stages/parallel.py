@@ -1,9 +1,12 @@
 """Threads over kernels that release the GIL. The split of the work never depends on the number of threads."""
 
 import itertools
+import math
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
 from mtc_bitstream.geometry import BLOCK, count
@@ -105,28 +108,27 @@ class Crew(NamedTuple):
 
         self.each(do_row, range(rows), stop=stopped.set, name=work.__code__)
 
+    def aside(self, work: Callable[[], Result], seconds: float) -> Result:
+        """Make a long call into a library on another thread, so that Ctrl-C is heard; it then runs on, unheeded.
+
+        Progress can only be guessed, from the `seconds` that such a call usually takes.
+        """
+        future: Future[Result] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+
+        start, thread = time.monotonic(), threading.Thread(target=run, daemon=True)
+        thread.start()
+        while not wait([future], POLL_SECONDS).done:
+            self.progress(1 - math.exp((start - time.monotonic()) / seconds))
+        return future.result()
+
 
 def strips_of(height: int, width: int) -> list[range]:
     """A picture's rows, in strips of whole blocks."""
     step = BLOCK * count(STRIP_PIXELS, BLOCK * width)
     return [range(top, min(top + step, height)) for top in range(0, height, step)]
-
-
-def interruptibly(work: Callable[[], Result]) -> Result:
-    """Run a long call into a library aside, so that Ctrl-C is heard. After Ctrl-C it runs on and is discarded."""
-    results: list[Result] = []
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            results.append(work())
-        except BaseException as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    while thread.is_alive():
-        thread.join(POLL_SECONDS)
-    if errors:
-        raise errors[0]
-    return results[0]
