@@ -21,6 +21,7 @@ u64: Any = np.uint64  # as an index, it spares the test for a negative one
 
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_UNWRAPPED: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def _cached(function: Function, **options: Any) -> Function:
@@ -42,7 +43,7 @@ def bare_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A kernel that only other kernels call. Without a Python entry point it compiles in about half the time."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return cast(Function, numba.njit(**_UNWRAPPED)(function))
 
 
 def bare(function: Function) -> Function:

@@ -11,6 +11,7 @@ from mtc.picture import Picture
 from mtc.pictures.arrays import check_size
 from mtc.pictures.read import READ_FAULTS
 from mtc.stages.parallel import Crew
+from mtc_bitstream.boxes import coded_size
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
 
@@ -21,19 +22,12 @@ LEVELS = (
     *(54, 55, 56, 58, 59, 60, 62, 63, 64, 66, 67, 68, 70, 71, 72, 74, 75, 76, 78, 79, 80, 82, 83, 84, 86, 87, 88),
     *(90, 91, 92, 94, 95, 96, 98, 99, 100),
 )
-SOFTEST = -30  # the level at which the input is blurred to little but its colours
-SOFTENING_RADIUS, SOFTENING_A_LEVEL = 0.8, 0.22  # this share of that blur saves about what one quantiser does
-RADIUS_A_LEVEL = 1.12
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
 OPTIONS = {"sharpness": "0"}  # full deblocking and plain rounding: the layer does the sharpening
 ENCODED_A_SECOND, DECODED_A_SECOND = 4e6, 1e8  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"
-
-
-def quality_at(level: float) -> int:
-    return LEVELS[max(round(level), 0)]
 
 
 def level_of(quality: float) -> int:
@@ -45,17 +39,19 @@ def check_encodable(picture: Picture) -> None:
         raise MTCError(f"{picture.width}x{picture.height} is more than AVIF readers open; the classic profile takes it")
 
 
-def _soften(image: Image.Image, levels: float) -> Image.Image:
-    """Blur by enough to save that many quantisers' bytes, or for a negative number sharpen by enough to add them."""
-    radius = SOFTENING_RADIUS * RADIUS_A_LEVEL ** max(levels - 1 / SOFTENING_A_LEVEL, 0)
-    return Image.blend(image, image.filter(ImageFilter.GaussianBlur(radius)), min(levels * SOFTENING_A_LEVEL, 1))
+def _soften(image: Image.Image, softening: float) -> Image.Image:
+    """Up to 1, that share of a 3x3 blur, which sharpens when it is negative. Each 1 more doubles the blur's width."""
+    if softening > 1:
+        return image.filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5)))
+    taps = (softening / 4, 1 - softening / 2, softening / 4)
+    return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
 
 
-def encode_base(picture: Picture, level: float, effort: int, crew: Crew, *, exact_alpha: bool = True) -> bytes:
-    """A plain AVIF. Quantisers lie some 8% apart in size, so a level between two changes the input's sharpness."""
-    image, nearest = Image.fromarray(picture.colour), max(round(level), 0)
-    if level != nearest:
-        image = _soften(image, nearest - level)
+def encode_base(
+    picture: Picture, level: int, effort: int, crew: Crew, *, softening: float = 0, exact_alpha: bool = True
+) -> bytes:
+    """A plain AVIF."""
+    image = _soften(Image.fromarray(picture.colour), softening)
     if picture.alpha is not None:
         image = image.convert("RGB")
         image.putalpha(Image.fromarray(picture.alpha))
@@ -64,7 +60,7 @@ def encode_base(picture: Picture, level: float, effort: int, crew: Crew, *, exac
     blank = EMPTY_EXIF.ljust(len(exif), b"\xa5") if len(exif) > len(EMPTY_EXIF) else exif
     file = io.BytesIO()
     options = {
-        "quality": LEVELS[nearest],
+        "quality": LEVELS[level],
         "subsampling": "4:0:0" if picture.colour.ndim == 2 else "4:4:4",
         "speed": SPEEDS[effort],
         "max_threads": max(crew.threads, 2),  # one thread gives other bytes than any other number does
@@ -103,6 +99,8 @@ def _samples(image: AvifImageFile) -> np.ndarray:
 def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXELS) -> Picture:
     image = open_base(avif)
     check_size(*image.size, max_pixels)
+    if coded_size(avif) not in (None, image.size):  # libavif would scale the frame, to any size that is claimed
+        raise damaged("its AV1 frame has another size than its boxes say")
     try:
         samples = crew.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
     except READ_FAULTS as error:

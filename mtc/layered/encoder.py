@@ -1,34 +1,27 @@
 """A picture to a layered file: the base and the layer share one budget."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
 from mtc.layered import base as av1
+from mtc.layered.base_rate import TRANSPARENT_LEVEL, Base, Bases
 from mtc.layered.reconstruct import reconstruct
 from mtc.layered.texturing import Texturing
 from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
-from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
+from mtc.stages.rate import LEAST_FILL, Budget, Knob, fill
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile
 from mtc_bitstream.geometry import BLOCK
 
-USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
-BASE_TRIES, LAYER_TRIES, ROUNDS = 8, 12, 3
+LAYER_TRIES, ROUNDS = 12, 3
 LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 12, 0.15  # what is first set aside for the layer
 LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
 GENEROSITY = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
 BOLDNESS = ((70, 92), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out
-
-
-class Base(NamedTuple):
-    data: bytes
-    level: float
 
 
 def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
@@ -43,39 +36,26 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
 
 def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     pixels = picture.width * picture.height
-    exact_alpha = picture.alpha is None or _alpha_bytes(picture, crew) <= MOST_ALPHA_SHARE * size
     passes = crew.passes()
-
-    @cache
-    def attempt(level: float) -> Base:
-        return Base(av1.encode_base(picture, level, settings.effort, next(passes), exact_alpha=exact_alpha), level)
-
+    bases = Bases(picture, size, settings.effort, passes)
     metadata = len(picture.exif or b"") + len(picture.xmp or b"")
-    rate = max(size - metadata - len(picture.icc or b""), 1) * 8 / pixels
-    start = max(round(USUAL_LEVEL + math.log(rate / USUAL_RATE) / LEVEL_SLOPE), 0)
-    knob = Knob(start, av1.SOFTEST, len(av1.LEVELS) - 1, LEVEL_SLOPE, resolution=0.02)
     overhead = OVERHEAD * settings.match
     layer = min(LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
     files, stretch = [], LAYER_STRETCH
     for _ in range(ROUNDS):
         most = max(size - overhead - stretch[0] * layer, 1)
-        base = fill(attempt, knob, max(LEAST_FILL * size - overhead - stretch[1] * layer, 1), most, BASE_TRIES)
+        base = bases.between(max(LEAST_FILL * size - overhead - stretch[1] * layer, 1), most)
         if len(base.data) + overhead > size:
             raise Budget(size, pixels, metadata).refusal(len(base.data) + overhead)
         file_at = cache(_files_on(base, picture, settings, next(passes)))
         files.append(fill(file_at, GENEROSITY, LEAST_FILL * size, size, LAYER_TRIES))
         if len(files[-1].data) > size:
             files[-1] = _without_layer(base, picture, settings)
-        if len(files[-1].data) >= LEAST_FILL * size or base.level == knob.high:
+        if len(files[-1].data) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL:
             break
         layer, stretch = len(file_at(GENEROSITY.start).data) - len(base.data) - overhead, (1.0, 1.0)
-        layer, knob = min(layer, MOST_LAYER_SHARE * size), knob._replace(start=base.level)
+        layer = min(layer, MOST_LAYER_SHARE * size)
     return max(files, key=lambda file: len(file.data))
-
-
-def _alpha_bytes(picture: Picture, crew: Crew) -> int:
-    """About what exact alpha takes."""
-    return len(av1.encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), 0, 1, Crew(crew.threads)))
 
 
 def _without_layer(base: Base, picture: Picture, settings: Settings) -> Encoded:
@@ -87,7 +67,7 @@ def _without_layer(base: Base, picture: Picture, settings: Settings) -> Encoded:
 
 def _files_on(base: Base, picture: Picture, settings: Settings, crew: Crew) -> Callable[[float], Encoded]:
     """Search once, and return what makes the file at any generosity towards the layer."""
-    boldness = float(np.interp(av1.quality_at(base.level), *BOLDNESS))
+    boldness = float(np.interp(av1.LEVELS[base.level], *BOLDNESS))
     if not (settings.match and boldness):
         return lambda generosity: _without_layer(base, picture, settings)
     grey = picture.colour.ndim == 2

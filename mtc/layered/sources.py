@@ -75,7 +75,7 @@ def luma_of(colour: np.ndarray, crew: Crew) -> np.ndarray:
     def convert(rows: range) -> None:
         _to_luma(colour[rows.start : rows.stop].reshape(-1), luma[rows.start : rows.stop].reshape(-1))
 
-    crew.each(convert, strips_of(len(luma), luma.shape[1]))
+    crew.each(convert, strips_of(len(colour), colour.shape[1]))
     return luma
 
 

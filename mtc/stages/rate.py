@@ -26,6 +26,7 @@ class Knob(NamedTuple):
     high: float
     slope: float
     resolution: float  # settings closer than this are not worth telling apart
+    stepped: bool = False  # only multiples of the resolution exist
 
 
 class Budget(NamedTuple):
@@ -54,6 +55,8 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
     previous, best = None, None
     setting, slope = knob.start, knob.slope
     while True:
+        if knob.stepped:
+            setting = knob.resolution * round(setting / knob.resolution)
         setting = min(max(setting, knob.low), knob.high)
         result = attempt(setting)
         size, tries = len(result.data), tries - 1
@@ -68,7 +71,7 @@ def fill(attempt: Callable[[float], Attempt], knob: Knob, least: float, most: fl
             gap = over[0] - under[0]
             if gap <= knob.resolution:
                 return best
-            margin = gap / 8
+            margin = max(gap / 8, knob.resolution * knob.stepped)
             guess = under[0] + gap * (goal - under[1]) / (over[1] - under[1])
             setting = min(max(guess, under[0] + margin), over[0] - margin)
         else:

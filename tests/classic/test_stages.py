@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 from scipy import fft
 
@@ -40,7 +41,7 @@ def test_the_inverse_dct_is_scipys():
     levels, steps, tile = RNG.integers(-20, 21, 64), RNG.integers(1, 6, 64), np.empty(64, np.int64)
     coefficients = np.zeros((8, 8))
     coefficients[tuple(np.transpose(jpeg.ZIGZAG))] = levels * steps
-    jpeg.inverse_dct(levels, 64, steps, tile)
+    numba.njit(jpeg.inverse_dct)(levels, 64, steps, tile)
     assert jpeg.ZIGZAG[:6] == [(0, 0), (0, 1), (1, 0), (2, 0), (1, 1), (0, 2)]
     assert np.abs(tile.reshape(8, 8) - fft.idctn(coefficients, norm="ortho")).max() < 0.6
 
