@@ -39,7 +39,8 @@ figures:
 Measuring the peers takes minutes for each megapixel, once. Memory grows with the picture: keep to a few megapixels.
 """
 DEFAULT_RATES = (0.15, 0.3, 0.5)
-SHOWN = ("bpp", "dists", "dists/jpeg", "dists/avif", "dists/best", "psnr_vs_avif", "false_texture")
+PEERS = ("jpeg", "webp", "jxl", "heic", "avif", "avif-444", "avif-grain")
+SHOWN = ("bpp", "dists", "dists/avif", "dists/best", "psnr_vs_avif", "false_texture")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -51,6 +52,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--cache", type=Path, metavar="FOLDER", help="keeps the peers' curves (default: WEIGHTS/peers)")
     parser.add_argument("--profile", choices=tuple(PROFILES), default="layered", help="(default: %(default)s)")
     options.add_rates(parser, DEFAULT_RATES)
+    parser.add_argument("--avif-only", action="store_true", help="measure no other peer, in a sixth of the time")
     parser.add_argument("--json", metavar="FILE", help="write every figure to this file")
     options.add_search_options(parser)
     parser.add_argument("--noise-only", action="store_true", help="give the layer no pointers")
@@ -78,7 +80,8 @@ def judge(args: argparse.Namespace) -> None:
         pixels = plain_pixels(item.path)
         with naming(item.path):
             photo = Photo(pixels, networks)
-            curves = photo.peer_curves(args.cache or args.weights / "peers")
+            cache = args.cache or args.weights / "peers"
+            curves = {peer: photo.curve(peer, cache) for peer in PEERS if peer == "avif" or not args.avif_only}
             for rate in options.rates_of(args):
                 encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
                 point = photo.measure(len(encoded.data), mtc.decode(encoded.data))

@@ -28,12 +28,14 @@ THROUGH_PILLOW: dict[str, tuple[str, dict[str, Any], tuple[int, ...]]] = {
 }
 
 
-def sweep(pixels: np.ndarray) -> Iterator[tuple[str, int, np.ndarray]]:
-    """For every peer and setting: the peer, its file's size, and the decoded RGB pixels."""
-    for peer, (name, options, qualities) in THROUGH_PILLOW.items():
-        for quality in qualities:
-            data = save(Image.fromarray(pixels), name, quality=quality, **options)
-            yield peer, len(data), np.array(Image.open(io.BytesIO(data)).convert("RGB"))
-    for distance in JXL_DISTANCES:
-        data = imagecodecs.jpegxl_encode(pixels, distance=distance)
-        yield "jxl", len(data), imagecodecs.jpegxl_decode(data)
+def sweep(peer: str, pixels: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """For each of a peer's settings: its file's size, and the decoded RGB pixels."""
+    if peer == "jxl":
+        for distance in JXL_DISTANCES:
+            data = imagecodecs.jpegxl_encode(pixels, distance=distance)
+            yield len(data), imagecodecs.jpegxl_decode(data)
+        return
+    name, options, qualities = THROUGH_PILLOW[peer]
+    for quality in qualities:
+        data = save(Image.fromarray(pixels), name, quality=quality, **options)
+        yield len(data), np.array(Image.open(io.BytesIO(data)).convert("RGB"))

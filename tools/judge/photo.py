@@ -15,7 +15,7 @@ import pillow_heif
 from mtc import MTCError
 from mtc.files import write_bytes
 from tools.judge import peers
-from tools.judge.figures import Curves, Point, fidelity
+from tools.judge.figures import Point, fidelity
 from tools.judge.networks import Networks
 
 MIN_SIDE = 16  # pixels; VGG halves a picture four times
@@ -32,19 +32,17 @@ class Photo:
         decoded = _as_rgb(decoded)
         return {"bpp": 8 * size / decoded[..., 0].size} | self._judge(decoded) | fidelity(self.pixels, decoded)
 
-    def peer_curves(self, cache: Path) -> Curves:
-        """These take minutes, so they are kept for as long as the pixels, the sweep and the libraries stay the same."""
+    def curve(self, peer: str, cache: Path) -> list[Point]:
+        """It is slow, so it is kept for as long as the pixels, the sweep and the libraries stay the same."""
         versions = (PIL.__version__, pillow_heif.__version__, imagecodecs.__version__)
         recipe = repr((self.pixels.shape, peers.THROUGH_PILLOW, peers.JXL_DISTANCES, versions))
-        path = cache / f"{hashlib.sha256(recipe.encode() + self.pixels.tobytes()).hexdigest()[:16]}.json"
+        path = cache / f"{hashlib.sha256(recipe.encode() + self.pixels.tobytes()).hexdigest()[:16]}-{peer}.json"
         with suppress(FileNotFoundError, ValueError):
-            return dict(json.loads(path.read_bytes()))
+            return list(json.loads(path.read_bytes()))
         cache.mkdir(parents=True, exist_ok=True)
-        curves: Curves = {}
-        for peer, size, decoded in peers.sweep(self.pixels):
-            curves.setdefault(peer, []).append(self.measure(size, decoded))
-        write_bytes(path, json.dumps(curves).encode())
-        return curves
+        curve = [self.measure(size, decoded) for size, decoded in peers.sweep(peer, self.pixels)]
+        write_bytes(path, json.dumps(curve).encode())
+        return curve
 
 
 def _as_rgb(pixels: np.ndarray) -> np.ndarray:
