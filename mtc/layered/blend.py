@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.layered.narrow import times
+from mtc.layered.lanes import times
 from mtc.layered.sheets import HALO, Area
 from mtc.layered.sources import FADE, LATTICE, NOISE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL

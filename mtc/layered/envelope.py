@@ -5,14 +5,12 @@ from itertools import pairwise
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.narrow import high, times
-from mtc.layered.sheets import LEVEL, MOST, Sheet, blur, divide, gradients, load
-from mtc.stages.limits import clamp
-from mtc_bitstream.jit import bare_kernel, i16, i32, u16
+from mtc.layered.lanes import Lanes, Spot, sweep
+from mtc.layered.sheets import MOST, Sheet, blur, gradients, load
+from mtc_bitstream.jit import bare_kernel
 
-KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level
+KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level; each gap is a power of two
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
-MOST_FAINT_GRAIN = 3 * LEVEL // 2
 EDGE_SHARE = 160  # in 256ths: on a clean edge, the slopes' steepness over the magnitude of their direction
 FLAT = 4  # slopes this gentle have no direction to speak of
 
@@ -28,41 +26,41 @@ def envelope_tables(*envelopes: tuple[int, ...]) -> np.ndarray:
 
 
 def load_base(sheet: Sheet, base: np.ndarray) -> None:
-    """Fill the planes of the base, its blurred luma, its slopes and its two activities."""
+    """Fill the planes of the base, its blurred luma and its slopes."""
     planes, stride = sheet.planes, sheet.stride
     load(sheet, base, p.Y)
     blur(planes, stride, p.LUMA_BLURS)
-    gradients(planes[p.Y1], stride, planes[p.STEEP :])
+    gradients(planes, stride, p.Y1, p.STEEP)
     blur(planes, stride, p.SLOPE_BLURS)
-    _discount_edges(planes)
 
 
-@bare_kernel
-def _discount_edges(planes: np.ndarray) -> None:
-    """Slopes that all run one way are an edge. Counted as activity, they would put a halo of texture beside it."""
-    steep, upright, slanted = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED]
-    texture, grain = planes[p.TEXTURE_ACTIVITY], planes[p.GRAIN_ACTIVITY]
-    for at in range(len(steep)):
-        edge = high(64 * EDGE_SHARE, 4 * (abs(upright[at]) + abs(slanted[at])))
-        grain[at] = min(max(i16(steep[at] - edge), i16(0)), i16(MOST_ACTIVITY))
-        texture[at] = min(max(i16(steep[at] - (i16(3 * edge) >> 2)), i16(0)), i16(MOST_ACTIVITY))
+def activities(s: Spot) -> list[Lanes]:
+    """For texture and for grain. Slopes that all run one way are an edge: counted, they would put a halo beside it."""
+    edge = (4 * (abs(s[p.UPRIGHT]) + abs(s[p.SLANTED]))).high(64 * EDGE_SHARE)
+    return [(s[p.STEEP] - discount).at_least(0).at_most(MOST_ACTIVITY) for discount in (3 * edge >> 2, edge)]
+
+
+def _look_up(s: Spot, table: int, activity: Lanes) -> Lanes:
+    """A table's value, summed from its straight pieces: vectors have no quick way to index."""
+    first = table * (MOST_ACTIVITY + 1)
+    value = s.number(first)
+    for start, end in pairwise(KNOT_ACTIVITIES):
+        rise, run = s.number(first + end) - s.number(first + start), (activity - start).at_least(0).at_most(end - start)
+        value += (16 * rise).high(run * (4096 // (end - start)))
+    return value
+
+
+@sweep
+def _apply(s: Spot) -> None:
+    texture, grain = (_look_up(s, table, activity) for table, activity in enumerate(activities(s)))
+    s[p.TEXTURE] = (s[p.TEXTURE].wide() * texture.wide() >> 6).within(MOST).narrow()
+    s[p.GRAIN] = (8 * s[p.GRAIN]).high(16 * grain).at_most(p.MOST_FACTOR)
+    for slope in (p.UPRIGHT, p.SLANTED):
+        s[slope] = s[slope].ratio(EDGE_SHARE, s[p.STEEP] + FLAT).within(p.FULL).narrow()
+    s[p.SPECKS1], s[p.BUSY2] = abs(s[p.TEXTURE]), abs(s[p.Y] - s[p.Y2])
 
 
 @bare_kernel
 def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
-    """Scale the texture and the grain, and turn the slopes into directions."""
-    for which in range(2):
-        activity, table = planes[p.GRAIN_ACTIVITY if which else p.TEXTURE_ACTIVITY], tables[which]
-        plane, shift = planes[p.GRAIN if which else p.TEXTURE], i32(9 if which else 6)
-        for at in range(len(plane)):
-            activity[at] = table[u16(activity[at])]
-        most, most_faint = i32(p.MOST_FACTOR if which else MOST), i16(MOST_FAINT_GRAIN if which else MOST)
-        for at in range(len(plane)):
-            plane[at] = min(max(i32(times(plane[at], activity[at]) >> shift), i32(-most)), most)
-            activity[at] = min(abs(plane[at]), most_faint)  # as FAINT_GRAIN or SPECKS
-    steep, upright, slanted, present = planes[p.STEEP], planes[p.UPRIGHT], planes[p.SLANTED], planes[p.PRESENT]
-    for at in range(len(steep)):
-        across = clamp(divide(EDGE_SHARE * upright[at], steep[at] + FLAT), -p.FULL, p.FULL)
-        falling = clamp(divide(EDGE_SHARE * slanted[at], steep[at] + FLAT), -p.FULL, p.FULL)
-        upright[at], slanted[at] = across, falling
-        steep[at] = high(16 * min(i16(abs(i16(across)) + abs(i16(falling))), i16(p.FULL)), 16 * present[at])
+    """Scale the texture and the grain, turn the slopes into directions, and take the magnitudes to be blurred."""
+    _apply(planes, 0, 0, planes.shape[1], planes, tables)

@@ -71,7 +71,7 @@ def describe_sources(sources: Sources, crew: Crew) -> tuple[np.ndarray, np.ndarr
         top, left, height, width = sheet.area
         sheet.planes[MAGNITUDE] = 0
         sheet.inside(MAGNITUDE)[:] = atlas[top : top + height, left : left + width]
-        gradients(sheet.planes[MAGNITUDE], sheet.stride, sheet.planes[STEEP:])
+        gradients(sheet.planes, sheet.stride, MAGNITUDE, STEEP)
         pool(sheet.planes, sheet.area, np.arange(4), np.arange(4) == MAGNITUDE, LATTICE, means)
 
     each_sheet(crew, atlas.shape, 4, look)

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32, u16
+from mtc_bitstream.jit import bare, bare_kernel, i16, u16
 
 HALO = 12
 MOST_SIDE = 256
@@ -32,7 +33,7 @@ class Area(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    planes: np.ndarray  # (planes, pixels), halo included
+    planes: np.ndarray  # (planes, pixels), halo included; then spare pixels, to whole vectors and one more
     area: Area
 
     @property
@@ -40,7 +41,8 @@ class Sheet(NamedTuple):
         return self.area.width + 2 * HALO
 
     def inside(self, plane: int) -> np.ndarray:
-        return self.planes[plane].reshape(-1, self.stride)[HALO:-HALO, HALO:-HALO]
+        rows = self.planes[plane, HALO * self.stride : (HALO + self.area.height) * self.stride]
+        return rows.reshape(-1, self.stride)[:, HALO:-HALO]
 
     def store(self, plane: int, into: np.ndarray) -> None:
         top, left, height, width = self.area
@@ -64,9 +66,10 @@ class Stock:
         self._planes, self._own = planes, threading.local()
 
     def sheet(self, area: Area) -> Sheet:
-        size = self._planes * (area.height + 2 * HALO) * (area.width + 2 * HALO)
+        size = self._planes * LANES * (1 + count((area.height + 2 * HALO) * (area.width + 2 * HALO), LANES))
         if len(getattr(self._own, "memory", ())) < size:
-            self._own.memory = np.empty(size, np.int16)
+            memory = np.empty(size + LANES, np.int16)
+            self._own.memory = memory[-memory.ctypes.data // 2 % LANES :]  # each vector in one cache line
         return Sheet(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
@@ -80,16 +83,19 @@ def chain(source: int, *targets: int, spacings: tuple[int, ...] = (1, 2, 4)) -> 
     return list(zip((source, *targets), targets, spacings, strict=False))
 
 
+@sweep
+def _smooth(s: Spot) -> list[Lanes]:
+    return [(s.near(0, -1, 0) + 2 * s[0] + s.near(0, 1, 0) + 2) >> 2]
+
+
 @bare_kernel
 def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
     """For each step (source, target, spacing): taps of 1, 2, 1 that far apart, along rows and then down columns."""
     for step in range(2 * len(steps)):
         down = step % 2
-        source, target = planes[SPARE if down else steps[step // 2, 0]], planes[steps[step // 2, 1] if down else SPARE]
+        source, target = SPARE if down else steps[step // 2, 0], steps[step // 2, 1] if down else SPARE
         reach = steps[step // 2, 2] * (stride if down else 1)
-        centre, after, result = source[reach:], source[2 * reach :], target[reach:]
-        for at in range(len(after)):
-            result[at] = i16(source[at] + 2 * centre[at] + after[at] + 2) >> 2
+        _smooth(planes[source:], reach, reach, planes.shape[1] - 2 * reach - LANES, planes[target:, reach:], planes)
 
 
 def load(sheet: Sheet, pixels: np.ndarray, first: int) -> None:
@@ -149,20 +155,17 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
             )
 
 
+@sweep
+def _gradients(s: Spot) -> list[Lanes]:
+    across, down, falling, rising = (
+        abs(s.near(0, y, x) - s.near(0, -y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (-1, 1))
+    )
+    falling, rising = 3 * falling >> 2, 3 * rising >> 2
+    return [(across + down + falling + rising) >> 3, (across - down) >> 1, (falling - rising) >> 1]
+
+
 @bare_kernel
-def gradients(plane: np.ndarray, stride: int, results: np.ndarray) -> None:
+def gradients(planes: np.ndarray, stride: int, source: int, first: int) -> None:
     """Three planes: how steep the slopes are, how much more across than down, and how much more falling than rising."""
-    steep, upright, slanted = results[0, stride + 1 :], results[1, stride + 1 :], results[2, stride + 1 :]
-    above, level, below = plane, plane[stride:], plane[2 * stride :]
-    for at in range(len(below) - 2):
-        across, down = abs(i16(level[at + 2] - level[at])), abs(i16(below[at + 1] - above[at + 1]))
-        falling, rising = abs(i16(below[at + 2] - above[at])), abs(i16(above[at + 2] - below[at]))
-        falling, rising = i16(3 * falling) >> 2, i16(3 * rising) >> 2
-        steep[at] = i16(across + down + falling + rising) >> 3
-        upright[at], slanted[at] = i16(across - down) >> 1, i16(falling - rising) >> 1
-
-
-@bare
-def divide(numerator: int, denominator: int) -> int:
-    """Integer division towards zero, in a form that vectorises. It is exact while both are under 2**23."""
-    return i32(np.float32(i32(numerator)) / np.float32(i32(denominator)))
+    start = stride + 1
+    _gradients(planes[source:], stride, start, planes.shape[1] - 2 * start - LANES, planes[first:, start:], planes)

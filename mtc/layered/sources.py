@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, divide, draw_noise, scramble, weigh
+from mtc.layered.lanes import Spot, sweep
+from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
 from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import BLOCK, count
@@ -60,7 +61,7 @@ def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
         blur(planes, stride, _SMOOTH)
         np.abs(np.subtract(planes[SHRUNK], planes[SMOOTH], out=planes[DETAIL]), out=planes[CONTRAST])
         blur(planes, stride, _SPREAD)
-        _even_out(planes[DETAIL], planes[CONTRAST])
+        _even_out(planes)
         sheet.store(DETAIL, atlas[places[source, 0] :])
 
     crew.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
@@ -136,7 +137,11 @@ def _taps(halves: int, index: int) -> tuple[int, int, int]:
     return 2 - odd, min(halves - 2 + odd, 2), max(halves - 4, 0)
 
 
+@sweep
+def _divide(s: Spot) -> None:
+    s[DETAIL] = s[DETAIL].ratio(UNIT, s[CONTRAST] + FAINT).narrow().within(MOST_DETAIL)
+
+
 @bare_kernel
-def _even_out(detail: np.ndarray, contrast: np.ndarray) -> None:
-    for at in range(len(detail)):
-        detail[at] = clamp(divide(UNIT * detail[at], abs(contrast[at]) + FAINT), -MOST_DETAIL, MOST_DETAIL)
+def _even_out(planes: np.ndarray) -> None:
+    _divide(planes, 0, 0, planes.shape[1], planes, planes)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, envelope_tables, load_base
+from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
+from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.layered.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
 from mtc.layered.sources import luma_of
 from mtc.stages.parallel import Crew
@@ -15,10 +16,11 @@ from mtc_bitstream.jit import bare_kernel, kernel
 LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own
 
 # Planes of the sheet, after those that `load_base` fills. The lost detail's gradients take three.
-ORIGINAL, ORIGINAL1, ORIGINAL3, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(p.TEXTURE, p.TEXTURE + 8)
+ORIGINAL, ORIGINAL1, ORIGINAL3 = range(p.TEXTURE, p.TEXTURE + 3)
+TEXTURE_ACTIVITY, GRAIN_ACTIVITY, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(ORIGINAL3 + 1, ORIGINAL3 + 8)
 PLANES = LOST_SLOPES + 3
 _BLURS = np.array(chain(ORIGINAL, ORIGINAL1, ORIGINAL3, ORIGINAL3))
-_POOLED = np.array([p.TEXTURE_ACTIVITY, p.GRAIN_ACTIVITY, *range(LOST, PLANES)])
+_POOLED = np.arange(TEXTURE_ACTIVITY, PLANES)
 _RECTIFIED = np.isin(_POOLED, (LOST, LOST_FINE, OWN_FINE))
 
 
@@ -58,10 +60,10 @@ def take_survey(original: np.ndarray, base: np.ndarray, crew: Crew) -> Survey:
         load(sheet, original, ORIGINAL)
         blur(planes, stride, _BLURS)
         _compare(planes, stride)
-        gradients(planes[LOST], stride, planes[LOST_SLOPES:])
+        gradients(planes, stride, LOST, LOST_SLOPES)
         pool(planes, sheet.area, _POOLED, _RECTIFIED, TILE, means)
         sheet.store(LOST, lost)
-        sheet.store(p.TEXTURE_ACTIVITY, activity)
+        sheet.store(TEXTURE_ACTIVITY, activity)
 
     each_sheet(crew, shape, PLANES, look)
     tiles = Tiles(*means)
@@ -79,19 +81,17 @@ def _fit_envelope(activity: np.ndarray, lost: np.ndarray) -> tuple[int, ...]:
     return tuple(np.clip(np.rint((hats * sums).sum(1) / (hats * counts).sum(1) / 4), 1, 255).astype(int).tolist())
 
 
+@sweep
+def _differences(s: Spot) -> list[Lanes]:
+    """The planes from TEXTURE_ACTIVITY to UNEVEN."""
+    lost, own_fine = s[ORIGINAL1] - s[ORIGINAL3] - s[p.Y1] + s[p.Y3], s[ORIGINAL] - s[ORIGINAL1]
+    steps = abs(s[ORIGINAL] - s.near(ORIGINAL, 0, 1)) + abs(s[ORIGINAL] - s.near(ORIGINAL, 1, 0))
+    return [*activities(s), lost, own_fine - s[p.Y] + s[p.Y1], own_fine, steps.at_most(LEVEL)]
+
+
 @bare_kernel
 def _compare(planes: np.ndarray, stride: int) -> None:
-    original, smooth, smoother = planes[ORIGINAL], planes[ORIGINAL1], planes[ORIGINAL3]
-    base, base_smooth, base_smoother = planes[p.Y], planes[p.Y1], planes[p.Y3]
-    lost, lost_fine, own_fine, uneven = planes[LOST], planes[LOST_FINE], planes[OWN_FINE], planes[UNEVEN]
-    for at in range(len(lost)):
-        lost[at] = smooth[at] - smoother[at] - base_smooth[at] + base_smoother[at]
-    for at in range(len(lost)):
-        own_fine[at] = original[at] - smooth[at]
-        lost_fine[at] = own_fine[at] - base[at] + base_smooth[at]
-    below = original[stride:]
-    for at in range(len(below)):
-        uneven[at] = LEVEL * ((original[at] != original[at + 1]) | (original[at] != below[at]))
+    _differences(planes, stride, 0, planes.shape[1] - stride - LANES, planes[TEXTURE_ACTIVITY:], planes)
 
 
 @kernel

@@ -1,15 +1,17 @@
 """The weight of each term, from how it compares with what this picture lost."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.narrow import times
-from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes, weigh_term
+from mtc.layered.lanes import LANES, Lanes, Spot, sweep
+from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
 from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_TRAITS
+from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS, Term, band, edge, present, scaled, shade
 from mtc.stages.parallel import Crew
 from mtc_bitstream.jit import bare_kernel
 from mtc_bitstream.layer_header import MOST_WEIGHT
@@ -19,25 +21,30 @@ MOST_EXCESS = 2  # spreads; the strengths were not fitted further out
 RIDGE = 0.01  # keeps like terms from cancelling each other with large weights
 
 # Planes after the decoder's: what the base lost
-LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, LOST_SIZE, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 9)
+LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 8)
 PLANES = CR_LOST3 + 1
 _LUMA_BLURS = np.array(chain(LOST, LOST1, LOST2, LOST3))
 _CHROMA_BLURS = np.array(chain(CB_LOST, *[CB_LOST3] * 3) + chain(CR_LOST, *[CR_LOST3] * 3))
 _BANDS = {
-    "fine loss": (LOST, LOST1, p.PRESENT),
-    "middle loss": (LOST1, LOST2, p.PRESENT),
-    "coarse loss": (LOST2, LOST3, p.PRESENT),
+    "fine loss": band(LOST, LOST1, present),
+    "middle loss": band(LOST1, LOST2, present),
+    "coarse loss": band(LOST2, LOST3, present),
 }
-_FOR_TRAITS = {
-    "loss": (LOST, LOST2, p.PRESENT),
-    "size of loss": (LOST_SIZE, p.ZERO, p.PRESENT),
-    "loss on edges": (LOST, LOST2, p.EDGE),
+_FOR_TRAITS: dict[str, Term] = {
+    "loss": band(LOST, LOST2, present),
+    "size of loss": lambda s: scaled(abs(s[LOST] - s[LOST2]), present(s)),
+    "loss on edges": band(LOST, LOST2, edge),
 }
 _LOSSES = [_BANDS | _FOR_TRAITS] + [
-    {"tinted loss": (LOST, LOST3, p.PRESENT), "shaded loss": (LOST, LOST3, shade), "loss": (lost, smooth, p.PRESENT)}
-    for shade, lost, smooth in ((p.CB_SHADE, CB_LOST, CB_LOST3), (p.CR_SHADE, CR_LOST, CR_LOST3))
+    {
+        "tinted loss": band(LOST, LOST3, present),
+        "shaded loss": band(LOST, LOST3, shade(colour)),
+        "loss": band(lost, smooth, present),
+    }
+    for colour, lost, smooth in ((p.CB3, CB_LOST, CB_LOST3), (p.CR3, CR_LOST, CR_LOST3))
 ]
-_MEASURED = [terms | losses for terms, losses in zip(p.CHANNEL_TERMS, _LOSSES, strict=True)]
+_MEASURED = [terms | losses for terms, losses in zip(CHANNEL_TERMS, _LOSSES, strict=True)]
+_STARTS = np.cumsum([0, *map(len, _MEASURED)])
 
 
 class Products(NamedTuple):
@@ -61,8 +68,8 @@ class Products(NamedTuple):
 
 def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
     depth = 1 if original.ndim == 2 else 3
-    tables = [np.array(list(terms.values())) for terms in _MEASURED[:depth]]
-    parts: list[list[np.ndarray]] = []
+    starts = _STARTS[: depth + 1]
+    parts: list[np.ndarray] = []
 
     def look(sheet: Sheet) -> None:
         planes = sheet.planes
@@ -71,20 +78,18 @@ def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
         planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
         for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
             blur(planes, sheet.stride, blurs)
-        np.abs(np.subtract(planes[LOST], planes[LOST2], out=planes[LOST_SIZE]), out=planes[LOST_SIZE])
-        sums = [np.zeros((len(terms), len(terms)), np.int64) for terms in tables]
-        for terms, products in zip(tables, sums, strict=True):
-            _multiply(planes, sheet.area, terms, np.empty((len(terms), sheet.stride), np.int32), products)
+        sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
+        _multiply(planes, sheet.area, starts, np.empty((len(sums), sheet.area.width + LANES), np.int16), sums)
         parts.append(sums)
 
     each_sheet(crew, original.shape, PLANES, look)
-    totals = (np.sum(channel, axis=0).astype(float) for channel in zip(*parts, strict=True))
-    return [Products(list(names), sums) for names, sums in zip(_MEASURED, totals, strict=False)]
+    total = np.sum(parts, axis=0).astype(float)
+    return [Products(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)]
 
 
 def luma_remedies(products: Products) -> dict[str, dict[str, float]]:
     """The weights of each remedy at a strength of 1: least squares, or one term as large as the loss in its band."""
-    terms = list(p.LUMA_TERMS)
+    terms = list(LUMA_TERMS)
     sharpeners = terms[: terms.index("middle texture")]
     remedies = {"least squares": dict(zip(sharpeners, products.regress(sharpeners, list(_BANDS)), strict=True))}
     for name in terms:
@@ -121,7 +126,7 @@ def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
     excess = np.clip((traits(products[0]) - usual) / spread, -MOST_EXCESS, MOST_EXCESS)
     luma = {name: row.usual + float(excess @ row.per_trait) for name, row in LUMA_STRENGTHS.items()}
     weights = []
-    for channel, (terms, measured) in enumerate(zip(p.CHANNEL_TERMS, products, strict=False)):
+    for channel, (terms, measured) in enumerate(zip(CHANNEL_TERMS, products, strict=False)):
         strengths, remedies = (
             (CHROMA_STRENGTHS, chroma_remedies(measured)) if channel else (luma, luma_remedies(measured))
         )
@@ -131,19 +136,23 @@ def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
     )
 
 
+@sweep
+def _values(s: Spot) -> Iterator[Lanes]:
+    """For a grey picture, chroma's are made from whatever its planes hold, and are not used."""
+    return (term(s) for terms in _MEASURED for term in terms.values())
+
+
 @bare_kernel
-def _multiply(planes: np.ndarray, area: Area, terms: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
-    """`values` is int32 scratch: a row for each term."""
+def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
+    """`values` is scratch, with a row for each term. `starts` has each channel's first."""
+    stride = area.width + 2 * HALO
     for line in range(0, area.height, ROW_STEP):
-        at = (HALO + line) * (area.width + 2 * HALO) + HALO
-        for one in range(len(terms)):
-            row = values[one]
-            for x in range(len(row)):
-                row[x] = 0
-            weigh_term(row, 1, planes, terms[one], at, area.width)
-            for other in range(one + 1):
-                total, partner = 0, values[other]
-                for x in range(area.width):
-                    total += times(row[x], partner[x])
-                products[one, other] += total
-                products[other, one] = products[one, other]
+        _values(planes, stride, (HALO + line) * stride + HALO, area.width, values, values)
+        for channel in range(len(starts) - 1):
+            for one in range(starts[channel], starts[channel + 1]):
+                for other in range(starts[channel], one + 1):
+                    total, row, partner = 0, values[one], values[other]
+                    for x in range(area.width):
+                        total += row[x] * partner[x]
+                    products[one, other] += total
+                    products[other, one] = products[one, other]
