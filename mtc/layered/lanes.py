@@ -71,42 +71,54 @@ class Lanes:
         return numerator.emit("fdiv", denominator.value).emit("fptosi", _WIDE)
 
 
-def _vector_at(builder: Any, array: Any, row: int, at: Any) -> Any:
-    pitch = builder.ashr(builder.extract_value(array.strides, 0), at.type(1))
-    index = builder.add(builder.mul(pitch, at.type(row)), at)
-    return builder.bitcast(builder.gep(array.data, [index]), _NARROW.as_pointer())
+def interleave(first: Lanes, second: Lanes, third: Lanes) -> Lanes:
+    """Three times as many lanes, with each pixel's three side by side."""
+
+    def join(one: Lanes, other: Lanes, order: list[int]) -> Lanes:
+        return one.emit("shuffle_vector", other.value, ir.VectorType(ir.IntType(32), len(order))(order))
+
+    pairs = join(first, second, list(range(2 * LANES))), join(third, third, list(range(2 * LANES)))
+    return join(*pairs, [part * LANES + lane for lane in range(LANES) for part in range(3)])
+
+
+def _vector_at(builder: Any, array: Any, row: int, pitch: Any, at: Any, kind: Any = _NARROW) -> Any:
+    index = builder.add(builder.mul(pitch, at.type(row)), builder.mul(at, at.type(kind.count // LANES)))
+    return builder.bitcast(builder.gep(array.data, [index]), kind.as_pointer())
 
 
 class Spot:
     """Where a sweep is. `spot[plane]` reads or writes there, and `near` reads nearby."""
 
-    def __init__(self, builder: Any, planes: Any, stride: Any, at: Any, number: Callable[[int], Lanes]) -> None:
-        self._builder, self._planes, self._stride, self._at, self.number = builder, planes, stride, at, number
+    def __init__(self, builder: Any, planes: Any, steps: Any, at: Any, number: Callable[[int], Lanes]) -> None:
+        self._builder, self._planes, self._steps, self._at, self.number = builder, planes, steps, at, number
+        self._pitch = builder.extract_value(planes.shape, 1)
 
     def near(self, plane: int, down: int, right: int) -> Lanes:
-        builder, index = self._builder, self._at.type
-        at = builder.add(builder.add(self._at, index(right)), builder.mul(self._stride, index(down)))
-        return Lanes(builder, builder.load(_vector_at(builder, self._planes, plane, at), align=2))
+        builder, at = self._builder, self._at
+        for axis, count in enumerate((down, right)):
+            at = builder.add(at, builder.mul(builder.extract_value(self._steps, axis), at.type(count)))
+        return Lanes(builder, builder.load(_vector_at(builder, self._planes, plane, self._pitch, at), align=2))
 
     def __getitem__(self, plane: int) -> Lanes:
         return self.near(plane, 0, 0)
 
     def __setitem__(self, plane: int, lanes: Lanes) -> None:
-        self._builder.store(lanes.value, _vector_at(self._builder, self._planes, plane, self._at), align=2)
+        self._builder.store(lanes.value, _vector_at(self._builder, self._planes, plane, self._pitch, self._at), align=2)
 
 
 def sweep(function: Callable[[Spot], Iterable[Lanes] | None]) -> Callable[..., None]:
-    """Make `(planes, stride, start, length, out, numbers)` for kernels to call. All three arrays are int16.
+    """Make `(planes, steps, start, length, out, pitch, numbers)` for kernels to call. Arrays are contiguous int16.
 
-    What the function returns goes to the rows of `out`. `spot.number(i)` is the i-th of the contiguous `numbers`.
-    No bounds are checked, and `length` is rounded up to whole vectors: rows need `LANES` to spare.
+    `steps` has the offsets of one step down and one to the right. What the function returns goes to rows that lie
+    `pitch` apart in `out`. `spot.number(i)` is `numbers[i]`. No bounds are checked, and `length` is rounded up to whole
+    vectors: rows need `LANES` to spare.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         planes, out, numbers = (
-            context.make_array(signature.args[n])(context, builder, arguments[n]) for n in (0, 4, 5)
+            context.make_array(signature.args[n])(context, builder, arguments[n]) for n in (0, 4, 6)
         )
-        (stride, start, length), before = arguments[1:4], builder.block
+        (steps, start, length), before = arguments[1:4], builder.block
 
         def number(index: int) -> Lanes:
             with builder.goto_block(before):
@@ -115,11 +127,15 @@ def sweep(function: Callable[[Spot], Iterable[Lanes] | None]) -> Callable[..., N
                 return Lanes(builder, builder.shuffle_vector(first, first, _WIDE(0)))
 
         with cgutils.for_range_slice(builder, start.type(0), length, start.type(LANES)) as (at, _):
-            for row, lanes in enumerate(function(Spot(builder, planes, stride, builder.add(start, at), number)) or ()):
-                builder.store(lanes.value, _vector_at(builder, out, row, at), align=2)
+            for row, lanes in enumerate(function(Spot(builder, planes, steps, builder.add(start, at), number)) or ()):
+                builder.store(lanes.value, _vector_at(builder, out, row, arguments[5], at, lanes.value.type), align=2)
 
-    def typed(context: Any, planes: Any, stride: Any, start: Any, length: Any, out: Any, numbers: Any) -> Any:
-        return types.void(planes, types.intp, types.intp, types.intp, out, numbers), generate
+    def typed(
+        context: Any, planes: Any, steps: Any, start: Any, length: Any, out: Any, pitch: Any, numbers: Any
+    ) -> Any:
+        return types.void(
+            planes, types.UniTuple(types.intp, 2), types.intp, types.intp, out, types.intp, numbers
+        ), generate
 
     return intrinsic(typed)
 

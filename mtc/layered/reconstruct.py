@@ -7,13 +7,13 @@ import numpy as np
 from mtc.layered import planes as p
 from mtc.layered.blend import lay_gains, lay_texture
 from mtc.layered.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
+from mtc.layered.lanes import LANES, Lanes, Spot, interleave, sweep
 from mtc.layered.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
 from mtc.layered.sources import Sources
 from mtc.layered.terms import CHANNEL_TERMS
 from mtc.stages.limits import to_byte
 from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import bare, bare_kernel, i16
+from mtc_bitstream.jit import bare_kernel
 from mtc_bitstream.layer_header import LayerHeader
 
 WEIGHT_BITS = 6
@@ -35,7 +35,7 @@ def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: L
 
     def finish(sheet: Sheet) -> None:
         fill_planes(sheet, scene)
-        _add_terms(sheet.planes, sheet.area, weights, *rows, depth, np.empty((4, sheet.area.width + LANES), np.int16))
+        _add_terms(sheet.planes, sheet.area, weights, *rows, depth, np.empty(3 * (sheet.stride + LANES), np.int16))
 
     each_sheet(crew, base.shape, p.PLANES, finish)
     return colour
@@ -60,16 +60,20 @@ def _change(s: Spot, channel: int) -> Lanes:
     return (sum(parts, next(parts)) >> WEIGHT_BITS).within(MOST).narrow()
 
 
+def _in_levels(change: Lanes) -> Lanes:
+    return (change + LEVEL // 2) >> 4
+
+
 @sweep
-def _luma_change(s: Spot) -> list[Lanes]:
-    return [_change(s, 0)]
+def _grey_changes(s: Spot) -> list[Lanes]:
+    return [_in_levels(_change(s, 0))]
 
 
 @sweep
 def _colour_changes(s: Spot) -> list[Lanes]:
-    """Of red, green and blue, beside luma's."""
-    blue, red = 4 * _change(s, 1), 4 * _change(s, 2)
-    return [red.high(16 * 1436), -blue.high(16 * 352) - red.high(16 * 731), blue.high(16 * 1815)]
+    luma, blue, red = _change(s, 0), 4 * _change(s, 1), 4 * _change(s, 2)
+    tints = red.high(16 * 1436), -blue.high(16 * 352) - red.high(16 * 731), blue.high(16 * 1815)
+    return [interleave(*(_in_levels(luma + tint) for tint in tints))]
 
 
 @bare_kernel
@@ -80,24 +84,15 @@ def _add_terms(
     base: np.ndarray,
     out: np.ndarray,
     depth: int,
-    lines: np.ndarray,
+    changes: np.ndarray,
 ) -> None:
-    stride, luma, red, green, blue = area.width + 2 * HALO, lines[0], lines[1], lines[2], lines[3]
+    stride = area.width + 2 * HALO
     for line in range(area.height):
         at = (HALO + line) * stride + HALO
-        source, row = base[area.top + line, depth * area.left :], out[area.top + line, depth * area.left :]
-        _luma_change(planes, stride, at, area.width, lines, weights)
         if depth == 1:
-            for x in range(area.width):
-                row[x] = _changed(source[x], luma[x])
+            _grey_changes(planes, (stride, 1), at, area.width, changes, 0, weights)
         else:
-            _colour_changes(planes, stride, at, area.width, lines[1:], weights)
-            for x in range(area.width):
-                row[3 * x] = _changed(source[3 * x], luma[x] + red[x])
-                row[3 * x + 1] = _changed(source[3 * x + 1], luma[x] + green[x])
-                row[3 * x + 2] = _changed(source[3 * x + 2], luma[x] + blue[x])
-
-
-@bare
-def _changed(pixel: int, change: int) -> int:
-    return to_byte(pixel + (i16(change + LEVEL // 2) >> 4))
+            _colour_changes(planes, (stride, 1), at, area.width, changes, 0, weights)
+        source, row = base[area.top + line, depth * area.left :], out[area.top + line, depth * area.left :]
+        for x in range(depth * area.width):
+            row[x] = to_byte(source[x] + changes[x])

@@ -21,7 +21,8 @@ HALO = 12
 MOST_SIDE = 256
 LEVEL = 16
 MOST = 2047  # the strongest texture or change
-SPARE = 0  # the plane that `blur` overwrites
+SPARES = 2  # the first planes, which hold the steps between blurs
+ROWS_AT_ONCE = 4  # neighbouring rows of a blur share most of their work
 WORD = 0xFFFFFFFF
 
 
@@ -78,24 +79,31 @@ def each_sheet(crew: Crew, shape: tuple[int, ...], planes: int, work: Callable[[
     crew.each(lambda area: work(stock.sheet(area)), areas_of(shape[0], shape[1]), name=work.__code__)
 
 
-def chain(source: int, *targets: int, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:
-    """Steps for `blur` that take a plane to ever smoother ones."""
-    return list(zip((source, *targets), targets, spacings, strict=False))
+def chain(source: int, *targets: int | None, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:
+    """Steps for `blur` that take a plane to ever smoother ones. None is not kept. No step may be in place."""
+    planes = [step % SPARES if target is None else target for step, target in enumerate(targets)]
+    return list(zip((source, *planes), planes, spacings, strict=False))
 
 
 @sweep
 def _smooth(s: Spot) -> list[Lanes]:
-    return [(s.near(0, -1, 0) + 2 * s[0] + s.near(0, 1, 0) + 2) >> 2]
+    def taps(before: Lanes, centre: Lanes, after: Lanes) -> Lanes:
+        return (before + 2 * centre + after + 2) >> 2
+
+    rows = [taps(*(s.near(0, down, right) for right in (-1, 0, 1))) for down in range(-1, ROWS_AT_ONCE + 1)]
+    return [taps(*rows[first : first + 3]) for first in range(ROWS_AT_ONCE)]
 
 
 @bare_kernel
 def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
     """For each step (source, target, spacing): taps of 1, 2, 1 that far apart, along rows and then down columns."""
-    for step in range(2 * len(steps)):
-        down = step % 2
-        source, target = SPARE if down else steps[step // 2, 0], steps[step // 2, 1] if down else SPARE
-        reach = steps[step // 2, 2] * (stride if down else 1)
-        _smooth(planes[source:], reach, reach, planes.shape[1] - 2 * reach - LANES, planes[target:, reach:], planes)
+    for step in range(len(steps)):
+        source, target, spacing = steps[step, 0], steps[step, 1], steps[step, 2]
+        pitch = spacing * stride
+        last = planes.shape[1] - (ROWS_AT_ONCE + 1) * pitch - spacing - LANES
+        for start in range(pitch + spacing, last + ROWS_AT_ONCE * pitch, ROWS_AT_ONCE * pitch):
+            at = min(start, last)
+            _smooth(planes[source:], (pitch, spacing), at, pitch, planes[target, at:], pitch, planes)
 
 
 def load(sheet: Sheet, pixels: np.ndarray, first: int) -> None:
@@ -168,4 +176,12 @@ def _gradients(s: Spot) -> list[Lanes]:
 def gradients(planes: np.ndarray, stride: int, source: int, first: int) -> None:
     """Three planes: how steep the slopes are, how much more across than down, and how much more falling than rising."""
     start = stride + 1
-    _gradients(planes[source:], stride, start, planes.shape[1] - 2 * start - LANES, planes[first:, start:], planes)
+    _gradients(
+        planes[source:],
+        (stride, 1),
+        start,
+        planes.shape[1] - 2 * start - LANES,
+        planes[first, start:],
+        planes.shape[1],
+        planes,
+    )

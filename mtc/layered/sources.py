@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered.lanes import Spot, sweep
-from mtc.layered.sheets import HALO, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
+from mtc.layered.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
 from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import BLOCK, count
@@ -23,10 +23,10 @@ UNIT = 64  # the mean magnitude of strong detail
 MOST_DETAIL = 255
 FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of the unit
 
-SHRUNK, SMOOTH, DETAIL, CONTRAST = range(1, 5)
-_SMOOTH = np.array(chain(SHRUNK, SMOOTH, SMOOTH))
-_SPREAD = np.array(chain(CONTRAST, CONTRAST, CONTRAST, CONTRAST))
-_REDDEN = np.array(chain(SHRUNK, SHRUNK))
+SHRUNK, SMOOTH, DETAIL, CONTRAST = range(SPARES, SPARES + 4)
+_SMOOTH = np.array(chain(SHRUNK, None, SMOOTH))
+_SPREAD = np.array(chain(CONTRAST, None, None, CONTRAST))
+_REDDEN = np.array(chain(SMOOTH, SHRUNK))
 
 
 class Sources(NamedTuple):
@@ -53,8 +53,8 @@ def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
         sheet = stock.sheet(area)
         planes, stride = sheet.planes, sheet.stride
         if source == NOISE:
-            draw_noise(area, planes[SHRUNK:])
-            planes[SHRUNK] *= 8
+            draw_noise(area, planes[SMOOTH:])
+            planes[SMOOTH] *= 8
             blur(planes, stride, _REDDEN)
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
@@ -144,4 +144,4 @@ def _divide(s: Spot) -> None:
 
 @bare_kernel
 def _even_out(planes: np.ndarray) -> None:
-    _divide(planes, 0, 0, planes.shape[1], planes, planes)
+    _divide(planes, (0, 0), 0, planes.shape[1], planes, 0, planes)

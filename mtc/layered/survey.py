@@ -19,7 +19,7 @@ LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where
 ORIGINAL, ORIGINAL1, ORIGINAL3 = range(p.TEXTURE, p.TEXTURE + 3)
 TEXTURE_ACTIVITY, GRAIN_ACTIVITY, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(ORIGINAL3 + 1, ORIGINAL3 + 8)
 PLANES = LOST_SLOPES + 3
-_BLURS = np.array(chain(ORIGINAL, ORIGINAL1, ORIGINAL3, ORIGINAL3))
+_BLURS = np.array(chain(ORIGINAL, ORIGINAL1, None, ORIGINAL3))
 _POOLED = np.arange(TEXTURE_ACTIVITY, PLANES)
 _RECTIFIED = np.isin(_POOLED, (LOST, LOST_FINE, OWN_FINE))
 
@@ -91,7 +91,8 @@ def _differences(s: Spot) -> list[Lanes]:
 
 @bare_kernel
 def _compare(planes: np.ndarray, stride: int) -> None:
-    _differences(planes, stride, 0, planes.shape[1] - stride - LANES, planes[TEXTURE_ACTIVITY:], planes)
+    size = planes.shape[1]
+    _differences(planes, (stride, 1), 0, size - stride - LANES, planes[TEXTURE_ACTIVITY:], size, planes)
 
 
 @kernel

@@ -106,6 +106,6 @@ def _chroma_terms(chroma: int, smooth: int, noise: int, smooth_noise: int) -> di
 
 CHANNEL_TERMS = (
     LUMA_TERMS,
-    _chroma_terms(p.CB, p.CB3, p.CB_NOISE, p.CB_NOISE2),
-    _chroma_terms(p.CR, p.CR3, p.CR_NOISE, p.CR_NOISE2),
+    _chroma_terms(p.CB, p.CB3, p.CB_NOISE1, p.CB_NOISE2),
+    _chroma_terms(p.CR, p.CR3, p.CR_NOISE1, p.CR_NOISE2),
 )

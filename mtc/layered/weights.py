@@ -24,7 +24,7 @@ RIDGE = 0.01  # keeps like terms from cancelling each other with large weights
 LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 8)
 PLANES = CR_LOST3 + 1
 _LUMA_BLURS = np.array(chain(LOST, LOST1, LOST2, LOST3))
-_CHROMA_BLURS = np.array(chain(CB_LOST, *[CB_LOST3] * 3) + chain(CR_LOST, *[CR_LOST3] * 3))
+_CHROMA_BLURS = np.array(chain(CB_LOST, None, None, CB_LOST3) + chain(CR_LOST, None, None, CR_LOST3))
 _BANDS = {
     "fine loss": band(LOST, LOST1, present),
     "middle loss": band(LOST1, LOST2, present),
@@ -147,7 +147,7 @@ def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.nda
     """`values` is scratch, with a row for each term. `starts` has each channel's first."""
     stride = area.width + 2 * HALO
     for line in range(0, area.height, ROW_STEP):
-        _values(planes, stride, (HALO + line) * stride + HALO, area.width, values, values)
+        _values(planes, (stride, 1), (HALO + line) * stride + HALO, area.width, values, values.shape[1], values)
         for channel in range(len(starts) - 1):
             for one in range(starts[channel], starts[channel + 1]):
                 for other in range(starts[channel], one + 1):
