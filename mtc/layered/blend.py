@@ -20,8 +20,10 @@ FADES = np.array(
 
 @bare_kernel
 def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarray) -> None:
-    """Add each unit's texture, in the sources' units. One with no pointer takes the first candidate of the noise."""
+    """Fill the plane with each unit's texture, in the sources' units. With no pointer, it is the noise's first."""
     stride, height, first, before = area.width + 2 * HALO, area.height + 2 * HALO, area.top - HALO, area.left - HALO
+    for at in range(len(plane)):
+        plane[at] = 0
     for row in range(max(area.top // CELL - 2, 0), min((area.top + area.height - 1) // CELL + 2, len(cells))):
         for column in range(max(area.left // CELL - 2, 0), min((before + stride) // CELL + 1, cells.shape[1])):
             cell = cells[row, column]

@@ -20,14 +20,15 @@ LUMA_BLURS = np.array(chain(Y, Y1, Y2, Y3))
 SLOPE_BLURS = np.array(
     [step for plane in (STEEP, UPRIGHT, SLANTED) for step in chain(plane, None, None, plane, spacings=(1, 2, 2))]
 )
-TEXTURE_BLURS = np.array(
+GREY_BLURS = np.array(
     chain(SPECKS, SPECKS1)
     + chain(BUSY2, None, BUSY2)
     + chain(TEXTURE, TEXTURE1, TEXTURE2, TEXTURE3, spacings=(1, 2, 2))
     + chain(NOISE, NOISE1, NOISE2)
 )
-CHROMA_BLURS = np.array(
-    chain(CB_NOISE, CB_NOISE1, CB_NOISE2)
+COLOUR_BLURS = np.array(
+    GREY_BLURS.tolist()
+    + chain(CB_NOISE, CB_NOISE1, CB_NOISE2)
     + chain(CR_NOISE, CR_NOISE1, CR_NOISE2)
     + chain(CB, None, None, CB3)
     + chain(CR, None, None, CR3)

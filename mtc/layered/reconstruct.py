@@ -44,14 +44,11 @@ def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: L
 def fill_planes(sheet: Sheet, scene: Scene) -> None:
     planes = sheet.planes
     load_base(sheet, scene.base)
-    planes[p.TEXTURE] = 0
     lay_texture(scene.cells, scene.sources, sheet.area, planes[p.TEXTURE])
     lay_gains(scene.cells, sheet.area, planes[p.GRAIN], planes[p.PRESENT])
     apply_envelopes(planes, scene.envelopes)
     draw_noise(sheet.area, planes[p.NOISE :])
-    blur(planes, sheet.stride, p.TEXTURE_BLURS)
-    if scene.base.ndim == 3:
-        blur(planes, sheet.stride, p.CHROMA_BLURS)
+    blur(planes, sheet.stride, p.COLOUR_BLURS if scene.base.ndim == 3 else p.GREY_BLURS)
 
 
 def _change(s: Spot, channel: int) -> Lanes:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.lanes import Spot, sweep
+from mtc.layered.lanes import Lanes, Spot, sweep
 from mtc.layered.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
 from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
@@ -51,18 +51,14 @@ def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
     def make(part: tuple[int, Area]) -> None:
         source, area = part
         sheet = stock.sheet(area)
-        planes, stride = sheet.planes, sheet.stride
+        planes = sheet.planes
         if source == NOISE:
             draw_noise(area, planes[SMOOTH:])
             planes[SMOOTH] *= 8
-            blur(planes, stride, _REDDEN)
+            blur(planes, sheet.stride, _REDDEN)
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
-        blur(planes, stride, _SMOOTH)
-        np.abs(np.subtract(planes[SHRUNK], planes[SMOOTH], out=planes[DETAIL]), out=planes[CONTRAST])
-        blur(planes, stride, _SPREAD)
-        _even_out(planes)
-        sheet.store(DETAIL, atlas[places[source, 0] :])
+        _even_out(planes, area, _SMOOTH, _SPREAD, atlas[places[source, 0] :])
 
     crew.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
     return Sources(atlas, places)
@@ -138,10 +134,25 @@ def _taps(halves: int, index: int) -> tuple[int, int, int]:
 
 
 @sweep
-def _divide(s: Spot) -> None:
-    s[DETAIL] = s[DETAIL].ratio(UNIT, s[CONTRAST] + FAINT).narrow().within(MOST_DETAIL)
+def _take_detail(s: Spot) -> None:
+    s[DETAIL] = s[SHRUNK] - s[SMOOTH]
+    s[CONTRAST] = abs(s[DETAIL])
+
+
+@sweep
+def _divide(s: Spot) -> list[Lanes]:
+    return [s[DETAIL].ratio(UNIT, s[CONTRAST] + FAINT).narrow().within(MOST_DETAIL)]
 
 
 @bare_kernel
-def _even_out(planes: np.ndarray) -> None:
-    _divide(planes, (0, 0), 0, planes.shape[1], planes, 0, planes)
+def _even_out(planes: np.ndarray, area: Area, smooth: np.ndarray, spread: np.ndarray, source: np.ndarray) -> None:
+    """Put in the source the shrunk picture's detail, over its local contrast."""
+    stride, values = area.width + 2 * HALO, planes[0]
+    blur(planes, stride, smooth)
+    _take_detail(planes, (0, 0), 0, planes.shape[1], planes, 0, planes)
+    blur(planes, stride, spread)
+    for line in range(area.height):
+        _divide(planes, (0, 0), (HALO + line) * stride + HALO, area.width, values, 0, planes)
+        row = source[area.top + line, area.left :]
+        for x in range(area.width):
+            row[x] = values[x]
