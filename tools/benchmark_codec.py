@@ -26,11 +26,11 @@ import numpy as np
 from PIL import Image
 
 import mtc
-from mtc.compare.inputs import plain_pixels
 from mtc.layered import base as av1
 from mtc.layered.decoder import add_layer
 from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
+from mtc.pictures import plain_pixels
 from mtc.settings import DEFAULT_EFFORT, PROFILES, Settings
 from mtc.stages.parallel import Crew
 

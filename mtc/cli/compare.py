@@ -34,11 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.compare import drawings, tables
-    from mtc.compare.inputs import gather, plain_pixels
+    from mtc.compare.inputs import gather
     from mtc.compare.report import Report
     from mtc.compare.trials import Row, mean_rows, run_trials
     from mtc.picture import Picture
-    from mtc.pictures import write_picture
+    from mtc.pictures import plain_pixels, write_picture
 
     settings = Settings(metric=args.metric, match=args.match, effort=args.effort, threads=args.threads)
     own_metric = args.metric if args.match else "none"

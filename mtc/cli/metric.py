@@ -89,9 +89,8 @@ def run(args: argparse.Namespace) -> int:
         args.misuse("--map draws one metric at a time")
 
     import mtc_metrics
-    from mtc.compare.inputs import plain_pixels
     from mtc.picture import Picture
-    from mtc.pictures import output_format, write_picture
+    from mtc.pictures import output_format, plain_pixels, write_picture
 
     if args.map:
         if not mtc_metrics.METRICS[names[0]].local:

@@ -61,9 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.batch.plan import find_inputs
-    from mtc.compare.inputs import plain_pixels
     from mtc.picture import Picture
-    from mtc.pictures import output_format, write_picture
+    from mtc.pictures import output_format, plain_pixels, write_picture
     from mtc_metrics import features
 
     if not os.path.isdir(args.folder):
@@ -100,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _distances(query: Features, paths: list[str], args: argparse.Namespace) -> dict[str, float]:
     """From the query to each picture that can be read and compared."""
-    from mtc.compare.inputs import plain_pixels
+    from mtc.pictures import plain_pixels
     from mtc_metrics import METRICS, distance_matrix, features
 
     distances: dict[str, float] = {}

@@ -1,4 +1,4 @@
-"""The pictures of a comparison: finding them, naming them, and making them something that every codec can take."""
+"""The pictures of a comparison: finding them, and naming them."""
 
 from __future__ import annotations
 
@@ -9,12 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from mtc.batch.plan import find_inputs
 from mtc.files import is_stream, printable
-from mtc.pictures import flatten, read_picture, to_srgb
-from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
 MAX_STEM_BYTES = 100
@@ -54,8 +50,3 @@ def _unique(name: str, taken: set[str]) -> str:
     free = next(candidate for candidate in candidates if candidate.casefold() not in taken)
     taken.add(free.casefold())
     return free
-
-
-def plain_pixels(path: str, max_pixels: int = MAX_PIXELS) -> np.ndarray:
-    """Grey or sRGB pixels over white, so that no codec pays for a profile, alpha or metadata."""
-    return flatten(to_srgb(read_picture(path, max_pixels=max_pixels))).colour

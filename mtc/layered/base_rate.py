@@ -42,20 +42,24 @@ class Bases:
     def between(self, least: float, most: float) -> Base:
         """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""
         levels = Knob(self._start, 0, len(LEVELS) - 1, LEVEL_SLOPE, resolution=1, stepped=True)
-        best = fill(lambda level: self._base(round(level), 0), levels, least, most, TRIES)
-        self._start = best.level
-        if least <= len(best.data) <= most or (best.level >= TRANSPARENT_LEVEL and len(best.data) <= most):
-            return best
-        near = [best] if len(best.data) > most else [best, self._base(best.level + 1, 0)]
-        excesses = {base.level: math.log(2 * len(base.data) / (least + most)) for base in near}
-        for level in sorted(excesses, key=lambda level: abs(excesses[level])):
-            low, high = (0, SHARPEST) if excesses[level] < 0 else (-SOFTEST if len(near) == 1 else -1, 0)
-            sharpness = Knob(-excesses[level] / SHARPNESS_SLOPE, low, high, SHARPNESS_SLOPE, resolution=0.004)
-            base = fill(partial(self._base, level), sharpness, least, most, TRIES)
-            best = min(best, base, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
-            if least <= len(best.data) <= most:
+        slack = max(math.exp(LEVEL_SLOPE) * least / most, 1)  # from this close, the next level would overshoot
+        first = best = fill(lambda level: self._base(round(level), 0), levels, least / slack, most * slack, TRIES)
+        self._start = first.level
+        for level in (first.level, first.level + (1 if len(first.data) < least else -1)):
+            if len(best.data) <= most and (len(best.data) >= least or best.level >= TRANSPARENT_LEVEL):
                 break
+            if 0 <= level < len(LEVELS):
+                other = self._adjusted(level, least, most)
+                best = min(best, other, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
         return best
+
+    def _adjusted(self, level: int, least: float, most: float) -> Base:
+        plain = self._base(level, 0)
+        if least <= len(plain.data) <= most:
+            return plain
+        start = math.log((least + most) / 2 / len(plain.data)) / SHARPNESS_SLOPE
+        low, high = (0, SHARPEST) if start > 0 else (-1 if level else -SOFTEST, 0)
+        return fill(partial(self._base, level), Knob(start, low, high, SHARPNESS_SLOPE, 0.004), least, most, TRIES)
 
     def _base(self, level: int, sharpness: float) -> Base:
         if (level, sharpness) not in self._made:

@@ -18,10 +18,10 @@ from mtc_bitstream.boxes import OVERHEAD, LayeredFile
 from mtc_bitstream.geometry import BLOCK
 
 LAYER_TRIES, ROUNDS = 12, 3
-LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 12, 0.15  # what is first set aside for the layer
+LAYER_HEADER, LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 50, 12, 0.15  # what is first set aside for the layer
 LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
 GENEROSITY = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
-BOLDNESS = ((70, 92), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out
+BOLDNESS = ((82, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out
 
 
 def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
@@ -40,7 +40,7 @@ def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Enco
     bases = Bases(picture, size, settings.effort, passes)
     metadata = len(picture.exif or b"") + len(picture.xmp or b"")
     overhead = OVERHEAD * settings.match
-    layer = min(LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
+    layer = min(LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
     files, stretch = [], LAYER_STRETCH
     for _ in range(ROUNDS):
         most = max(size - overhead - stretch[0] * layer, 1)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mtc.layered import choices, search, weights
+from mtc.layered import choices, products, search, weights
 from mtc.layered.needs import Need, assess, spread
 from mtc.layered.reconstruct import Scene
 from mtc.layered.sources import make_sources
@@ -38,7 +38,7 @@ class Texturing:
         self._shape, self._knots = (count(picture.height, CELL), count(picture.width, CELL)), survey.knots
         self.scene = Scene(base, self.sources, self._choose(0), survey.envelopes)
         del survey
-        self.products = weights.measure(picture.colour, self.scene, crew.during(0.85, 1))
+        self.products = products.measure(picture.colour, self.scene, crew.during(0.85, 1))
         self._weights = weights.fit_weights(self.products, boldness)
 
     def _choose(self, generosity: float) -> np.ndarray:

@@ -1,109 +1,63 @@
-"""The weight of each term, from how it compares with what this picture lost."""
+"""The weight of each term. Only the encoder knows how they come about: a file carries the weights themselves.
 
+A *remedy* is a set of weights that makes up, in one way, for what a picture lost. Its *strength* is linear in
+the picture's *traits*. `python -m tools.fit_strengths` fits the coefficients, and writes `strengths.json`.
+"""
+
+import json
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from pathlib import Path
 
 import numpy as np
 
-from mtc.layered import planes as p
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
-from mtc.layered.reconstruct import WEIGHT_BITS, Scene, fill_planes
-from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
-from mtc.layered.strengths import CHROMA_STRENGTHS, LUMA_STRENGTHS, USUAL_TRAITS
-from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS, Term, band, edge, present, scaled, shade
-from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import bare_kernel
+from mtc.layered.products import Products
+from mtc.layered.reconstruct import WEIGHT_BITS
+from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
-ROW_STEP = 7  # rows between those that are measured; it shares no factor with any block's side
-MOST_EXCESS = 2  # spreads; the strengths were not fitted further out
-RIDGE = 0.01  # keeps like terms from cancelling each other with large weights
+MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
+FITTED = Path(__file__).with_name("strengths.json")
+_FIT = json.loads(FITTED.read_bytes())
 
-# Planes after the decoder's: what the base lost
-LOST, CB_LOST, CR_LOST, LOST1, LOST2, LOST3, CB_LOST3, CR_LOST3 = range(p.PLANES, p.PLANES + 8)
-PLANES = CR_LOST3 + 1
-_LUMA_BLURS = np.array(chain(LOST, LOST1, LOST2, LOST3))
-_CHROMA_BLURS = np.array(chain(CB_LOST, None, None, CB_LOST3) + chain(CR_LOST, None, None, CR_LOST3))
-_BANDS = {
-    "fine loss": band(LOST, LOST1, present),
-    "middle loss": band(LOST1, LOST2, present),
-    "coarse loss": band(LOST2, LOST3, present),
+# The terms that a remedy makes as large as the loss in a band
+BAND_TERMS = {
+    "fine loss": (
+        *("fine", "fine edges", "faint fine", "shock", "steered", "highlights"),
+        *("specks", "fine grain", "steered grain", "faint fine grain"),
+    ),
+    "middle loss": (
+        *("middle", "middle edges", "faint middle", "wide shock", "widely steered"),
+        *("middle texture", "texture on edges", "steered texture", "middle grain", "faint middle grain"),
+    ),
+    "coarse loss": ("coarse", "faint coarse", "coarse texture"),
 }
-_FOR_TRAITS: dict[str, Term] = {
-    "loss": band(LOST, LOST2, present),
-    "size of loss": lambda s: scaled(abs(s[LOST] - s[LOST2]), present(s)),
-    "loss on edges": band(LOST, LOST2, edge),
+# These are parts of other terms, and get the weight that would make the whole so large.
+WHOLES = {
+    "fine edges": "fine",
+    "middle edges": "middle",
+    "texture on edges": "middle texture",
+    "faint fine grain": "fine grain",
+    "faint middle grain": "middle grain",
 }
-_LOSSES = [_BANDS | _FOR_TRAITS] + [
-    {
-        "tinted loss": band(LOST, LOST3, present),
-        "shaded loss": band(LOST, LOST3, shade(colour)),
-        "loss": band(lost, smooth, present),
-    }
-    for colour, lost, smooth in ((p.CB3, CB_LOST, CB_LOST3), (p.CR3, CR_LOST, CR_LOST3))
-]
-_MEASURED = [terms | losses for terms, losses in zip(CHANNEL_TERMS, _LOSSES, strict=True)]
-_STARTS = np.cumsum([0, *map(len, _MEASURED)])
+
+Remedies = dict[str, dict[str, float]]
 
 
-class Products(NamedTuple):
-    """The sums of the products of one channel's terms and losses."""
-
-    names: list[str]
-    sums: np.ndarray
-
-    def ratio(self, first: str, second: str) -> float:
-        """Of their RMS."""
-        energies = self.sums.diagonal() + 1
-        return math.sqrt(energies[self.names.index(first)] / energies[self.names.index(second)])
-
-    def regress(self, terms: list[str], losses: list[str]) -> list[float]:
-        """The weights of the terms that come nearest to the sum of the losses."""
-        rows, columns = ([self.names.index(name) for name in names] for names in (terms, losses))
-        among = self.sums[np.ix_(rows, rows)]
-        among = among + np.diag(RIDGE * among.diagonal() + 1)
-        return list(np.linalg.solve(among, self.sums[np.ix_(rows, columns)].sum(1)))
-
-
-def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
-    depth = 1 if original.ndim == 2 else 3
-    starts = _STARTS[: depth + 1]
-    parts: list[np.ndarray] = []
-
-    def look(sheet: Sheet) -> None:
-        planes = sheet.planes
-        fill_planes(sheet, scene)
-        load(sheet, original, LOST)
-        planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
-        for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
-            blur(planes, sheet.stride, blurs)
-        sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
-        _multiply(planes, sheet.area, starts, np.empty((len(sums), sheet.area.width + LANES), np.int16), sums)
-        parts.append(sums)
-
-    each_sheet(crew, original.shape, PLANES, look)
-    total = np.sum(parts, axis=0).astype(float)
-    return [Products(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)]
-
-
-def luma_remedies(products: Products) -> dict[str, dict[str, float]]:
-    """The weights of each remedy at a strength of 1: least squares, or one term as large as the loss in its band."""
+def _luma_remedies(products: Products) -> Remedies:
     terms = list(LUMA_TERMS)
     sharpeners = terms[: terms.index("middle texture")]
-    remedies = {"least squares": dict(zip(sharpeners, products.regress(sharpeners, list(_BANDS)), strict=True))}
-    for name in terms:
-        strength = LUMA_STRENGTHS[name]
-        remedies[name] = {name: products.ratio(f"{strength.band} loss", strength.like or name)}
+    remedies = {"least squares": dict(zip(sharpeners, products.regress(sharpeners, list(BAND_TERMS)), strict=True))}
+    for loss, names in BAND_TERMS.items():
+        remedies |= {name: {name: products.ratio(loss, WHOLES.get(name, name))} for name in names}
     return remedies
 
 
-def chroma_remedies(products: Products) -> dict[str, dict[str, float]]:
+def _chroma_remedies(products: Products) -> Remedies:
     def fit(terms: list[str], models: list[str] | None = None) -> dict[str, float]:
         return dict(zip(terms, products.regress(models or terms, ["loss"]), strict=True))
 
     return {
-        "least squares": fit(["colour", "tinted detail", "shaded detail"]),
+        "colour by least squares": fit(["colour", "tinted detail", "shaded detail"]),
         "colour": {"colour": products.ratio("loss", "colour")},
         "colour of detail": fit(["tinted detail", "shaded detail"]),
         "colour of texture": fit(["tinted texture", "shaded texture"], ["tinted loss", "shaded loss"]),
@@ -111,48 +65,33 @@ def chroma_remedies(products: Products) -> dict[str, dict[str, float]]:
     }
 
 
-def traits(luma: Products) -> tuple[float, ...]:
-    """In the order of `USUAL_TRAITS`."""
-    return (
-        math.log(luma.ratio("middle loss", "middle")),
-        luma.ratio("loss on edges", "loss"),
-        luma.regress(["size of loss"], ["loss"])[0],
-        math.log(luma.ratio("fine loss", "middle loss")),
-    )
+def remedies(products: list[Products]) -> dict[str, np.ndarray]:
+    """Each remedy's weights, for the terms of every channel."""
+    channels = [_luma_remedies(products[0]), *map(_chroma_remedies, products[1:])]
+    terms = [(found, term) for found, terms in zip(channels, CHANNEL_TERMS, strict=False) for term in terms]
+    names = [name for found in channels[:2] for name in found]
+    return {name: np.array([found.get(name, {}).get(term, 0) for found, term in terms]) for name in names}
+
+
+def traits(luma: Products) -> dict[str, float]:
+    """Of the lost detail."""
+    return {
+        "share": math.log(luma.ratio("middle loss", "middle")),  # beside the detail that the base kept
+        "size": math.log(luma.ratio("loss", "presence")),
+        "fineness": math.log(luma.ratio("fine loss", "middle loss")),
+        "direction": luma.ratio("loss on edges", "loss"),  # how much of it lies where the base's slopes run one way
+        "skew": luma.regress(["size of loss"], ["loss"])[0],  # how much more of it is light than dark
+        "evenness": luma.regress(["presence"], ["size of loss"])[0] / luma.ratio("loss", "presence"),  # mean over RMS
+    }
+
+
+def factors(values: dict[str, float], usual: dict[str, list[float]]) -> np.ndarray:
+    """1, and then by how many spreads each trait is above its mean."""
+    excesses = [(values[name] - mean) / spread for name, (mean, spread) in usual.items()]
+    return np.clip([1, *excesses], -MOST_EXCESS, MOST_EXCESS)
 
 
 def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
-    usual, spread = np.transpose(list(USUAL_TRAITS.values()))
-    excess = np.clip((traits(products[0]) - usual) / spread, -MOST_EXCESS, MOST_EXCESS)
-    luma = {name: row.usual + float(excess @ row.per_trait) for name, row in LUMA_STRENGTHS.items()}
-    weights = []
-    for channel, (terms, measured) in enumerate(zip(CHANNEL_TERMS, products, strict=False)):
-        strengths, remedies = (
-            (CHROMA_STRENGTHS, chroma_remedies(measured)) if channel else (luma, luma_remedies(measured))
-        )
-        weights += [sum(strengths[name] * remedy.get(term, 0) for name, remedy in remedies.items()) for term in terms]
-    return tuple(
-        min(max(round(boldness * weight * (1 << WEIGHT_BITS)), -MOST_WEIGHT), MOST_WEIGHT) for weight in weights
-    )
-
-
-@sweep
-def _values(s: Spot) -> Iterator[Lanes]:
-    """For a grey picture, chroma's are made from whatever its planes hold, and are not used."""
-    return (term(s) for terms in _MEASURED for term in terms.values())
-
-
-@bare_kernel
-def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
-    """`values` is scratch, with a row for each term. `starts` has each channel's first."""
-    stride = area.width + 2 * HALO
-    for line in range(0, area.height, ROW_STEP):
-        _values(planes, (stride, 1), (HALO + line) * stride + HALO, area.width, values, values.shape[1], values)
-        for channel in range(len(starts) - 1):
-            for one in range(starts[channel], starts[channel + 1]):
-                for other in range(starts[channel], one + 1):
-                    total, row, partner = 0, values[one], values[other]
-                    for x in range(area.width):
-                        total += row[x] * partner[x]
-                    products[one, other] += total
-                    products[other, one] = products[one, other]
+    scales = boldness * (1 << WEIGHT_BITS) * factors(traits(products[0]), _FIT["traits"])
+    weights = sum(remedy * np.sum(scales * _FIT["strengths"][name]) for name, remedy in remedies(products).items())
+    return tuple(np.clip(np.rint(weights), -MOST_WEIGHT, MOST_WEIGHT).astype(int).tolist())

@@ -19,6 +19,12 @@ SPACE = (2, 3)  # the axes of a feature map's rows and columns
 BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)()
 
 Maps = list[torch.Tensor]
+Judge = Callable[[torch.Tensor], torch.Tensor]  # a picture's score, which has a gradient
+
+
+def as_tensor(pixels: np.ndarray) -> torch.Tensor:
+    """(1, 3, height, width), from 0 to 255."""
+    return torch.tensor(pixels).permute(2, 0, 1)[None].float()
 
 
 class Networks:
@@ -34,31 +40,36 @@ class Networks:
 
     def against(self, original: np.ndarray) -> Callable[[np.ndarray], dict[str, float]]:
         """A function that gives "dists" and "lpips" for RGB pixels. The original's features are computed once."""
-        for_dists, for_lpips = self._features(original, _hann_pool), self._unit_features(original)
-        return lambda decoded: {
-            "dists": self._dists(for_dists, self._features(decoded, _hann_pool)),
-            "lpips": self._lpips(for_lpips, self._unit_features(decoded)),
-        }
+        judges = {"dists": self.dists(as_tensor(original)), "lpips": self.lpips(as_tensor(original))}
+        return lambda decoded: {name: float(judge(as_tensor(decoded))) for name, judge in judges.items()}
 
-    def _features(self, pixels: np.ndarray, pool: Callable[[torch.Tensor], torch.Tensor]) -> Maps:
+    def dists(self, original: torch.Tensor) -> Judge:
+        features = self._features(original, _hann_pool)
+        return lambda decoded: self._dists(features, self._features(decoded, _hann_pool))
+
+    def lpips(self, original: torch.Tensor) -> Judge:
+        features = self._unit_features(original)
+        return lambda decoded: self._lpips(features, self._unit_features(decoded))
+
+    def _features(self, picture: torch.Tensor, pool: Callable[[torch.Tensor], torch.Tensor]) -> Maps:
         """The picture itself, then the last activation of each stage."""
-        maps = [torch.tensor(pixels).permute(2, 0, 1)[None].float() / 255]
+        maps = [picture / 255]
         mean, deviation = (torch.tensor(values).view(1, 3, 1, 1) for values in (IMAGENET_MEAN, IMAGENET_DEVIATION))
         signal = ((maps[0] - mean) / deviation).contiguous(memory_format=torch.channels_last)
         layers = zip(self._kernels, self._biases, strict=True)
         for stage, depth in enumerate(STAGE_DEPTHS):
-            with torch.no_grad(), torch.autocast("cpu", dtype=torch.bfloat16, enabled=BFLOAT16):
+            with torch.autocast("cpu", dtype=torch.bfloat16, enabled=BFLOAT16):
                 signal = pool(signal) if stage else signal
                 for _ in range(depth):
                     signal = functional.conv2d(signal, *next(layers), padding=1).relu_()
             maps.append(signal.float())
         return maps
 
-    def _unit_features(self, pixels: np.ndarray) -> Maps:
-        maps = self._features(pixels, lambda signal: functional.max_pool2d(signal, 2))[1:]
-        return [each / (each.square().sum(1, keepdim=True).sqrt() + 1e-10) for each in maps]
+    def _unit_features(self, picture: torch.Tensor) -> Maps:
+        maps = self._features(picture, lambda signal: functional.max_pool2d(signal, 2))[1:]
+        return [each / (each.square().sum(1, keepdim=True) + 1e-20).sqrt() for each in maps]
 
-    def _dists(self, first: Maps, second: Maps) -> float:
+    def _dists(self, first: Maps, second: Maps) -> torch.Tensor:
         texture, structure = [], []
         for a, b in zip(first, second, strict=True):
             mean_a, mean_b = a.mean(SPACE, keepdim=True), b.mean(SPACE, keepdim=True)
@@ -66,11 +77,11 @@ class Networks:
             texture.append(_similarity(mean_a * mean_b, mean_a**2 + mean_b**2))
             structure.append(_similarity((a * b).mean(SPACE), a.square().mean(SPACE) + b.square().mean(SPACE)))
         total = self._texture_weights @ torch.cat(texture) + self._structure_weights @ torch.cat(structure)
-        return float(1 - total / (self._texture_weights.sum() + self._structure_weights.sum()))
+        return 1 - total / (self._texture_weights.sum() + self._structure_weights.sum())
 
-    def _lpips(self, first: Maps, second: Maps) -> float:
+    def _lpips(self, first: Maps, second: Maps) -> torch.Tensor:
         stages = zip(first, second, self._lpips_weights, strict=True)
-        return float(sum(((a - b).square() * weights).sum(1).mean() for a, b, weights in stages))
+        return torch.stack([((a - b).square() * weights).sum(1).mean() for a, b, weights in stages]).sum()
 
 
 def _similarity(product: torch.Tensor, squares: torch.Tensor) -> torch.Tensor:

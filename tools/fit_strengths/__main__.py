@@ -1,0 +1,138 @@
+"""Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, LPIPS and PSNR.
+
+It starts from no earlier fit, and rewrites mtc/layered/strengths.json. The set-up is that of `python -m tools.judge`.
+Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
+"""
+
+import argparse
+import json
+import sys
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from mtc import MTCError
+from mtc.compare.inputs import gather
+from mtc.files import explain, write_bytes
+from mtc.layered import weights
+from mtc.pictures import plain_pixels
+from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
+from tools.judge import figures
+from tools.judge.networks import Networks, as_tensor
+from tools.judge.weights import read_weights
+
+START = {"least squares": 1, "colour by least squares": 1, "middle texture": 0.5, "fine grain": 0.4}
+SURVEYED = 120  # examples, for the traits' means and spreads and the remedies' overlaps
+LEARNING_RATE, TRAIT_RATE = 0.035, 0.3  # the second is a share of the first
+LPIPS_WORTH, LPIPS_SIDE = 0.6, 160  # beside DISTS, both in logarithms; LPIPS is local, so a small square will do
+PSNR_LOSS, FIRST_PRICE, PRICE_RATE = 0.95, 0.08, 0.02  # the price of a dB moves until the layer costs that many
+INVENTION_COST = 1.0  # of false texture, were it everywhere
+SHRINKAGE = 0.02  # draws towards 0 the traits' effects, which have few photographs behind them
+RIDGE = 0.05
+REPORT_EVERY = 100
+
+
+def whitening(survey: list[Example]) -> torch.Tensor:
+    """Remedies overlap, which slows descent. In these coordinates each direction changes a picture about as much."""
+    total = 0
+    for example in survey:
+        terms, remedies = example.terms[:, ::4].reshape(len(CHANNELS), -1), np.array(list(example.remedies.values()))
+        overlaps = terms @ terms.T / terms.shape[1] * (CHANNELS[:, None] == CHANNELS)
+        total += remedies @ overlaps @ remedies.T / np.mean((example.original - example.base.astype(float)) ** 2)
+    sizes = np.sqrt(np.diag(total))
+    values, vectors = np.linalg.eigh(total / np.outer(sizes, sizes))
+    return torch.tensor(vectors / np.sqrt(values + RIDGE) @ vectors.T * (np.median(sizes) / sizes)[:, None] ** 0.5)
+
+
+def decoded(example: Example, strengths: torch.Tensor) -> torch.Tensor:
+    term_weights = strengths @ torch.tensor(np.array(list(example.remedies.values())))
+    colours = (term_weights[:, None] * torch.tensor(TO_RGB[CHANNELS])).float()
+    change = torch.einsum("tc,tyx->cyx", colours, torch.from_numpy(example.terms))
+    result = (as_tensor(example.base) + change).clamp(0, 255)
+    return result + (result.round() - result).detach()
+
+
+def detail(picture: torch.Tensor) -> torch.Tensor:
+    """As the judge measures it for false texture."""
+    taps = torch.softmax(-0.5 * (torch.arange(-4.0, 5) / figures.DETAIL_BLUR) ** 2, 0)
+    luma = torch.einsum("c,ncyx->nyx", torch.tensor(figures.LUMA_WEIGHTS), picture)[None]
+    fine = luma[..., 4:-4, 4:-4] - functional.conv2d(luma, torch.outer(taps, taps)[None, None])
+    return (functional.avg_pool2d(fine.square(), figures.DETAIL_BLOCK) + 1e-6).sqrt()
+
+
+def costs(example: Example, picture: torch.Tensor, networks: Networks, rng: np.random.Generator) -> torch.Tensor:
+    """ln DISTS, ln LPIPS, the share of false texture, and the dB that the layer costs."""
+    original, base = as_tensor(example.original), as_tensor(example.base)
+    square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
+    excess = detail(picture) / (figures.FALSE_GAIN * detail(original) + figures.FALSE_MARGIN) - 1
+    return torch.stack(
+        [
+            networks.dists(original)(picture).log(),
+            (networks.lpips(original[square])(picture[square]) + 0.01).log(),
+            torch.sigmoid(12 * excess).mean(),
+            10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),
+        ]
+    )
+
+
+def fit(photos: list[np.ndarray], networks: Networks, steps: int) -> dict[str, dict[str, list[float]]]:
+    rng = np.random.default_rng(0)
+    stream = examples(photos, rng)
+    survey = list(islice(stream, SURVEYED))
+    usual = {name: [float(f([e.traits[name] for e in survey])) for f in (np.mean, np.std)] for name in survey[0].traits}
+    names, axes = list(survey[0].remedies), whitening(survey)
+    del survey
+    start = torch.tensor([[START.get(name, 0.0)] + [0.0] * len(usual) for name in names])
+    rates = torch.tensor([1] + [TRAIT_RATE] * len(usual))
+    moves = torch.zeros(start.shape, dtype=torch.float64, requires_grad=True)
+    optimiser = torch.optim.Adam([moves], LEARNING_RATE, betas=(0.8, 0.99))
+    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0.1, steps)
+    price, history, tables = FIRST_PRICE, [], []
+    for step, example in enumerate(islice(stream, steps), 1):
+        table = start + axes @ (moves * rates)
+        picture = decoded(example, table @ torch.tensor(weights.factors(example.traits, usual)))
+        parts = costs(example, picture, networks, rng)
+        loss = parts @ torch.tensor([1, LPIPS_WORTH, INVENTION_COST, price])
+        optimiser.zero_grad()
+        (loss + SHRINKAGE * (moves * rates)[:, 1:].square().sum()).backward()
+        optimiser.step()
+        schedule.step()
+        history.append(parts.detach().numpy())
+        tables.append(table.detach().numpy())
+        price *= float(np.exp(PRICE_RATE * np.clip(history[-1][-1] - PSNR_LOSS, -1, 1)))
+        if step % REPORT_EVERY == 0:
+            print(f"step {step}: costs {np.mean(history[-REPORT_EVERY:], 0).round(3)}, a dB {price:.3f}", flush=True)
+    return {"traits": usual, "strengths": dict(zip(names, np.mean(tables[-steps // 3 :], 0).tolist(), strict=True))}
+
+
+def as_json(fitted: dict[str, dict[str, list[float]]]) -> str:
+    """With a line for each trait or remedy."""
+    parts = []
+    for title, rows in fitted.items():
+        lines = (f"    {json.dumps(name)}: {np.round(row, 3).tolist()}" for name, row in rows.items())
+        parts.append(f'  "{title}": {{\n' + ",\n".join(lines) + "\n  }")
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m tools.fit_strengths", description=__doc__)
+    parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
+    parser.add_argument("--steps", type=int, default=1200, help="(default: %(default)s)")
+    args = parser.parse_args()
+    inputs, problems = gather(args.inputs)
+    photos = [plain_pixels(item.path) for item in inputs]
+    small = (item.path for item, photo in zip(inputs, photos, strict=True) if min(photo.shape[:2]) < SIDE)
+    if problem := next(iter([*problems, *(f"{path}: under {SIDE} pixels a side" for path in small)]), None):
+        raise MTCError(problem)
+    write_bytes(weights.FITTED, as_json(fit(photos, Networks(*read_weights(args.weights)), args.steps)).encode())
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (MTCError, OSError) as error:
+        sys.exit(f"fit_strengths: {explain(error)}")

@@ -1,0 +1,83 @@
+"""Pieces of photographs at random scales and rates, each with what every remedy would add to its base."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image, ImageFilter
+
+from mtc.layered import planes, weights
+from mtc.layered.base import decode_base
+from mtc.layered.base_rate import Bases
+from mtc.layered.lanes import LANES, Lanes, Spot, sweep
+from mtc.layered.reconstruct import Scene, fill_planes
+from mtc.layered.sheets import HALO, LEVEL, Area, Stock
+from mtc.layered.terms import CHANNEL_TERMS
+from mtc.layered.texturing import Texturing
+from mtc.picture import Picture
+from mtc.settings import DEFAULT_EFFORT, Settings
+from mtc.stages.parallel import Crew
+from mtc_bitstream.jit import bare_kernel
+
+SIDE = 384
+RATES = (0.12, 0.55)
+# Shrinking makes a photograph cleaner than a camera leaves it, so some pieces are sharpened, and some get grain.
+SHARPENED, MOST_SHARPENING = 0.4, 90  # a share of the pieces, and percent
+GRAINY, MOST_GRAIN = 0.4, 2.5  # and levels
+LEAST_TEXTURED = 0.15  # of a piece's cells
+CHANNELS = np.repeat(range(3), [len(terms) for terms in CHANNEL_TERMS])
+TO_RGB = np.array([[1, 1, 1], [0, -0.344, 1.772], [1.402, -0.714, 0]])
+
+
+class Example(NamedTuple):
+    original: np.ndarray
+    base: np.ndarray
+    terms: np.ndarray  # float32 (terms, height, width), in levels
+    remedies: dict[str, np.ndarray]
+    traits: dict[str, float]
+
+
+def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Example]:
+    """Without end. Photographs must be at least `SIDE` each way."""
+    crew = Crew.hire(None)
+    while True:
+        for index in rng.permutation(len(photos)):
+            picture = Picture(_piece(photos[index], rng))
+            size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
+            file = Bases(picture, size, DEFAULT_EFFORT, crew.passes()).between(0.8 * size, 1.2 * size)
+            base = decode_base(file.data, False, crew).colour
+            found = Texturing(picture, base, Settings("layered"), 1, crew)
+            if found.scene.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
+                remedies, traits = weights.remedies(found.products), weights.traits(found.products[0])
+                yield Example(picture.colour, base, _terms(found.scene), remedies, traits)
+
+
+def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    side = round(rng.uniform(SIDE, min(photo.shape[:2])))
+    top, left = (rng.integers(length - side + 1) for length in photo.shape[:2])
+    image = Image.fromarray(photo[top : top + side, left : left + side][:, :: rng.choice((1, -1))]).convert("RGB")
+    image = image.resize((SIDE, SIDE), Image.Resampling.LANCZOS)
+    if rng.random() < SHARPENED:
+        image = image.filter(ImageFilter.UnsharpMask(0.7, int(rng.integers(MOST_SHARPENING)), 0))
+    grain = rng.normal(size=(SIDE, SIDE, 1)) + 0.4 * rng.normal(size=(SIDE, SIDE, 3))
+    grain *= rng.uniform(0, MOST_GRAIN) * (rng.random() < GRAINY)
+    return np.clip(np.rint(np.asarray(image) + grain), 0, 255).astype(np.uint8)
+
+
+def _terms(scene: Scene) -> np.ndarray:
+    sheet = Stock(planes.PLANES).sheet(Area(0, 0, SIDE, SIDE))
+    fill_planes(sheet, scene)
+    values = np.empty((len(CHANNELS), SIDE * sheet.stride + LANES), np.int16)
+    _evaluate(sheet.planes, sheet.stride, values)
+    return values[:, :-LANES].reshape(-1, SIDE, sheet.stride)[..., :SIDE] / np.float32(LEVEL)
+
+
+@sweep
+def _values(s: Spot) -> list[Lanes]:
+    return [term(s) for terms in CHANNEL_TERMS for term in terms.values()]
+
+
+@bare_kernel
+def _evaluate(planes: np.ndarray, stride: int, values: np.ndarray) -> None:
+    _values(planes, (stride, 1), HALO * (stride + 1), SIDE * stride, values, values.shape[1], values)

@@ -1,0 +1,35 @@
+"""Draw docs/side-by-side.png: two samples beside the codec that each profile competes with, at no fewer bytes."""
+
+import io
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+import mtc
+from mtc.compare.peers import PEERS, ladder
+from tools import ROOT
+
+ROWS = (("grass", "layered", "AVIF", 0.25, (60, 100)), ("gravel", "classic", "JPEG", 0.2, (100, 100)))
+HEIGHT, WIDTH, CAPTION, GAP = 230, 290, 24, 6
+
+
+def main() -> None:
+    sheet = Image.new("L", (3 * WIDTH + 2 * GAP, len(ROWS) * (CAPTION + HEIGHT)), "white")
+    for row, (name, profile, peer, rate, (top, left)) in enumerate(ROWS):
+        pixels = np.array(Image.open(ROOT / "samples" / f"{name}.png"))
+        ours = mtc.encode(pixels, profile=profile, rate=rate)
+        theirs = ladder(PEERS[peer], pixels)(len(ours))
+        panels = {
+            "Original": Image.fromarray(pixels),
+            f"{peer}, {len(theirs):,} bytes": Image.open(io.BytesIO(theirs)),
+            f"MTC {profile}, {len(ours):,} bytes": Image.fromarray(mtc.decode(ours)),
+        }
+        for column, (caption, image) in enumerate(panels.items()):
+            x, y = column * (WIDTH + GAP), row * (CAPTION + HEIGHT)
+            ImageDraw.Draw(sheet).text((x + 2, y + 4), caption, "black", font_size=15)
+            sheet.paste(image.crop((left, top, left + WIDTH, top + HEIGHT)), (x, y + CAPTION))
+    sheet.save(ROOT / "docs" / "side-by-side.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()
