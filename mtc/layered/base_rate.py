@@ -45,12 +45,12 @@ class Bases:
         slack = max(math.exp(LEVEL_SLOPE) * least / most, 1)  # from this close, the next level would overshoot
         first = best = fill(lambda level: self._base(round(level), 0), levels, least / slack, most * slack, TRIES)
         self._start = first.level
-        for level in (first.level, first.level + (1 if len(first.data) < least else -1)):
-            if len(best.data) <= most and (len(best.data) >= least or best.level >= TRANSPARENT_LEVEL):
+        onwards = range(first.level, len(LEVELS)) if len(first.data) < least else range(first.level, -1, -1)
+        for tried, level in enumerate(onwards):  # two, or as many as it takes to fit
+            if len(best.data) <= most and (len(best.data) >= least or best.level >= TRANSPARENT_LEVEL or tried >= 2):
                 break
-            if 0 <= level < len(LEVELS):
-                other = self._adjusted(level, least, most)
-                best = min(best, other, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
+            other = self._adjusted(level, least, most)
+            best = min(best, other, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
         return best
 
     def _adjusted(self, level: int, least: float, most: float) -> Base:
