@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mtc_bitstream.fields import Fields, pack_numbers
 
 KNOTS = 8
-LUMA_TERMS, CHROMA_TERMS = 23, 6
+LUMA_TERMS, CHROMA_TERMS = 26, 6
 MOST_WEIGHT = 1023
 MOST_CELLS = 1 << 31
 

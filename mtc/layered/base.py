@@ -24,7 +24,10 @@ LEVELS = (
 )
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
-OPTIONS = {"sharpness": "0"}  # full deblocking and plain rounding: the layer does the sharpening
+OPTIONS = {
+    "sharpness": "0",  # full deblocking and plain rounding: the layer does the sharpening
+    "enable-chroma-deltaq": "0",  # chroma as fine as luma: the layer makes up lost texture better than lost colour
+}
 ENCODED_A_SECOND, DECODED_A_SECOND = 4e6, 1e8  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 EMPTY_EXIF = b"II*\0\x08\0\0\0\0\0\0\0\0\0"

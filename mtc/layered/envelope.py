@@ -57,10 +57,10 @@ def _apply(s: Spot) -> None:
     s[p.GRAIN] = (8 * s[p.GRAIN]).high(16 * grain).at_most(p.MOST_FACTOR)
     for slope in (p.UPRIGHT, p.SLANTED):
         s[slope] = s[slope].ratio(EDGE_SHARE, s[p.STEEP] + FLAT).within(p.FULL).narrow()
-    s[p.SPECKS], s[p.BUSY2] = abs(s[p.TEXTURE]), abs(s[p.Y] - s[p.Y2])
+    s[p.BUSY2] = abs(s[p.Y] - s[p.Y2])
 
 
 @bare_kernel
 def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
-    """Scale the texture and the grain, turn the slopes into directions, and take the magnitudes to be blurred."""
+    """Scale the texture and the grain, turn the slopes into directions, and take the magnitude to be blurred."""
     _apply(planes, (0, 0), 0, planes.shape[1], planes, 0, tables)

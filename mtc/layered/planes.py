@@ -4,7 +4,7 @@ import numpy as np
 
 from mtc.layered.sheets import SPARES, chain
 
-# A digit counts the blurs that a plane has had. BUSY is the magnitude of the base's detail, and SPECKS the texture's.
+# A digit counts the blurs that a plane has had. BUSY is the magnitude of the base's detail.
 Y, CB, CR, Y1, Y2, Y3 = range(SPARES, 8)
 STEEP, UPRIGHT, SLANTED = range(8, 11)  # the last two become shares of the first
 TEXTURE, GRAIN, PRESENT = range(11, 14)  # what the blocks lay down; the first two then take their envelopes
@@ -12,7 +12,7 @@ NOISE, CB_NOISE, CR_NOISE, TEXTURE1, TEXTURE2, TEXTURE3, NOISE1, NOISE2, BUSY2 =
 CB_NOISE1, CR_NOISE1, CB3, CR3 = range(23, 27)
 PLANES = CR3 + 1
 # These take the place of planes that are done with, which keeps more of a sheet in cache.
-SPECKS, SPECKS1, CB_NOISE2, CR_NOISE2 = TEXTURE1, STEEP, CB_NOISE, CR_NOISE
+CB_NOISE2, CR_NOISE2 = CB_NOISE, CR_NOISE
 FULL = 256  # PRESENT's value inside a textured area
 MOST_FACTOR = 2 * FULL - 1
 
@@ -21,8 +21,7 @@ SLOPE_BLURS = np.array(
     [step for plane in (STEEP, UPRIGHT, SLANTED) for step in chain(plane, None, None, plane, spacings=(1, 2, 2))]
 )
 GREY_BLURS = np.array(
-    chain(SPECKS, SPECKS1)
-    + chain(BUSY2, None, BUSY2)
+    chain(BUSY2, None, BUSY2)
     + chain(TEXTURE, TEXTURE1, TEXTURE2, TEXTURE3, spacings=(1, 2, 2))
     + chain(NOISE, NOISE1, NOISE2)
 )

@@ -39,6 +39,10 @@ def _grain(s: Spot) -> Lanes:
     return s[p.GRAIN]
 
 
+def _busy(s: Spot) -> Lanes:
+    return (2 * s[p.BUSY2]).at_most(p.MOST_FACTOR)
+
+
 def _faint_grain(s: Spot) -> Lanes:
     return s[p.GRAIN].at_most(MOST_FAINT_GRAIN)
 
@@ -77,18 +81,22 @@ LUMA_TERMS: dict[str, Term] = {
     "steered": lambda s: scaled(_steer(s, p.Y, 1), present(s)),
     "widely steered": lambda s: scaled(_steer(s, p.Y1, 2), present(s)),
     "highlights": lambda s: scaled(abs(s[p.Y] - s[p.Y2]) - s[p.BUSY2], present(s)),  # light specks unlike dark ones
+    # The base's detail where it is busy, so that strong detail can be raised less than weak
+    "busy fine": lambda s: scaled(band(p.Y, p.Y1, _busy)(s), present(s)),
+    "busy middle": lambda s: scaled(band(p.Y1, p.Y2, _busy)(s), present(s)),
     # The matched texture
+    "fine texture": band(p.TEXTURE, p.TEXTURE1),
     "middle texture": band(p.TEXTURE1, p.TEXTURE2),
     "coarse texture": band(p.TEXTURE2, p.TEXTURE3),
     "texture on edges": band(p.TEXTURE1, p.TEXTURE3, edge),
-    "steered texture": lambda s: _steer(s, p.TEXTURE1, 1),
-    "specks": lambda s: abs(s[p.TEXTURE]) - s[p.SPECKS1],  # its own highlights
+    "busy texture": band(p.TEXTURE1, p.TEXTURE3, _busy),
     # Grain
     "fine grain": band(p.NOISE, p.NOISE1, _grain),
     "middle grain": band(p.NOISE1, p.NOISE2, _grain),
     "steered grain": lambda s: scaled(_steer(s, p.NOISE, 1), s[p.GRAIN]),
     "faint fine grain": band(p.NOISE, p.NOISE1, _faint_grain),
     "faint middle grain": band(p.NOISE1, p.NOISE2, _faint_grain),
+    "busy grain": band(p.NOISE, p.NOISE1, lambda s: (s[p.BUSY2] >> 1).at_most(s[p.GRAIN])),
 }
 
 

@@ -1,6 +1,7 @@
 """Finds the layer for a decoded base."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,11 @@ class Texturing:
         self.scene = Scene(base, self.sources, self._choose(0), survey.envelopes)
         del survey
         self.products = products.measure(picture.colour, self.scene, crew.during(0.85, 1))
-        self._weights = weights.fit_weights(self.products, boldness)
+        self._boldness = boldness
+
+    @cached_property
+    def _weights(self) -> tuple[int, ...]:
+        return weights.fit_weights(self.products, self._boldness)
 
     def _choose(self, generosity: float) -> np.ndarray:
         return choices.choose(self._blocks, self._cells, choices.BIT_PRICE * math.exp(-generosity), self._shape)

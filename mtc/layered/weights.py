@@ -16,18 +16,19 @@ from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
+LEAST_TINT = 0.1
 FITTED = Path(__file__).with_name("strengths.json")
 _FIT = json.loads(FITTED.read_bytes())
 
 # The terms that a remedy makes as large as the loss in a band
 BAND_TERMS = {
     "fine loss": (
-        *("fine", "fine edges", "faint fine", "shock", "steered", "highlights"),
-        *("specks", "fine grain", "steered grain", "faint fine grain"),
+        *("fine", "fine edges", "faint fine", "shock", "steered", "highlights", "busy fine"),
+        *("fine texture", "fine grain", "steered grain", "faint fine grain", "busy grain"),
     ),
     "middle loss": (
-        *("middle", "middle edges", "faint middle", "wide shock", "widely steered"),
-        *("middle texture", "texture on edges", "steered texture", "middle grain", "faint middle grain"),
+        *("middle", "middle edges", "faint middle", "wide shock", "widely steered", "busy middle"),
+        *("middle texture", "texture on edges", "busy texture", "middle grain", "faint middle grain"),
     ),
     "coarse loss": ("coarse", "faint coarse", "coarse texture"),
 }
@@ -45,7 +46,7 @@ Remedies = dict[str, dict[str, float]]
 
 def _luma_remedies(products: Products) -> Remedies:
     terms = list(LUMA_TERMS)
-    sharpeners = terms[: terms.index("middle texture")]
+    sharpeners = terms[: terms.index("fine texture")]
     remedies = {"least squares": dict(zip(sharpeners, products.regress(sharpeners, list(BAND_TERMS)), strict=True))}
     for loss, names in BAND_TERMS.items():
         remedies |= {name: {name: products.ratio(loss, WHOLES.get(name, name))} for name in names}
@@ -73,8 +74,9 @@ def remedies(products: list[Products]) -> dict[str, np.ndarray]:
     return {name: np.array([found.get(name, {}).get(term, 0) for found, term in terms]) for name in names}
 
 
-def traits(luma: Products) -> dict[str, float]:
+def traits(products: list[Products]) -> dict[str, float]:
     """Of the lost detail."""
+    luma, tints = products[0], [chroma.ratio("loss", "tinted loss") for chroma in products[1:]]
     return {
         "share": math.log(luma.ratio("middle loss", "middle")),  # beside the detail that the base kept
         "size": math.log(luma.ratio("loss", "presence")),
@@ -82,6 +84,8 @@ def traits(luma: Products) -> dict[str, float]:
         "direction": luma.ratio("loss on edges", "loss"),  # how much of it lies where the base's slopes run one way
         "skew": luma.regress(["size of loss"], ["loss"])[0],  # how much more of it is light than dark
         "evenness": luma.regress(["presence"], ["size of loss"])[0] / luma.ratio("loss", "presence"),  # mean over RMS
+        "fading": luma.regress(["middle"], ["middle loss"])[0],  # how much of it is the base's own detail, too faint
+        "colour": math.log(math.hypot(*tints, LEAST_TINT)),  # beside luma's
     }
 
 
@@ -92,6 +96,6 @@ def factors(values: dict[str, float], usual: dict[str, list[float]]) -> np.ndarr
 
 
 def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
-    scales = boldness * (1 << WEIGHT_BITS) * factors(traits(products[0]), _FIT["traits"])
+    scales = boldness * (1 << WEIGHT_BITS) * factors(traits(products), _FIT["traits"])
     weights = sum(remedy * np.sum(scales * _FIT["strengths"][name]) for name, remedy in remedies(products).items())
     return tuple(np.clip(np.rint(weights), -MOST_WEIGHT, MOST_WEIGHT).astype(int).tolist())

@@ -142,12 +142,14 @@ def envelope(knots, activity):
 def change(base, fields):
     grey, shape = base.ndim == 2, base.shape[:2]
     texture_knots, grain_knots = np.reshape([fields.number() for _ in range(18)][2:], (2, 8))
-    weights = iter([-(n + 1) // 2 if n % 2 else n // 2 for n in [fields.number() for _ in range(23 if grey else 35)]])
+    weights = iter([-(n + 1) // 2 if n % 2 else n // 2 for n in [fields.number() for _ in range(26 if grey else 38)]])
     units = parse(Payload(fields.read()), -(-shape[0] // 16), -(-shape[1] // 16))
     t, g, present = lay(units, base if grey else (ycc(base)[0] + 8) >> 4)
     wide = np.pad(base, ((EDGE, EDGE), (EDGE, EDGE), (0, 0))[: base.ndim], "edge")
     y, *chroma = [16 * wide] if grey else ycc(wide)
     y1, y2, y3 = blur(y, 1), blur(y, 1, 2), blur(y, 1, 2, 4)
+    b = blur(abs(y - y2), 1, 2)
+    busy = np.minimum(2 * b, 511)
 
     across, down, falling, rising = (
         abs(shift(y1, i, j) - shift(y1, -i, -j)) for i, j in ((0, 1), (1, 0), (1, 1), (-1, 1))
@@ -183,12 +185,13 @@ def change(base, fields):
             (y - y1, y1 - y2, on_edge),
             (clamp(4 * (y - y1), grain), clamp(3 * (y1 - y2), grain), clamp(2 * (y2 - y3), grain), 256),
             (shock(y, y2, 1) - y, shock(y1, y3, 2) - y1, steer(y, 1), steer(y1, 2), present),
-            (abs(y - y2) - blur(abs(y - y2), 1, 2), present),
-            (t1 - t2, t2 - t3, 256),
+            (abs(y - y2) - b, ((y - y1) * busy) >> 8, ((y1 - y2) * busy) >> 8, present),
+            (t0 - t1, t1 - t2, t2 - t3, 256),
             (t1 - t3, on_edge),
-            (steer(t1, 1), abs(t0) - blur(abs(t0), 1), 256),
+            (t1 - t3, busy),
             (n0 - n1, n1 - n2, steer(n0, 1), grain),
             (n0 - n1, n1 - n2, np.minimum(grain, 24)),
+            (n0 - n1, np.minimum(b >> 1, grain)),
         )
     ]
     for n, c in enumerate(chroma, 1):

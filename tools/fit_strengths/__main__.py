@@ -1,6 +1,6 @@
 """Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, LPIPS and PSNR.
 
-It starts from no earlier fit, and rewrites mtc/layered/strengths.json. The set-up is that of `python -m tools.judge`.
+It starts from mtc/layered/strengths.json, and rewrites it. The set-up is that of `python -m tools.judge`.
 Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
 """
 
@@ -24,12 +24,11 @@ from tools.judge import figures
 from tools.judge.networks import Networks, as_tensor
 from tools.judge.weights import read_weights
 
-START = {"least squares": 1, "colour by least squares": 1, "middle texture": 0.5, "fine grain": 0.4}
-SURVEYED = 120  # examples, for the traits' means and spreads and the remedies' overlaps
-LEARNING_RATE, TRAIT_RATE = 0.035, 0.3  # the second is a share of the first
-LPIPS_WORTH, LPIPS_SIDE = 0.6, 160  # beside DISTS, both in logarithms; LPIPS is local, so a small square will do
-PSNR_LOSS, FIRST_PRICE, PRICE_RATE = 0.95, 0.08, 0.02  # the price of a dB moves until the layer costs that many
-INVENTION_COST = 1.0  # of false texture, were it everywhere
+SURVEYED = 100  # examples, for the traits' means and spreads and the remedies' overlaps
+LEARNING_RATE, TRAIT_RATE = 0.025, 0.35  # the second is a share of the first
+# The scores count by their roots. A share of a high score is worth more bytes than the same share of a low one.
+WORTHS = {"root DISTS": 6.0, "root LPIPS": 1.5, "false texture": 1.0, "dB lost": 0.005}
+LPIPS_SIDE = 128  # LPIPS is local, so a small square will do
 SHRINKAGE = 0.02  # draws towards 0 the traits' effects, which have few photographs behind them
 RIDGE = 0.05
 REPORT_EVERY = 100
@@ -64,14 +63,14 @@ def detail(picture: torch.Tensor) -> torch.Tensor:
 
 
 def costs(example: Example, picture: torch.Tensor, networks: Networks, rng: np.random.Generator) -> torch.Tensor:
-    """ln DISTS, ln LPIPS, the share of false texture, and the dB that the layer costs."""
+    """In the order of `WORTHS`."""
     original, base = as_tensor(example.original), as_tensor(example.base)
     square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
     excess = detail(picture) / (figures.FALSE_GAIN * detail(original) + figures.FALSE_MARGIN) - 1
     return torch.stack(
         [
-            networks.dists(original)(picture).log(),
-            (networks.lpips(original[square])(picture[square]) + 0.01).log(),
+            networks.dists(original)(picture).sqrt(),
+            (networks.lpips(original[square])(picture[square]) + 0.01).sqrt(),
             torch.sigmoid(12 * excess).mean(),
             10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),
         ]
@@ -79,32 +78,33 @@ def costs(example: Example, picture: torch.Tensor, networks: Networks, rng: np.r
 
 
 def fit(photos: list[np.ndarray], networks: Networks, steps: int) -> dict[str, dict[str, list[float]]]:
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(steps)
     stream = examples(photos, rng)
     survey = list(islice(stream, SURVEYED))
     usual = {name: [float(f([e.traits[name] for e in survey])) for f in (np.mean, np.std)] for name in survey[0].traits}
     names, axes = list(survey[0].remedies), whitening(survey)
     del survey
-    start = torch.tensor([[START.get(name, 0.0)] + [0.0] * len(usual) for name in names])
+    earlier = json.loads(weights.FITTED.read_bytes())["strengths"]  # a new remedy or trait starts at 0
+    start = torch.tensor([(earlier.get(name, []) + [0.0] * (1 + len(usual)))[: 1 + len(usual)] for name in names])
     rates = torch.tensor([1] + [TRAIT_RATE] * len(usual))
     moves = torch.zeros(start.shape, dtype=torch.float64, requires_grad=True)
     optimiser = torch.optim.Adam([moves], LEARNING_RATE, betas=(0.8, 0.99))
     schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0.1, steps)
-    price, history, tables = FIRST_PRICE, [], []
+    history, tables = [], []
     for step, example in enumerate(islice(stream, steps), 1):
         table = start + axes @ (moves * rates)
         picture = decoded(example, table @ torch.tensor(weights.factors(example.traits, usual)))
         parts = costs(example, picture, networks, rng)
-        loss = parts @ torch.tensor([1, LPIPS_WORTH, INVENTION_COST, price])
+        loss = parts @ torch.tensor(list(WORTHS.values()))
         optimiser.zero_grad()
         (loss + SHRINKAGE * (moves * rates)[:, 1:].square().sum()).backward()
         optimiser.step()
         schedule.step()
         history.append(parts.detach().numpy())
         tables.append(table.detach().numpy())
-        price *= float(np.exp(PRICE_RATE * np.clip(history[-1][-1] - PSNR_LOSS, -1, 1)))
         if step % REPORT_EVERY == 0:
-            print(f"step {step}: costs {np.mean(history[-REPORT_EVERY:], 0).round(3)}, a dB {price:.3f}", flush=True)
+            means = zip(WORTHS, np.mean(history[-REPORT_EVERY:], 0), strict=True)
+            print(f"step {step}:", ", ".join(f"{name} {mean:.3f}" for name, mean in means), flush=True)
     return {"traits": usual, "strengths": dict(zip(names, np.mean(tables[-steps // 3 :], 0).tolist(), strict=True))}
 
 

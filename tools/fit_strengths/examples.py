@@ -49,7 +49,7 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
             base = decode_base(file.data, False, crew).colour
             found = Texturing(picture, base, Settings("layered"), 1, crew)
             if found.scene.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
-                remedies, traits = weights.remedies(found.products), weights.traits(found.products[0])
+                remedies, traits = weights.remedies(found.products), weights.traits(found.products)
                 yield Example(picture.colour, base, _terms(found.scene), remedies, traits)
 
 
