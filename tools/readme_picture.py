@@ -9,12 +9,12 @@ import mtc
 from mtc.compare.peers import PEERS, ladder
 from tools import ROOT
 
-ROWS = (("grass", "layered", "AVIF", 0.25, (60, 100)), ("gravel", "classic", "JPEG", 0.2, (100, 100)))
+ROWS = (("cat", "layered", "AVIF", 0.25, (20, 100)), ("grass", "classic", "JPEG", 0.25, (60, 100)))
 HEIGHT, WIDTH, CAPTION, GAP = 230, 290, 24, 6
 
 
 def main() -> None:
-    sheet = Image.new("L", (3 * WIDTH + 2 * GAP, len(ROWS) * (CAPTION + HEIGHT)), "white")
+    sheet = Image.new("RGB", (3 * WIDTH + 2 * GAP, len(ROWS) * (CAPTION + HEIGHT)), "white")
     for row, (name, profile, peer, rate, (top, left)) in enumerate(ROWS):
         pixels = np.array(Image.open(ROOT / "samples" / f"{name}.png"))
         ours = mtc.encode(pixels, profile=profile, rate=rate)
