@@ -11,7 +11,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Picture:
-    """Upright 8-bit pixels, and what travels with them. Arrays are C-contiguous and writable."""
+    """Upright 8-bit pixels, and what travels with them. Arrays are C-contiguous, and writable but for an AV1 base."""
 
     colour: np.ndarray  # uint8, (height, width) for grey or (height, width, 3) for RGB
     alpha: np.ndarray | None = None  # uint8, (height, width), not premultiplied

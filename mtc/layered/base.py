@@ -100,6 +100,7 @@ def _samples(image: AvifImageFile) -> np.ndarray:
 
 
 def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXELS) -> Picture:
+    """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
     image = open_base(avif)
     check_size(*image.size, max_pixels)
     if coded_size(avif) not in (None, image.size):  # libavif would scale the frame, to any size that is claimed
@@ -111,5 +112,6 @@ def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXE
     if not grey and samples.shape[2] < 3:
         raise damaged("its layer is for colour, and its base is grey")
     alpha = samples[..., -1].copy() if image.has_transparency_data else None
-    colour = samples[..., 0] if grey else samples[..., :3]
-    return Picture(colour.copy(), alpha, image.info.get("icc_profile"), image.info.get("exif"), image.info.get("xmp"))
+    colour = np.ascontiguousarray(samples[..., 0] if grey else samples[..., :3])
+    colour.flags.writeable = False  # always, or the kernels would be compiled for both kinds
+    return Picture(colour, alpha, image.info.get("icc_profile"), image.info.get("exif"), image.info.get("xmp"))

@@ -13,9 +13,8 @@ from mtc_bitstream.layer_header import Layer
 
 def decode(file: LayeredFile, max_pixels: int, crew: Crew) -> Picture:
     base = decode_base(file.base, file.grey, crew.during(0, 0.3), max_pixels)
-    if file.layer is None:
-        return base
-    return replace(base, colour=add_layer(base.colour, file.layer, crew.during(0.3, 1)))
+    colour = base.colour.copy() if file.layer is None else add_layer(base.colour, file.layer, crew.during(0.3, 1))
+    return replace(base, colour=colour)
 
 
 def add_layer(base: np.ndarray, layer: Layer, crew: Crew) -> np.ndarray:

@@ -15,7 +15,7 @@ SRGB_CURVE = (2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)  # g, a, b, c a
 PARAMETER_COUNTS = (1, 3, 4, 5, 7)  # for each type of parametric curve
 COLORANT_TAGS = (b"rXYZ", b"gXYZ", b"bXYZ")
 CURVE_TAGS = (b"rTRC", b"gTRC", b"bTRC")
-GREY, RGB, CMYK = b"GRAY", b"RGB ", b"CMYK"
+GREY, RGB = b"GRAY", b"RGB "
 
 
 def colour_space(profile: bytes) -> bytes:
