@@ -44,6 +44,7 @@ class Texturing:
 
     @cached_property
     def _weights(self) -> tuple[int, ...]:
+        """Put off until a layer is drawn, so that `tools.fit_strengths` can measure a remedy that has no fit yet."""
         return weights.fit_weights(self.products, self._boldness)
 
     def _choose(self, generosity: float) -> np.ndarray:

@@ -16,7 +16,7 @@ from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
-LEAST_TINT = 0.1
+LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
 FITTED = Path(__file__).with_name("strengths.json")
 _FIT = json.loads(FITTED.read_bytes())
 

@@ -78,7 +78,7 @@ def costs(example: Example, picture: torch.Tensor, networks: Networks, rng: np.r
 
 
 def fit(photos: list[np.ndarray], networks: Networks, steps: int) -> dict[str, dict[str, list[float]]]:
-    rng = np.random.default_rng(steps)
+    rng = np.random.default_rng(steps)  # a further fit, of another length, sees other pieces
     stream = examples(photos, rng)
     survey = list(islice(stream, SURVEYED))
     usual = {name: [float(f([e.traits[name] for e in survey])) for f in (np.mean, np.std)] for name in survey[0].traits}
