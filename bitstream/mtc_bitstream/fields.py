@@ -40,6 +40,10 @@ class Fields:
         self._position += count
         return self._data[self._position - count : self._position]
 
+    def unsigned(self, size: int) -> int:
+        """That many bytes, highest first."""
+        return int.from_bytes(self.take(size))
+
     def number(self, name: str, low: int, high: int) -> int:
         value = 0
         for place in range(LONGEST_NUMBER):
