@@ -19,6 +19,7 @@ def encode(
     size: int | None = None,
     quality: float | None = None,
     profile: str = "classic",
+    chroma: str | int | None = None,
     metric: str = METRICS[0],
     match: bool = True,
     effort: int = DEFAULT_EFFORT,
@@ -36,9 +37,12 @@ def encode(
         size: The most bytes that the whole file may take.
         quality: From 0 to 100, in one pass. Give at most one of `rate`, `size` and `quality`; the default is
             quality 50.
-        profile: "classic" for a .mtc file, or "layered" for an AVIF with a layer of texture.
-        metric: What judges a match: "lri+b", "stsim2" or "none".
-        match: False turns texture matching off.
+        profile: "classic" for a .mtc file, "plain" for a standard AVIF whose texture every viewer shows, or
+            "layered" for an AVIF with a layer of texture that `decode` adds.
+        chroma: "420" halves the resolution of colour, and "444" keeps it. The default is "420" for the plain
+            profile and "444" for the layered one. The classic profile has only "444".
+        metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none".
+        match: False turns texture matching off, and the plain profile's grain.
         effort: From 1 (quick) to 5 (thorough).
         strip: Leave out EXIF and XMP. The colour profile stays.
         threads: The default is every core. The bytes do not depend on it.
@@ -52,7 +56,7 @@ def encode(
     from mtc.conversions import Encoding
     from mtc.pictures import from_array, from_image
 
-    settings = Settings(profile, rate, size, quality, metric, match, effort, threads)
+    settings = Settings(profile, rate, size, quality, metric, match, effort, threads, chroma=chroma)
     _check_max_pixels(max_pixels)
     if isinstance(pixels, Image.Image):
         picture = from_image(pixels, max_pixels=max_pixels)

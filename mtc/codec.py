@@ -30,6 +30,8 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
 
     if settings.profile == "classic":
         from mtc.classic.encoder import encode
+    elif settings.profile == "plain":
+        from mtc.plain.encoder import encode
     else:
         from mtc.layered.encoder import encode
     with _memory_checked():

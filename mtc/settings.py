@@ -8,7 +8,9 @@ from numbers import Integral, Real
 
 from mtc_bitstream.errors import MTCError
 
-PROFILES = {"classic": ".mtc", "layered": ".avif"}
+PROFILES = {"classic": ".mtc", "plain": ".avif", "layered": ".avif"}
+CHROMAS = ("420", "444")
+DEFAULT_CHROMAS = {"classic": "444", "plain": "420", "layered": "444"}
 METRICS = ("lri+b", "stsim2", "none")
 DEFAULT_QUALITY = 50
 DEFAULT_EFFORT = 3
@@ -40,6 +42,7 @@ class Settings:
     effort: int = DEFAULT_EFFORT
     threads: int | None = None  # None: every core
     pointers: bool = True  # False leaves the layer only noise, so that the pointers' worth can be measured
+    chroma: str | int | None = None  # None: the profile's own
 
     def __post_init__(self) -> None:
         for name, value, choices in (("profile", self.profile, tuple(PROFILES)), ("metric", self.metric, METRICS)):
@@ -47,6 +50,10 @@ class Settings:
                 raise MTCError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
         if sum(value is not None for value in (self.rate, self.size, self.quality)) > 1:
             raise MTCError("give only one of rate, size and quality")
+        if self.chosen_chroma not in CHROMAS:
+            raise MTCError(f"chroma must be one of {', '.join(CHROMAS)}, not {self.chroma!r}")
+        if self.profile == "classic" and self.chosen_chroma != DEFAULT_CHROMAS["classic"]:
+            raise MTCError("the classic profile always has chroma 444; the plain and layered profiles take 420")
         check_number("rate", self.rate, 1e-6)
         check_number("size", self.size, 1, whole=True)
         check_number("quality", self.quality, 0, 100)
@@ -56,6 +63,10 @@ class Settings:
     @property
     def chosen_quality(self) -> float:
         return DEFAULT_QUALITY if self.quality is None else float(self.quality)
+
+    @property
+    def chosen_chroma(self) -> str:
+        return DEFAULT_CHROMAS[self.profile] if self.chroma is None else str(self.chroma).replace(":", "")
 
     def budget(self, pixels: int) -> int | None:
         """The most bytes that the file may take, if there is a most."""

@@ -26,11 +26,12 @@ import numpy as np
 from PIL import Image
 
 import mtc
-from mtc.layered import base as av1
+from mtc.layered.base import decode_base
 from mtc.layered.decoder import add_layer
 from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
 from mtc.pictures import plain_pixels
+from mtc.plain import av1
 from mtc.settings import DEFAULT_EFFORT, PROFILES, Settings
 from mtc.stages.parallel import Crew
 
@@ -70,7 +71,7 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    base = av1.decode_base(
+    base = decode_base(
         av1.encode_base(picture, av1.level_of(QUALITY), DEFAULT_EFFORT, Crew(2)), pixels.ndim == 2, Crew(2)
     ).colour
     _, layer = Texturing(picture, base, settings, 1, Crew(1)).layer(0)

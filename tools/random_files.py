@@ -3,8 +3,8 @@
 import numpy as np
 
 import mtc
-from mtc.layered.base import encode_base
 from mtc.picture import Picture
+from mtc.plain.av1 import encode_base
 from mtc.stages.parallel import Crew
 from mtc_bitstream import classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha

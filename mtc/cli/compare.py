@@ -1,4 +1,4 @@
-"""Measure both profiles against JPEG, WebP and AVIF at equal rates.
+"""Measure the three profiles against JPEG, WebP and AVIF at equal rates.
 
 Prints a table, and writes into FOLDER: report.html, which needs no other file,
 results.csv, curves.png, and a side-by-side sheet for each picture and rate.

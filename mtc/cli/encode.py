@@ -1,7 +1,8 @@
 """Compress a picture, or a folder of them.
 
 IN is PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, AVIF or MTC. An OUT that ends in .avif
-gets the layered profile, and any other the classic one. - is standard input or output.
+gets the layered profile, and any other the classic one. --profile plain writes a
+standard AVIF whose texture every viewer shows. - is standard input or output.
 """
 
 from __future__ import annotations
@@ -13,10 +14,11 @@ import sys
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
 from mtc.files import check_outputs, is_stream, naming, write_bytes
-from mtc.settings import DEFAULT_QUALITY, PROFILES, Settings
+from mtc.settings import CHROMAS, DEFAULT_QUALITY, PROFILES, Settings
 from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
+  mtc encode photo.jpg photo.avif --rate 0.3 --profile plain
   mtc encode photo.jpg photo.avif --rate 0.3
   mtc encode photo.png photo.mtc --size 20000 --strip
   mtc encode photos/ small/ --profile layered -q 40
@@ -34,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-q", "--quality", type=float, metavar="0..100", help=f"one pass at this quality (default: {DEFAULT_QUALITY})"
     )
     parser.add_argument("--profile", choices=tuple(PROFILES), help="override what OUT's extension says")
+    parser.add_argument(
+        "--chroma", choices=CHROMAS, help="the resolution of colour (default: 420 for plain, 444 for layered)"
+    )
     parser.add_argument("--strip", action="store_true", help="leave out EXIF and XMP")
     parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode")
     options.add_run_options(parser)
@@ -48,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
 
     folder = is_folder_job(args)
     profile = args.profile or ("classic" if folder else _profile_named_by(args.output))
-    settings = Settings(profile, args.rate, args.size, args.quality, args.metric, args.match, args.effort, args.threads)
+    search = args.metric, args.match, args.effort, args.threads
+    settings = Settings(profile, args.rate, args.size, args.quality, *search, chroma=args.chroma)
     encoding = Encoding(settings, args.strip, args.max_pixels)
     if folder:
         if args.recon:
@@ -69,7 +75,8 @@ def run(args: argparse.Namespace) -> int:
         size = len(encoded.data)
         rate = 8 * size / (picture.width * picture.height)
         piped = is_stream(args.output) or is_stream(args.recon)
-        summary = f"{args.output}: {size} bytes, {rate:.3f} bpp, {encoded.matched_share:.0%} matched"
+        texture = "" if profile == "plain" else f", {encoded.matched_share:.0%} matched"
+        summary = f"{args.output}: {size} bytes, {rate:.3f} bpp{texture}"
         show(summary, sys.stderr if piped else sys.stdout)
     return 0
 
@@ -80,5 +87,5 @@ def _profile_named_by(output: str) -> str:
 
     extension = os.path.splitext(output)[1].lower()
     if extension in FORMATS and extension not in PROFILES.values():  # IN and OUT swapped, or decode meant
-        raise MTCError(f"{output}: encode writes {' or '.join(PROFILES.values())}; mtc decode writes {extension}")
+        raise MTCError(f"{output}: encode writes .mtc or .avif; mtc decode writes {extension}")
     return profile_for(output)

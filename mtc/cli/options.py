@@ -17,9 +17,9 @@ def count(text: str) -> int:
 def add_search_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("texture matching")
     group.add_argument(
-        "--metric", choices=METRICS, default=METRICS[0], help="what judges a match (default: %(default)s)"
+        "--metric", choices=METRICS, default=METRICS[0], help="what judges a match, or grain (default: %(default)s)"
     )
-    group.add_argument("--no-match", dest="match", action="store_false", help="turn matching off")
+    group.add_argument("--no-match", dest="match", action="store_false", help="turn matching off, or grain")
     group.add_argument(
         "--effort",
         type=int,

@@ -14,11 +14,10 @@ from mtc.compare.tables import footnotes, metric_label
 from mtc.compare.trials import CODECS, METRICS, OURS, Row, Trial
 
 # Okabe and Ito's colours, with markers, so that the curves differ without colour vision too.
-STYLES = dict(
-    zip(CODECS, zip(("#777777", "#009e73", "#0072b2", "#e69f00", "#d55e00"), "sv^Do", strict=True), strict=True)
-)
+COLOURS = ("#777777", "#009e73", "#0072b2", "#e69f00", "#cc79a7", "#d55e00")
+STYLES = dict(zip(CODECS, zip(COLOURS, "sv^DPo", strict=True), strict=True))
 PANEL_SIDE = 512  # pixels; a sheet shows this much of the centre, unscaled
-PANEL_COLUMNS = 3
+PANEL_COLUMNS = 4
 CAPTION_HEIGHT, CAPTION_WIDTH, CAPTION_FONT, GAP = 26, 240, 15, 6  # pixels
 
 

@@ -6,11 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from mtc.layered import base as av1
-from mtc.layered.base_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.layered.base import decode_base
 from mtc.layered.reconstruct import reconstruct
 from mtc.layered.texturing import Texturing
 from mtc.picture import Encoded, Picture
+from mtc.plain import av1
+from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc.stages.rate import LEAST_FILL, Budget, Knob, fill
@@ -30,14 +31,16 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     if size is not None:
         return _within(size, picture, settings, crew)
     level = av1.level_of(settings.chosen_quality)
-    base = Base(av1.encode_base(picture, level, settings.effort, crew.during(0, 0.7)), level)
+    base = Base(
+        av1.encode_base(picture, level, settings.effort, crew.during(0, 0.7), chroma=settings.chosen_chroma), level
+    )
     return _files_on(base, picture, settings, crew.during(0.7, 1))(GENEROSITY.start)
 
 
 def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     pixels = picture.width * picture.height
     passes = crew.passes()
-    bases = Bases(picture, size, settings.effort, passes)
+    bases = Bases(picture, size, settings, passes)
     metadata = len(picture.exif or b"") + len(picture.xmp or b"")
     overhead = OVERHEAD * settings.match
     layer = min(LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
@@ -62,7 +65,7 @@ def _without_layer(base: Base, picture: Picture, settings: Settings) -> Encoded:
     """An empty layer still brings the checksum, and tells grey from colour."""
     grey = picture.colour.ndim == 2
     data = LayeredFile(base.data, grey, None).to_bytes() if settings.match else base.data
-    return Encoded(data, 0.0, lambda: av1.decode_base(base.data, grey, Crew(1)))
+    return Encoded(data, 0.0, lambda: decode_base(base.data, grey, Crew(1)))
 
 
 def _files_on(base: Base, picture: Picture, settings: Settings, crew: Crew) -> Callable[[float], Encoded]:
@@ -71,7 +74,7 @@ def _files_on(base: Base, picture: Picture, settings: Settings, crew: Crew) -> C
     if not (settings.match and boldness):
         return lambda generosity: _without_layer(base, picture, settings)
     grey = picture.colour.ndim == 2
-    decoded = av1.decode_base(base.data, grey, Crew(crew.threads))
+    decoded = decode_base(base.data, grey, Crew(crew.threads))
     texturing = Texturing(picture, decoded.colour, settings, boldness, crew)
 
     def file_at(generosity: float) -> Encoded:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.base import LEVELS, encode_base
 from mtc.picture import Picture
+from mtc.plain.av1 import LEVELS, encode_base
+from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc.stages.rate import MOST_ALPHA_SHARE, Knob, fill
 
@@ -31,8 +32,8 @@ class Base(NamedTuple):
 class Bases:
     """The bases of one picture for one budget. Each is encoded once."""
 
-    def __init__(self, picture: Picture, budget: int, effort: int, passes: Iterator[Crew]) -> None:
-        self._picture, self._effort, self._passes = picture, effort, passes
+    def __init__(self, picture: Picture, budget: int, settings: Settings, passes: Iterator[Crew]) -> None:
+        self._picture, self._settings, self._passes = picture, settings, passes
         self._exact_alpha = picture.alpha is None or _alpha_bytes(picture, next(passes)) <= MOST_ALPHA_SHARE * budget
         self._made: dict[tuple[int, float], Base] = {}
         metadata = sum(len(part or b"") for part in (picture.exif, picture.xmp, picture.icc))
@@ -64,7 +65,15 @@ class Bases:
     def _base(self, level: int, sharpness: float) -> Base:
         if (level, sharpness) not in self._made:
             crew, exact = next(self._passes), self._exact_alpha
-            data = encode_base(self._picture, level, self._effort, crew, softening=-sharpness, exact_alpha=exact)
+            data = encode_base(
+                self._picture,
+                level,
+                self._settings.effort,
+                crew,
+                softening=-sharpness,
+                exact_alpha=exact,
+                chroma=self._settings.chosen_chroma,
+            )
             self._made[level, sharpness] = Base(data, level)
         return self._made[level, sharpness]
 

@@ -24,7 +24,7 @@ def test_a_bad_file_sets_the_exit_code_and_the_rest_are_compared(comparison):
     folder, code, printed = comparison
     assert code == 1 and "Mean of 2 pictures" in printed
     assert "LRI+b*" in printed and "STSIM2*" not in printed and "not an independent judge" in printed
-    assert len(read_rows(folder)) == 2 * 3 * 5
+    assert len(read_rows(folder)) == 2 * 3 * 6
     assert Image.open(folder / "curves.png").width > 500
 
 

@@ -9,14 +9,14 @@ from PIL import Image, ImageFilter
 
 from mtc.layered import planes, weights
 from mtc.layered.base import decode_base
-from mtc.layered.base_rate import Bases
 from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.layered.reconstruct import Scene, fill_planes
 from mtc.layered.sheets import HALO, LEVEL, Area, Stock
 from mtc.layered.terms import CHANNEL_TERMS
 from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
-from mtc.settings import DEFAULT_EFFORT, Settings
+from mtc.plain.av1_rate import Bases
+from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream.jit import bare_kernel
 
@@ -45,7 +45,7 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
         for index in rng.permutation(len(photos)):
             picture = Picture(_piece(photos[index], rng))
             size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
-            file = Bases(picture, size, DEFAULT_EFFORT, crew.passes()).between(0.8 * size, 1.2 * size)
+            file = Bases(picture, size, Settings("layered"), crew.passes()).between(0.8 * size, 1.2 * size)
             base = decode_base(file.data, False, crew).colour
             found = Texturing(picture, base, Settings("layered"), 1, crew)
             if found.scene.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
