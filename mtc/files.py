@@ -6,10 +6,11 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from mtc.overwriting import DoubtfulOutput, is_named_like
 from mtc_bitstream.errors import MTCError
 
 PathLike = str | os.PathLike[str]
@@ -17,6 +18,8 @@ PathLike = str | os.PathLike[str]
 STREAM = "-"
 NEW_FILE_MODE = 0o666  # before the umask
 OPEN_FILES = "/proc/self/fd"  # where Linux lets us give a name to a file that has none
+
+_doubtful: dict[str, DoubtfulOutput] = {}  # by real path: what `check_outputs` leaves for `write_bytes` to settle
 
 
 def is_stream(path: PathLike) -> bool:
@@ -54,10 +57,23 @@ def read_bytes(path: PathLike) -> bytes:
     return sys.stdin.buffer.read()
 
 
-def check_outputs(inputs: Iterable[PathLike], outputs: Iterable[PathLike | None]) -> None:
-    """Refuse, before any long work, outputs that would replace an input or each other, or cannot be written."""
+def check_outputs(
+    inputs: Iterable[PathLike],
+    outputs: Iterable[PathLike | None],
+    *,
+    force: bool = False,
+    extensions: Collection[str] = (),
+) -> None:
+    """Refuse, before any long work, outputs that would replace an input or each other, or cannot be written.
+
+    An output with an input's extension, or a first output with none of `extensions`, may be a file that a glob
+    named. Without `force`, `write_bytes` then replaces only the command's own earlier output. That check waits for
+    the new bytes, because they are one of its proofs.
+    """
+    inputs = list(inputs)
+    named = tuple(os.fspath(path) for path in inputs if not is_stream(path))
     taken = {identity(path): "the output would overwrite the input" for path in inputs}
-    for path in outputs:
+    for index, path in enumerate(outputs):
         if path is None:
             continue
         key = STREAM if is_stream(path) else identity(path)
@@ -65,6 +81,11 @@ def check_outputs(inputs: Iterable[PathLike], outputs: Iterable[PathLike | None]
             raise MTCError(f"{os.fspath(path)}: {taken[key]}")
         taken[key] = "named for two different outputs"
         _check_writable(path)
+        foreign = index == 0 and extensions and os.path.splitext(path)[1].lower() not in extensions
+        if not is_stream(path) and (foreign or is_named_like(os.fspath(path), named)):
+            _doubtful[os.path.realpath(path)] = DoubtfulOutput(os.fspath(path), named, force)
+        else:
+            _doubtful.pop(os.path.realpath(path), None)
 
 
 def identity(path: PathLike) -> object:
@@ -73,7 +94,11 @@ def identity(path: PathLike) -> object:
         status = os.fstat(sys.stdin.fileno()) if is_stream(path) else os.stat(path)
     except (OSError, AttributeError):
         return None if is_stream(path) else os.path.realpath(path)
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    if status.st_ino:
+        return status.st_dev, status.st_ino
+    return None if is_stream(path) else os.path.normcase(os.path.realpath(path))  # some network drives number no files
 
 
 def _check_writable(path: PathLike) -> None:
@@ -100,6 +125,10 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         elif os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be renamed over
             with open(path, "wb") as device:
                 _write_all(device, data)
+        elif doubtful := _doubtful.pop(os.path.realpath(path), None):
+            doubtful.check(data)
+            _replace(os.path.realpath(path), data)
+            doubtful.record(data)
         else:
             _replace(os.path.realpath(path), data)
     except OSError as error:

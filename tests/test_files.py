@@ -95,5 +95,15 @@ def test_impossible_outputs_are_refused(tmp_path, monkeypatch, outputs, cause):
         files.check_outputs([], outputs)
 
 
+def test_files_with_no_inode_numbers_are_told_apart_by_path(tmp_path, monkeypatch):
+    for name in "ab":
+        (tmp_path / name).write_bytes(b"x")
+    real = os.stat
+    monkeypatch.setattr(os, "stat", lambda *a, **k: os.stat_result((real(*a, **k)[0], 0, *real(*a, **k)[2:])))
+    assert files.identity(tmp_path / "a") != files.identity(tmp_path / "b")
+    with pytest.raises(MTCError, match="overwrite the input"):
+        files.check_outputs([tmp_path / "a"], [f"{tmp_path}/./a"])
+
+
 def test_names_cannot_steer_a_terminal():
     assert files.printable("żółć 猫\x1b[2J\n\udcff") == "żółć 猫\\x1b[2J\\n\\udcff"

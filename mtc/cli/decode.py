@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     if is_folder_job(args):
         return convert_folder(Decoding(extension, args.strip, args.max_pixels), args)
 
-    check_outputs([args.input], [args.output])
+    check_outputs([args.input], [args.output], force=args.force, extensions=FORMATS)
     decoding = Decoding(extension if args.format else output_format(args.output), args.strip, args.max_pixels)
     data = read_bytes(args.input)
     with naming(args.input), progress_bar("decoding", quiet=args.quiet) as progress:

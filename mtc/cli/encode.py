@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
             raise MTCError("--recon needs a single picture, not a folder")
         return convert_folder(encoding, args)
 
-    check_outputs([args.input], [args.output, args.recon])
+    check_outputs([args.input], [args.output, args.recon], force=args.force, extensions=PROFILES.values())
     if args.recon:
         output_format(args.recon)
     picture = read_picture(args.input, max_pixels=args.max_pixels)

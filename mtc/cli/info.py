@@ -21,13 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="FILE", help="a .mtc or .avif file, or - for standard input")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--map", metavar="PNG", help="draw which blocks were matched, and from where")
+    options.add_force(parser)
     options.add_max_pixels(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from mtc import codec
 
-    check_outputs([args.input], [args.map])
+    check_outputs([args.input], [args.map], force=args.force)
     data = read_bytes(args.input)
     with naming(args.input):
         facts = codec.describe(data)

@@ -45,9 +45,13 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quiet", action="store_true", help="show no summary, notes or progress")
 
 
+def add_force(parser: argparse.ArgumentParser, *, also: str = "") -> None:
+    parser.add_argument("--force", action="store_true", help=f"replace a file that is not an earlier output{also}")
+
+
 def add_folder_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("folders")
-    group.add_argument("--force", action="store_true", help="redo the files that an earlier run finished")
+    add_force(parser, also="; in a folder, redo what an earlier run finished")
     group.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
 
 
