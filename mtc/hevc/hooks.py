@@ -28,10 +28,12 @@ class Hooks(NamedTuple):
 
     rough: dict[int, Measure]
     full: dict[int, Measure]
+    judged_whole: range  # the sizes whose quarters are put together and measured as one block, to decide a split
 
 
 def make_hooks(rough: str | Distortion, full: str | Distortion) -> Hooks:
-    return Hooks(_by_size(rough, satd, MAX_SAMPLE), _by_size(full, ssd, MAX_SAMPLE**2))
+    judged_whole = range(HYBRID_PIXEL_LOG2 + 1, CTU_LOG2 + 1) if full == "hybrid" else range(0)
+    return Hooks(_by_size(rough, satd, MAX_SAMPLE), _by_size(full, ssd, MAX_SAMPLE**2), judged_whole)
 
 
 def _by_size(choice: str | Distortion, usual: Measure, peak: int) -> dict[int, Measure]:

@@ -52,10 +52,10 @@ class Search:
             whole = self._whole(x, y, log2, self._bin_costs[contexts.PART_MODE + 1])
             split, flag_cost = self._four_blocks, self._bin_costs[contexts.PART_MODE]
 
-        if self._hooks.full[log2] is self._hooks.full[log2 - 1]:
-            parts = split(x, y, log2, flag_cost, whole.cost)
-        else:
+        if log2 in self._hooks.judged_whole:
             parts = self._measured_whole(x, y, log2, split(x, y, log2, flag_cost, np.inf))
+        else:
+            parts = split(x, y, log2, flag_cost, whole.cost)
         if parts.cost < whole.cost:
             return parts
         self._keep_luma(x, y, log2, whole.units[0].luma[0])
@@ -100,7 +100,11 @@ class Search:
         return cost + (4 - quarters_done) * self._chooser.least_cost >= to_beat
 
     def _measured_whole(self, x: int, y: int, log2: int, parts: _Outcome) -> _Outcome:
-        """Quarters chosen by another measure are judged as one block by this size's, so that like meets like."""
+        """Judge the quarters as one block, so that like meets like.
+
+        Their own distortions may come from another measure. Even STSIM's do not add up: a smaller block has noisier
+        statistics, so four quarters score worse than the block that they make.
+        """
         plane = self._chooser.luma
         joined = plane.decoded[None, y : y + (1 << log2), x : x + (1 << log2)].copy()
         distortion = self._hooks.full[log2](plane.original(x, y, log2), joined).item()

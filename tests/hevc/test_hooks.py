@@ -66,12 +66,17 @@ def test_hybrid_is_ssd_up_to_16_and_stsim_above(gravel):
     strip = gravel[:24, :96]  # too low for any larger block
     assert hevc.encode(strip, metric="hybrid").data == hevc.encode(strip).data
     block, other = gravel[:32, :32].copy(), gravel[None, 32:64, :32].copy()
-    for hybrid, stsim in zip(make_hooks("hybrid", "hybrid"), make_hooks("stsim", "stsim"), strict=True):
+    for hybrid, stsim in zip(make_hooks("hybrid", "hybrid")[:2], make_hooks("stsim", "stsim")[:2], strict=True):
         assert hybrid[5](block, other) == stsim[5](block, other)
 
 
 def test_hybrid_does_not_split_merely_because_squared_errors_are_smaller_numbers(gravel):
     assert np.mean(hevc.encode(gravel[:128, :128], qp=45, metric="hybrid").depths <= 1) > 0.5
+
+
+def test_hybrid_splits_a_photograph_otherwise_than_stsim(cat):
+    hybrid, stsim = (hevc.encode(cat[:192, :192, 1], metric=metric).depths for metric in ("hybrid", "stsim"))
+    assert np.mean(hybrid != stsim) >= 0.2
 
 
 @pytest.mark.parametrize(("axis", "mode"), [(0, 26), (1, 10)])
