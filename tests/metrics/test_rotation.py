@@ -50,9 +50,7 @@ def test_ri_lri_plus_is_the_product_of_its_factors():
 
 
 def lebc_histogram(x):
-    every = responses(x)
-    chosen = np.array([kind[kind.var(axis=(1, 2)).argmax()] for scale in every for kind in scale])
-    chosen[::2] = np.abs(chosen[::2])
+    chosen = np.abs(responses(x)).max(axis=2).reshape(6, *x.shape)
     norm = np.sqrt((chosen**2).sum(axis=0))
     channels = [x, *(chosen * np.log(1 + norm / 0.03) / norm)]
     pattern = sum(2**bit * (channel >= channel.mean()) for bit, channel in enumerate(channels))
@@ -75,9 +73,10 @@ def test_quarter_turns_and_contrast_change_nothing(name):
         assert score(a, 2 * np.rot90(a, turns) + 1, name) == pytest.approx(score(a, a, name), abs=1e-3)
 
 
-def test_ri_lri_plus_knows_a_texture_at_any_angle():
+@pytest.mark.parametrize("metric", ["ri-lri+", "lebc"])
+def test_a_texture_is_known_at_any_angle(metric):
     names = ("brick", "grass", "gravel")
     upright = [patch(name, 96, at=32) for name in names]
     for index, name in enumerate(names):
         turned = ndimage.rotate(patch(name, 160), 35, reshape=False)[32:128, 32:128]
-        assert np.argmin([score(turned, known, "ri-lri+") for known in upright]) == index
+        assert np.argmin([score(turned, known, metric) for known in upright]) == index
