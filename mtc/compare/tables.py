@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 from collections.abc import Sequence
 
 from mtc.compare.trials import METRICS, PATCH_SIDE, Row
+from mtc.spreadsheets import as_text, format_csv
 
 BIAS_MARK = "*"
-FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that begins so
 TEXT_COLUMNS = ("codec", "note")
 
 
@@ -50,14 +48,11 @@ def text_lines(rows: Sequence[Row], own_metric: str) -> list[str]:
 
 
 def csv_bytes(rows: Sequence[Row], own_metric: str) -> bytes:
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow(["picture", "rate", "codec", "bytes", "bpp", *METRICS, "matched_share", "encoder_metric", "note"])
+    lines = [["picture", "rate", "codec", "bytes", "bpp", *METRICS, "matched_share", "encoder_metric", "note"]]
     for row in rows:
         figures = [_figure(value, ".9g", "") for value in (row.size, row.bpp, *row.scores.values(), row.matched_share)]
-        picture = "'" + row.picture if row.picture.lstrip().startswith(FORMULA_STARTS) else row.picture
-        writer.writerow([picture, row.rate, row.codec, *figures, own_metric, row.note])
-    return file.getvalue().encode()
+        lines.append([as_text(row.picture), str(row.rate), row.codec, *figures, own_metric, row.note])
+    return format_csv(lines)
 
 
 def _figure(value: float, layout: str, missing: str = "-") -> str:

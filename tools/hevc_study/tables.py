@@ -1,13 +1,11 @@
 """The study's figures as CSV, and their summary as Markdown."""
 
-import csv
-import io
 import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from mtc.compare.tables import FORMULA_STARTS
+from mtc.spreadsheets import as_text, format_csv
 from tools.hevc_reference import bd_rate
 from tools.hevc_study.runs import BLOCK_SIDES, X265, Run, distinct, mean_depth_shares, select
 
@@ -16,13 +14,10 @@ USUAL_QPS = (22, 27, 32, 37)  # those at which BD-rates are commonly given
 
 
 def csv_bytes(runs: list[Run]) -> bytes:
-    file = io.StringIO()
-    writer = csv.writer(file)
-    writer.writerow([*Run._fields[:-1], *(f"share_{side}x{side}" for side in BLOCK_SIDES)])
+    rows = [[*Run._fields[:-1], *(f"share_{side}x{side}" for side in BLOCK_SIDES)]]
     for picture, encoder, *figures, shares in runs:
-        name = f"'{picture}" if picture.lstrip().startswith(FORMULA_STARTS) else picture
-        writer.writerow([name, encoder, *("" if math.isnan(x) else f"{x:.9g}" for x in (*figures, *shares))])
-    return file.getvalue().encode()
+        rows.append([as_text(picture), encoder, *("" if math.isnan(x) else f"{x:.9g}" for x in (*figures, *shares))])
+    return format_csv(rows)
 
 
 def gabor_ratio(runs: list[Run], tested: Run) -> float:
