@@ -10,66 +10,129 @@ from __future__ import annotations
 import argparse
 import os
 import sys
+from contextlib import nullcontext
+from dataclasses import replace
 
 from mtc import hevc
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
-from mtc.files import check_outputs, is_stream, write_bytes
-from mtc.hevc.api import DEFAULT_QP, check_qp
+from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
+from mtc.hevc import yuv
+from mtc.hevc.api import DEFAULT_QP
+from mtc.hevc.checks import check_qp, check_whole
 from mtc.hevc.limits import MAX_QP, MAX_SAMPLE
+from mtc.hevc.qp_map import block_side, read_offsets
 from mtc.picture import Picture
 from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
   mtc hevc photo.png photo.hevc --qp 32
   mtc hevc bark.png bark.hevc --qp 47 --metric stsim --recon bark-decoded.png
+  mtc hevc clip.y4m clip.hevc --frame 10 --qp-map offsets.csv --recon decoded.y4m
+  mtc hevc clip.yuv clip.hevc --size 352x288
 """
+STREAM_FILES = (".hevc", ".h265", ".265", ".bin")
+YUV_FILES = (yuv.Y4M, yuv.RAW)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", metavar="IN", help="a picture")
+    parser.add_argument("input", metavar="IN", help="a picture; or Y4M or raw YUV, 8-bit 4:2:0, coded unconverted")
     parser.add_argument("output", metavar="OUT.hevc", help="the stream")
     parser.add_argument(
         "--qp", type=int, default=DEFAULT_QP, metavar="N", help=f"from 0, finest, to {MAX_QP} (default: %(default)s)"
     )
     parser.add_argument("--metric", choices=hevc.METRICS, default=hevc.METRICS[0], help="(default: %(default)s)")
-    parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode; if grey, its luma")
+    parser.add_argument(
+        "--qp-map", metavar="FILE", help="an offset to the QP for each block of 64, 32, 16 or 8 pixels: CSV or .npy"
+    )
+    parser.add_argument("--frame", type=int, default=0, metavar="N", help="of Y4M or YUV, from 0 (default: 0)")
+    parser.add_argument("--size", type=_size, metavar="WxH", help="of raw YUV (default: the size in its name)")
+    parser.add_argument(
+        "--recon", metavar="FILE", help="also write what will be decoded: a picture, or the planes as .y4m or .yuv"
+    )
     options.add_max_pixels(parser)
+    options.add_force(parser)
     parser.add_argument("--quiet", action="store_true", help="show no summary, notes or progress")
 
 
+def _size(text: str) -> tuple[int, int]:
+    found = yuv.SIZE.fullmatch(text)
+    if not found:
+        raise argparse.ArgumentTypeError(f"must be a width and a height, as in 352x288, not {text!r}")
+    return int(found[1]), int(found[2])
+
+
 def run(args: argparse.Namespace) -> int:
-    from mtc.pictures import output_format, read_picture, to_srgb, write_picture
+    from mtc.pictures import output_format
     from mtc.pictures.write import FORMATS
 
     check_qp(args.qp)
-    check_outputs([args.input], [args.output, args.recon])
-    if os.path.splitext(args.output)[1].lower() in FORMATS:  # IN and OUT swapped, most likely
+    check_whole("--frame", args.frame, 0)
+    check_outputs(
+        filter(None, [args.input, args.qp_map]), [args.output, args.recon], force=args.force, extensions=STREAM_FILES
+    )
+    if _extension(args.output) in (*FORMATS, *YUV_FILES):  # IN and OUT swapped, most likely
         raise MTCError(f"{args.output}: the output is an HEVC stream, not a picture file; name it .hevc")
-    if args.recon:
+    if args.recon and _extension(args.recon) not in YUV_FILES:
         output_format(args.recon)
-    picture = to_srgb(read_picture(args.input, max_pixels=args.max_pixels))
+    source = _read(args)
+    pixels = source.pixels if isinstance(source, Picture) else source
+    height, width = (source.colour if isinstance(source, Picture) else source.planes[0]).shape[:2]
+    offsets = None
+    if args.qp_map:
+        offsets = read_offsets(args.qp_map)
+        with naming(args.qp_map):
+            block_side(offsets.shape, (height, width))
     with progress_bar("encoding", quiet=args.quiet) as progress:
         encoded = hevc.encode(
-            picture.pixels, qp=args.qp, metric=args.metric, max_pixels=args.max_pixels, progress=progress
+            pixels, qp=args.qp, metric=args.metric, qp_offsets=offsets, max_pixels=args.max_pixels, progress=progress
         )
     write_bytes(args.output, encoded.data)
-    show_notes(args.input, (*picture.notes, *_losses(picture, encoded)), quiet=args.quiet)
+    show_notes(args.input, _notes(source, encoded), quiet=args.quiet)
     if args.recon:
-        show_notes(args.recon, write_picture(args.recon, Picture(encoded.reconstruction)), quiet=args.quiet)
+        show_notes(args.recon, _write_recon(args.recon, source, encoded), quiet=args.quiet)
     if not args.quiet:
-        rate = 8 * len(encoded.data) / (picture.width * picture.height)
         stream = sys.stderr if is_stream(args.output) or is_stream(args.recon) else sys.stdout
-        show(f"{args.output}: {len(encoded.data)} bytes, {rate:.3f} bpp", stream)
+        show(f"{args.output}: {len(encoded.data)} bytes, {8 * len(encoded.data) / (width * height):.3f} bpp", stream)
     return 0
 
 
-def _losses(picture: Picture, encoded: hevc.Encoded) -> list[str]:
+def _extension(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
+    from mtc.pictures import to_srgb
+    from mtc.pictures.read import format_of, parse_any
+
+    if is_stream(args.input) and (sys.stdin is None or sys.stdin.isatty()):
+        read_bytes(args.input)  # which refuses a terminal
+    with nullcontext(sys.stdin.buffer) if is_stream(args.input) else open(args.input, "rb") as file, naming(args.input):
+        source = yuv.Source(file, args.input, args.max_pixels)
+        if source.is_yuv or (args.size and not format_of(source.start)):
+            return source.frame(args.frame, args.size)
+        if args.size or args.frame:
+            raise MTCError("--size and --frame are for raw YUV and Y4M, and this is neither")
+        return to_srgb(parse_any(source.start + file.read(), max_pixels=args.max_pixels))
+
+
+def _write_recon(path: str, source: Picture | hevc.Frame, encoded: hevc.Encoded) -> tuple[str, ...]:
+    from mtc.hevc.colour import from_srgb
+    from mtc.pictures import write_picture
+
+    if _extension(path) not in YUV_FILES:
+        return write_picture(path, Picture(encoded.reconstruction))
+    frame = from_srgb(encoded.planes) if isinstance(source, Picture) else replace(source, planes=encoded.planes)
+    write_bytes(path, yuv.frame_bytes(frame, _extension(path)))
+    return ()
+
+
+def _notes(source: Picture | hevc.Frame, encoded: hevc.Encoded) -> list[str]:
     """What a player will show differently from the input, coding apart."""
-    notes = []
-    if picture.alpha is not None and picture.alpha.min() < MAX_SAMPLE:
+    notes = list(source.notes) if isinstance(source, Picture) else []
+    if isinstance(source, Picture) and source.alpha is not None and source.alpha.min() < MAX_SAMPLE:
         notes.append("the stream has no transparency, so the picture was laid over white")
     height, width = encoded.planes[0].shape
-    if (height, width) != (picture.height, picture.width):
+    if (height, width) != encoded.reconstruction.shape[:2]:
         notes.append(f"4:2:0 has no odd sizes, so decoders give {width}x{height}, with the edge repeated")
     return notes

@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from mtc.settings import MAX_PIXELS, check_number
+from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
+from .checks import check_qp, check_whole
+from .frame import Frame, chroma_shape
 from .headers import annex_b_stream
-from .limits import MAX_QP, MID_SAMPLE, MIN_TU_LOG2
+from .limits import MID_SAMPLE, MIN_TU_LOG2
+from .qp_map import QpOffset, make_qp_map
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from PIL import Image
 
 METRICS = ("ssd", "stsim", "lri", "hybrid")
@@ -36,24 +40,30 @@ class Encoded:
 
 
 def encode(
-    pixels: np.ndarray | Image.Image,
+    pixels: np.ndarray | Image.Image | Frame,
     *,
     qp: int = DEFAULT_QP,
     metric: str | Distortion = "ssd",
     rough: str | Distortion | None = None,
     full: str | Distortion | None = None,
+    qp_offsets: ArrayLike | QpOffset | None = None,
+    qp_block: int | None = None,
     max_pixels: int = MAX_PIXELS,
     progress: Callable[[float], None] | None = None,
 ) -> Encoded:
     """Code a picture as one 8-bit 4:2:0 HEVC intra frame, after Naser, Ricordel and Le Callet (VPQM 2015).
 
     Args:
-        pixels: An array or Pillow image. It is converted to sRGB, and any transparency is laid over white.
+        pixels: An array or Pillow image, which is converted to sRGB with any transparency laid over white; or a
+            `Frame`, whose samples are not converted.
         qp: The quantisation parameter, from 0 (finest) to 51.
         metric: One of `METRICS` or a `Distortion`, for both hooks.
         rough: Replaces `metric` in the rough choice of modes, where "ssd" means SATD. A `Distortion` of an NxN block
             is multiplied by 255 N^2.
         full: Replaces `metric` in the full decision of mode and split, where the factor is 255^2 N^2.
+        qp_offsets: What is added to `qp` in each block: an array with a row for each row of blocks, or a `QpOffset`.
+            Offsets are rounded, and the sums are held within 0..51.
+        qp_block: The side of those blocks: 64, 32, 16 or 8. An array's shape implies it; a function's default is 16.
         max_pixels: A larger picture is refused.
         progress: Called with the share done, up to 1, after each 64x64 block.
 
@@ -61,34 +71,27 @@ def encode(
         MTCError: For an unusable picture or option, or a `Distortion` that returns no finite number of 0 or more.
     """
     check_qp(qp)
-    _check_whole("max_pixels", max_pixels, 1)
+    check_whole("max_pixels", max_pixels, 1)
     for name, choice in (("metric", metric), ("rough", rough), ("full", full)):
         known = callable(choice) or (isinstance(choice, str) and choice in METRICS)
         if not known and (choice is not None or name == "metric"):
             raise MTCError(f"{name} must be a function or one of {', '.join(METRICS)}, not {choice!r}")
 
-    from PIL import Image
-
-    from mtc.pictures import flatten, from_array, from_image, to_srgb
-
-    from .colour import to_planes, to_rgb
+    from .colour import to_rgb
     from .encoder import encode_slice
     from .hooks import make_hooks
 
-    if isinstance(pixels, Image.Image):
-        picture = from_image(pixels, max_pixels=max_pixels)
-    else:
-        picture = from_array(pixels, max_pixels=max_pixels)
-    picture = flatten(to_srgb(picture))
-    height, width = picture.height, picture.width
+    frame = _frame_of(pixels, max_pixels)
+    height, width = frame.planes[0].shape
+    qps = make_qp_map(frame.planes[0], int(qp), qp_offsets, qp_block)
     hooks = make_hooks(metric if rough is None else rough, metric if full is None else full)
-    slice_data, search = encode_slice(to_planes(picture.colour), int(qp), hooks, progress)
+    slice_data, search = encode_slice(frame.planes, qps, hooks, progress)
 
     planes = _output_planes(search.decoded, height, width)
-    shown = planes[0] if picture.colour.ndim == 2 else to_rgb(planes)
+    shown = planes[0] if len(frame.planes) == 1 else to_rgb(planes, frame.full_range)
     blocks = np.s_[: -(-height >> MIN_TU_LOG2), : -(-width >> MIN_TU_LOG2)]
     return Encoded(
-        data=annex_b_stream(width, height, int(qp), slice_data),
+        data=annex_b_stream(frame, qps, slice_data, srgb=frame is not pixels),
         reconstruction=shown[:height, :width].copy(),
         planes=planes,
         modes=search.modes[blocks].copy(),
@@ -96,19 +99,28 @@ def encode(
     )
 
 
-def check_qp(qp: int) -> None:
-    _check_whole("qp", qp, 0, MAX_QP)
+def _frame_of(pixels: np.ndarray | Image.Image | Frame, max_pixels: int) -> Frame:
+    from PIL import Image
 
+    from mtc.pictures import flatten, from_array, from_image, to_srgb
+    from mtc.pictures.arrays import check_size
 
-def _check_whole(name: str, value: object, *limits: int) -> None:
-    if value is None:
-        raise MTCError(f"{name} must be a whole number, not None")
-    check_number(name, value, *limits, whole=True)
+    from .colour import to_frame
+
+    if isinstance(pixels, Frame):
+        height, width = pixels.planes[0].shape
+        check_size(width, height, max_pixels)
+        return pixels
+    if isinstance(pixels, Image.Image):
+        picture = from_image(pixels, max_pixels=max_pixels)
+    else:
+        picture = from_array(pixels, max_pixels=max_pixels)
+    return to_frame(flatten(to_srgb(picture)).colour)
 
 
 def _output_planes(decoded: tuple[np.ndarray, ...], height: int, width: int) -> tuple[np.ndarray, ...]:
     """The conformance window's contents. Grey pictures have neutral chroma."""
-    rows, columns = (height + 1) // 2, (width + 1) // 2
+    rows, columns = chroma_shape(height, width)
     chroma = [plane[:rows, :columns].copy() for plane in decoded[1:]]
     neutral = (np.full((rows, columns), MID_SAMPLE, np.uint8) for _ in range(2))
     return decoded[0][: 2 * rows, : 2 * columns].copy(), *(chroma or neutral)

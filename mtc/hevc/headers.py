@@ -2,7 +2,9 @@
 
 import re
 
+from .frame import SITINGS, Frame
 from .limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_CU_SIZE, MIN_TU_LOG2
+from .qp_map import QpMap
 
 START_CODE = b"\0\0\0\1"
 NAL_IDR, NAL_VPS, NAL_SPS, NAL_PPS = 20, 32, 33, 34
@@ -31,7 +33,7 @@ UNLIMITED_LEVEL = 255
 
 UNSPECIFIED_VIDEO_FORMAT = 5
 SRGB_PRIMARIES, SRGB_TRANSFER, BT601_MATRIX = 1, 13, 6
-CENTRED_CHROMA = 1
+STATED_ASPECT = 255
 
 
 class _Fields:
@@ -66,14 +68,15 @@ def coded_length(length: int) -> int:
     return length + -length % MIN_CU_SIZE
 
 
-def annex_b_stream(width: int, height: int, qp: int, slice_data: bytes) -> bytes:
-    """A complete stream of one picture."""
+def annex_b_stream(frame: Frame, qps: QpMap, slice_data: bytes, *, srgb: bool) -> bytes:
+    """A complete stream of one picture. Its colours are stated only if the planes were made from `srgb` pixels."""
+    height, width = frame.planes[0].shape
     level = lowest_level(coded_length(width), coded_length(height), len(slice_data))
     return (
         nal_unit(NAL_VPS, _video_parameters(level))
-        + nal_unit(NAL_SPS, _sequence_parameters(width, height, level))
-        + nal_unit(NAL_PPS, _picture_parameters())
-        + nal_unit(NAL_IDR, _slice_header(qp) + slice_data)
+        + nal_unit(NAL_SPS, _sequence_parameters(frame, level, srgb))
+        + nal_unit(NAL_PPS, _picture_parameters(qps))
+        + nal_unit(NAL_IDR, _slice_header(qps.slice_qp) + slice_data)
     )
 
 
@@ -119,7 +122,8 @@ def _video_parameters(level: int) -> bytes:
     return fields.finish()
 
 
-def _sequence_parameters(width: int, height: int, level: int) -> bytes:
+def _sequence_parameters(frame: Frame, level: int, srgb: bool) -> bytes:
+    height, width = frame.planes[0].shape
     fields = _Fields()
     fields.zeros(7)  # video parameter set 0, one sub-layer
     fields.fixed(1)  # temporal_id_nesting_flag
@@ -139,31 +143,40 @@ def _sequence_parameters(width: int, height: int, level: int) -> bytes:
     fields.zeros(2)  # no long-term references or temporal motion vectors
     fields.fixed(1)  # strong_intra_smoothing_enabled_flag
     fields.fixed(1)  # vui_parameters_present_flag
-    _usability(fields)
+    _usability(fields, frame, srgb)
     fields.zeros(1)  # no extension
     return fields.finish()
 
 
-def _usability(fields: _Fields) -> None:
+def _usability(fields: _Fields, frame: Frame, srgb: bool) -> None:
     """Tell a player how to turn the planes back into RGB."""
-    fields.zeros(2)  # no aspect ratio or overscan
+    fields.fixed(frame.aspect is not None)
+    if frame.aspect is not None:
+        fields.fixed(STATED_ASPECT, 8)
+        for term in frame.aspect:
+            fields.fixed(term, 16)
+    fields.zeros(1)  # no overscan
     fields.fixed(1)  # video_signal_type_present_flag
     fields.fixed(UNSPECIFIED_VIDEO_FORMAT, 3)
-    fields.fixed(0b11, 2)  # full range, and a colour description follows
-    for code in (SRGB_PRIMARIES, SRGB_TRANSFER, BT601_MATRIX):
+    fields.fixed(bool(frame.full_range))
+    fields.fixed(srgb)  # colour_description_present_flag
+    for code in (SRGB_PRIMARIES, SRGB_TRANSFER, BT601_MATRIX) if srgb else ():
         fields.fixed(code, 8)
     fields.fixed(1)  # chroma_loc_info_present_flag
-    fields.unsigned(CENTRED_CHROMA, CENTRED_CHROMA)
+    fields.unsigned(*[SITINGS.index(frame.siting)] * 2)  # of each field
     fields.zeros(6)  # no neutral chroma, fields, field information, display window, timing or restrictions
 
 
-def _picture_parameters() -> bytes:
+def _picture_parameters(qps: QpMap) -> bytes:
     fields = _Fields()
     fields.unsigned(0, 0)  # its own id and the sequence's
     fields.zeros(7)  # no dependent slices, output flag, extra header bits (3), sign hiding or CABAC choice
     fields.unsigned(0, 0)  # default reference counts
     fields.signed(0)  # init_qp_minus26
-    fields.zeros(3)  # no constrained intra, transform skip or QP changes
+    fields.zeros(2)  # no constrained intra or transform skip
+    fields.fixed(qps.varies)  # cu_qp_delta_enabled_flag
+    if qps.varies:
+        fields.unsigned(CTU_LOG2 - qps.log2)
     fields.signed(0)  # Cb's QP offset
     fields.signed(0)  # Cr's
     fields.zeros(7)  # no slice QP offsets, weighted prediction (2), bypass, tiles, wavefronts or cross-slice filter

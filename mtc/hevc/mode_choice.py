@@ -70,26 +70,40 @@ def _cheapest(
 
 
 class ModeChooser:
-    """Chooses modes at the prices last set, predicting from what the planes have been told to keep."""
+    """Chooses modes at the prices and QP last set, predicting from what the planes have been told to keep."""
 
-    def __init__(self, sources: tuple[np.ndarray, ...], qp: int, hooks: Hooks) -> None:
-        self.lagrangian = lagrangian(qp)
-        self.luma = Plane(sources[0], False, qp, self.lagrangian)
-        self.chroma = [Plane(source, True, chroma_qp(qp), lagrangian(chroma_qp(qp))) for source in sources[1:]]
-        self._chroma_weight = self.lagrangian / lagrangian(chroma_qp(qp))
+    def __init__(self, sources: tuple[np.ndarray, ...], hooks: Hooks) -> None:
+        self.luma = Plane(sources[0], False)
+        self.chroma = [Plane(source, True) for source in sources[1:]]
         self._modes, self._mode_bits = np.empty(MODE_COUNT, np.int64), np.empty(MODE_COUNT)
         self._hooks = hooks
+        self._qp: int | None = None
 
     def set_prices(self, prices: np.ndarray) -> None:
+        """`set_qp` must follow, which turns these bits into costs."""
         for plane in (self.luma, *self.chroma):
             plane.set_prices(prices)
         self._prices: list[float] = prices.tolist()
+        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES.tolist()])
+        self._qp = None
+
+    def set_qp(self, qp: int) -> None:
+        if qp == self._qp:
+            return
+        self._qp, self.lagrangian = qp, lagrangian(qp)
+        chroma_lagrangian = lagrangian(chroma_qp(qp))
+        self.luma.set_qp(qp, self.lagrangian)
+        for plane in self.chroma:
+            plane.set_qp(chroma_qp(qp), chroma_lagrangian)
+        self._chroma_weight = self.lagrangian / chroma_lagrangian
         flag_prices = self._prices[contexts.PROBABLE_MODE], self._prices[contexts.PROBABLE_MODE + 1]
         self._rough_prices = *flag_prices, math.sqrt(self.lagrangian)  # the rough measure's errors are not squared
-        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES.tolist()])
         self._layouts = {log2: self._transform_layouts(log2) for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)}
-        cheapest_cbf = prices[contexts.CBF_LUMA : contexts.CBF_CHROMA].min()
-        self.least_cost = self.lagrangian * float(min(flag_prices) + 1 + cheapest_cbf)  # of any luma block
+        cheapest_cbf = min(self._prices[contexts.CBF_LUMA : contexts.CBF_CHROMA])
+        self.least_cost = self.lagrangian * (min(flag_prices) + 1 + cheapest_cbf)  # of any luma block
+
+    def bin_cost(self, code: int) -> float:
+        return self.lagrangian * self._prices[code]
 
     def _transform_layouts(self, log2: int) -> list[tuple[int, int, float]]:
         """A block's transform sizes, largest first, each with its cbf context and the cost of its split flags."""

@@ -9,6 +9,7 @@ from .hooks import Hooks
 from .limits import CTU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
 from .mode_choice import ModeChooser
 from .modes import probable_modes
+from .qp_map import QpMap
 from .tree import Luma, Unit, Units, quarters
 
 
@@ -24,8 +25,9 @@ _ABANDONED = _Outcome(np.inf, np.inf, [])
 class Search:
     """Holds the picture as decoded so far, and each 4x4 block's mode and depth."""
 
-    def __init__(self, sources: tuple[np.ndarray, ...], qp: int, hooks: Hooks) -> None:
-        self._chooser = ModeChooser(sources, qp, hooks)
+    def __init__(self, sources: tuple[np.ndarray, ...], qps: QpMap, hooks: Hooks) -> None:
+        self._chooser = ModeChooser(sources, hooks)
+        self._qps = qps
         self._hooks = hooks
         self._height, self._width = sources[0].shape
         self.modes = np.zeros((self._height >> MIN_TU_LOG2, self._width >> MIN_TU_LOG2), np.uint8)
@@ -35,22 +37,23 @@ class Search:
     def tree_unit(self, x: int, y: int, prices: np.ndarray) -> Units:
         """Decide the tree unit at (x, y), with every bin at a fixed price."""
         self._chooser.set_prices(prices)
-        self._bin_costs: list[float] = (self._chooser.lagrangian * prices).tolist()
         return self._best(x, y, CTU_LOG2).units
 
     def _best(self, x: int, y: int, log2: int) -> _Outcome:
         """Code the block whole or in quarters, and keep the better in the planes and maps."""
-        if x + (1 << log2) > self._width or y + (1 << log2) > self._height:
+        qp = self._qps.of_block(x, y, log2)
+        if qp is None or x + (1 << log2) > self._width or y + (1 << log2) > self._height:
             inside = [(left, top) for left, top in quarters(x, y, log2) if left < self._width and top < self._height]
             return _Outcome(0.0, 0.0, [unit for corner in inside for unit in self._best(*corner, log2 - 1).units])
 
+        self._chooser.set_qp(qp)
         if log2 > MIN_CU_LOG2:
             context = contexts.split_cu_context(self.depths, x, y, log2)
-            whole = self._whole(x, y, log2, self._bin_costs[context])
-            split, flag_cost = self._four_units, self._bin_costs[context + 1]
+            whole = self._whole(x, y, log2, self._chooser.bin_cost(context))
+            split, flag_cost = self._four_units, self._chooser.bin_cost(context + 1)
         else:
-            whole = self._whole(x, y, log2, self._bin_costs[contexts.PART_MODE + 1])
-            split, flag_cost = self._four_blocks, self._bin_costs[contexts.PART_MODE]
+            whole = self._whole(x, y, log2, self._chooser.bin_cost(contexts.PART_MODE + 1))
+            split, flag_cost = self._four_blocks, self._chooser.bin_cost(contexts.PART_MODE)
 
         if log2 in self._hooks.judged_whole:
             parts = self._measured_whole(x, y, log2, split(x, y, log2, flag_cost, np.inf))

@@ -10,6 +10,7 @@ from . import contexts
 from .contexts import BYPASS
 from .limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
 from .modes import CHROMA_AS_LUMA, CHROMA_INDEX_BITS, REMAINING_MODE_BITS, chroma_modes
+from .qp_deltas import QpDeltas
 from .residual import MAX_BINS, residual_bins
 from .tree import Luma, Unit, Units, quarters
 
@@ -31,19 +32,23 @@ def may_split_transform(log2: int, depth: int) -> bool:
     return MIN_TU_LOG2 < log2 <= MAX_TU_LOG2 and depth < MAX_TU_DEPTH
 
 
-def tree_unit_bins(units: Units, depth_map: np.ndarray, is_last: bool) -> np.ndarray:
-    """`depth_map` has the depth of the coding unit over each 4x4 block of the picture, so far."""
-    writer = _Writer(deque(units), depth_map)
+def tree_unit_bins(units: Units, depth_map: np.ndarray, deltas: QpDeltas | None, is_last: bool) -> np.ndarray:
+    """`depth_map` has the depth of the coding unit over each 4x4 block of the picture, so far.
+
+    `deltas` is None where the whole slice has one QP.
+    """
+    writer = _Writer(deque(units), depth_map, deltas)
     writer.quadtree(units[0].x, units[0].y, CTU_LOG2)
     writer.bins.append(contexts.END_OF_SLICE + is_last)
     return np.array(writer.bins, np.int16)
 
 
 class _Writer:
-    def __init__(self, units: deque[Unit], depth_map: np.ndarray) -> None:
+    def __init__(self, units: deque[Unit], depth_map: np.ndarray, deltas: QpDeltas | None) -> None:
         self.bins = array("h")
         self._units = units
         self._depth_map = depth_map
+        self._deltas = deltas
         self._height, self._width = (length << MIN_TU_LOG2 for length in depth_map.shape)
         self._scratch = np.empty(MAX_BINS, np.int16)
 
@@ -66,7 +71,11 @@ class _Writer:
         for block in unit.luma:
             self._luma_mode(block)
         self.bins.extend(chroma_mode_bins(unit.chroma.choice if unit.chroma else CHROMA_AS_LUMA))
+        if self._deltas:
+            self._deltas.start_unit(unit)
         self._transform_tree(unit, 0, 0, unit.log2, [True, True])
+        if self._deltas:
+            self._deltas.end_unit(unit)
 
     def _luma_mode(self, block: Luma) -> None:
         if block.mode in block.probable:
@@ -81,7 +90,7 @@ class _Writer:
         if len(unit.luma) == 1 and may_split_transform(log2, depth):
             self.bins.append(contexts.split_transform_context(log2) + split)
         if log2 == MIN_TU_LOG2:  # chroma goes no smaller: it follows the four luma blocks
-            self._luma_residual(unit, x, y, log2)
+            self._luma_residual(unit, x, y, log2, any(parent_coded))
             return
 
         area = np.s_[y // 2 : (y + (1 << log2)) // 2, x // 2 : (x + (1 << log2)) // 2]
@@ -93,13 +102,13 @@ class _Writer:
             for corner in quarters(x, y, log2):
                 self._transform_tree(unit, *corner, log2 - 1, coded)
         else:
-            self._luma_residual(unit, x, y, log2)
+            self._luma_residual(unit, x, y, log2, any(coded))
         if unit.chroma and (not split or log2 == MIN_TU_LOG2 + 1):
             mode = chroma_modes(unit.luma[0].mode)[unit.chroma.choice]
             for levels in compress(chroma_levels, coded):
                 self._residual(levels, log2 - 1, 1, mode)
 
-    def _luma_residual(self, unit: Unit, x: int, y: int, log2: int) -> None:
+    def _luma_residual(self, unit: Unit, x: int, y: int, log2: int, chroma_coded: bool) -> None:
         if len(unit.luma) == 1:
             block = unit.luma[0]
             levels = block.levels[y : y + (1 << log2), x : x + (1 << log2)]
@@ -108,6 +117,8 @@ class _Writer:
             levels = block.levels
         coded = bool(np.count_nonzero(levels))
         self.bins.append(contexts.cbf_context(False, unit.log2 - log2) + coded)
+        if self._deltas and (coded or chroma_coded):
+            self.bins.extend(self._deltas.before_levels(unit))
         if coded:
             self._residual(levels, log2, 0, block.mode)
 

@@ -21,13 +21,16 @@ Trials: TypeAlias = tuple[np.ndarray, np.ndarray, np.ndarray]
 class Plane:
     """One colour plane while it is coded. Places and sizes are in the plane's own samples."""
 
-    def __init__(self, source: np.ndarray, chroma: bool, qp: int, lagrangian: float) -> None:
+    def __init__(self, source: np.ndarray, chroma: bool) -> None:
         self.source = source
         self.decoded = source.copy()
-        self._work = new_workspace(chroma, qp, lagrangian)
+        self._work = new_workspace(chroma)
         self._predictions = {
             log2: np.empty((MODE_COUNT, 1 << log2, 1 << log2), np.uint8) for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)
         }
+
+    def set_qp(self, qp: int, lagrangian: float) -> None:
+        self._work["qp"], self._work["lagrangian"] = qp, lagrangian
 
     def set_prices(self, prices: np.ndarray) -> None:
         self._work["prices"] = prices

@@ -39,8 +39,8 @@ _LAYOUT = np.dtype(
 )
 
 
-def new_workspace(chroma: bool, qp: int, lagrangian: float) -> np.ndarray:
+def new_workspace(chroma: bool) -> np.ndarray:
     """An array of one record, which a kernel takes from Python several times faster than the record itself."""
     work = np.zeros(1, _LAYOUT)
-    work["chroma"], work["qp"], work["lagrangian"] = chroma, qp, lagrangian
+    work["chroma"] = chroma
     return work

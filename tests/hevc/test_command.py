@@ -5,25 +5,7 @@ import pytest
 from PIL import Image
 
 from mtc import hevc
-from mtc.cli import main
-from mtc.cli.console import COMPILING
 from tools.hevc_reference import decode_planes
-
-
-@pytest.fixture
-def command(tmp_path, monkeypatch, capsys, gravel):
-    """Run `mtc hevc` in a folder that holds in.png. Gives the exit status and the lines on standard error."""
-    monkeypatch.chdir(tmp_path)
-    Image.fromarray(gravel[:40, :50]).save("in.png")
-
-    def run(line):
-        try:
-            status = main(["hevc", *line.split()])
-        except SystemExit as stop:
-            status = stop.code
-        return status, [said for said in capsys.readouterr().err.splitlines() if COMPILING not in said]
-
-    return run
 
 
 @pytest.mark.parametrize("metric", hevc.METRICS)
@@ -58,6 +40,9 @@ def test_what_the_stream_cannot_hold_is_noted(command, cat):
         ("in.png text.png", "not a picture file"),
         ("in.png out.hevc --recon recon.xyz", "recon.xyz"),
         ("in.png out.hevc --recon nowhere/recon.png", "nowhere"),
+        ("in.png out.hevc --qp-map text.png", "text.png: line 1: not a row of numbers"),
+        ("in.png out.hevc --frame 1", "in.png: --size and --frame are for"),
+        ("in.png out.hevc --size 50x40", "in.png: --size and --frame are for"),
         ("in.png out.hevc --max-pixels 100", "in.png"),
     ],
 )
@@ -68,3 +53,12 @@ def test_bad_input_gets_one_line_and_changes_nothing(line, cause, command):
     assert status != 0
     assert cause in message
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("text", ["-6,4\n0,9\n", "\ufeff-6,2;4\r\n0;9;\r\n;;\r\n", "# rows\n -6  4\n  0  9", None])
+def test_a_qp_map_as_text_or_numpy(text, command, gravel):
+    offsets = [[-6, 4], [0, 9]]
+    with open("map", "wb") as file:
+        file.write(text.encode()) if text else np.save(file, offsets)
+    assert command("in.png out.hevc --qp-map map") == (0, [])
+    assert Path("out.hevc").read_bytes() == hevc.encode(gravel[:40, :50], qp_offsets=offsets).data

@@ -7,6 +7,7 @@ from PIL import Image
 
 from mtc import MTCError, hevc
 from mtc.hevc.hooks import make_hooks
+from mtc_metrics import score
 from tools import ROOT
 
 
@@ -70,8 +71,12 @@ def test_hybrid_is_ssd_up_to_16_and_stsim_above(gravel):
         assert hybrid[5](block, other) == stsim[5](block, other)
 
 
-def test_hybrid_does_not_split_merely_because_squared_errors_are_smaller_numbers(gravel):
-    assert np.mean(hevc.encode(gravel[:128, :128], qp=45, metric="hybrid").depths <= 1) > 0.5
+def test_hybrid_splits_only_where_that_raises_the_whole_blocks_stsim(gravel):
+    pixels, blocks = gravel[:128, :128], [np.s_[y : y + 64, x : x + 64] for y in (0, 64) for x in (0, 64)]
+    hybrid, stsim = (hevc.encode(pixels, qp=45, metric=metric) for metric in ("hybrid", "stsim"))
+    assert (hybrid.depths <= 1).any()  # squared errors are such small numbers that they would win everywhere
+    scores = [sum(score(pixels[at], each.reconstruction[at], "stsim2") for at in blocks) for each in (hybrid, stsim)]
+    assert scores[0] > scores[1]
 
 
 def test_hybrid_splits_a_photograph_otherwise_than_stsim(cat):

@@ -65,7 +65,8 @@ def test_texture_distortions_run_from_zero_to_one(measure, side):
 @pytest.mark.parametrize("log2", [2, 3, 4, 5])
 def test_the_quantiser_counts_the_bits_that_the_syntax_spends(log2, qp, gravel):
     prices, bins = bin_prices(initial_states(qp)), np.empty(MAX_BINS, np.int16)
-    plane = Plane(gravel, False, qp, lagrangian(qp))
+    plane = Plane(gravel, False)
+    plane.set_qp(qp, lagrangian(qp))
     plane.set_prices(prices)
     _, levels, estimates = plane.trials(64, 64, plane.original(64, 64, log2), np.arange(35), log2, CBF_LUMA)
     spent = [
