@@ -1,7 +1,7 @@
 """PSNR and the other point-by-point measures that Liu and Laganière set beside theirs (their equations 1 to 6).
 
 PSNR, RMSE, NLSE and CORR run over every sample of a colour picture; a grey picture compared with one counts as
-three equal channels. DE and MI read 256 levels of luma.
+three equal channels. DE and MI read 256 levels of luma. PSNR-Y reads full-range luma, not rounded.
 """
 
 import math
@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from mtc_metrics.measure import Pairwise, Vectorised
-from mtc_metrics.pictures import PEAK, grey_levels
+from mtc_metrics.pictures import PEAK, grey, grey_levels
 
 LEVELS = PEAK + 1
 
@@ -59,6 +59,7 @@ def _mutual_information(a: np.ndarray, b: np.ndarray) -> float:
 
 MEASURES = {
     "psnr": Pairwise(_samples, _psnr),
+    "psnr-y": Pairwise(grey, _psnr),
     "rmse": Pairwise(_samples, lambda a, b: math.sqrt(_mse(a, b))),
     "nlse": Pairwise(_samples, _nlse, symmetric=False),
     "corr": Pairwise(_samples, _corr),

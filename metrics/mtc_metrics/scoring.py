@@ -14,6 +14,8 @@ from mtc_metrics.measure import Pairwise, Vectorised
 from mtc_metrics.pictures import checked
 from mtc_metrics.table import METRICS, MODULE_OF, Metric
 
+_MOST_CHANNELS = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Features:
@@ -32,18 +34,19 @@ def _look_up(name: str) -> tuple[Metric, Pairwise | Vectorised]:
     return METRICS[name], import_module(MODULE_OF[name]).MEASURES[name]
 
 
-def features(picture: ArrayLike | Features, name: str) -> Features:
+def features(picture: ArrayLike | Features, name: str, *, data_range: float | None = None) -> Features:
     """Do the part of a metric's work that needs only one picture, so that many comparisons can share it.
 
-    A picture is (height, width) or (height, width, 3) RGB. Its white is 255 for uint8 and wider signed integers,
-    65535 for uint16, 1.0 for floating point and True for booleans. Grey metrics read BT.601 luma.
+    A picture is (height, width) or (height, width, 3) RGB, or a Pillow image. Its white is `data_range`; by default
+    65535 for uint16, 255 for other integers, 1.0 for floating point and True for booleans. Grey metrics read BT.601
+    luma.
     """
     _, measure = _look_up(name)
     if isinstance(picture, Features):
         if picture.name != name:
             raise MetricError(f"these features were computed for {picture.name}, not for {name}")
         return picture
-    pixels = checked(picture)
+    pixels = checked(picture, data_range)
     return Features(name, pixels.shape[:2], measure.extract(pixels))
 
 
@@ -54,29 +57,31 @@ def _check_sizes(metric: Metric, described: Sequence[Features]) -> None:
         raise MetricError(f"{metric.name} needs pictures of one size, not {sizes}")
 
 
-def _compare(a: ArrayLike | Features, b: ArrayLike | Features, name: str) -> np.ndarray:
+def _compare(a: ArrayLike | Features, b: ArrayLike | Features, name: str, data_range: float | None) -> np.ndarray:
     metric, measure = _look_up(name)
-    first, second = features(a, name), features(b, name)
+    first, second = (features(picture, name, data_range=data_range) for picture in (a, b))
     _check_sizes(metric, [first, second])
     if isinstance(measure, Vectorised):
         return measure.compare(first._data[None], second._data[None])
     return np.asarray(measure.compare(first._data, second._data))
 
 
-def score(a: ArrayLike | Features, b: ArrayLike | Features, name: str) -> float:
+def score(a: ArrayLike | Features, b: ArrayLike | Features, name: str, *, data_range: float | None = None) -> float:
     """The metric as its paper defines it: `METRICS[name]` gives the range and the direction.
 
     Where the order matters, `a` is the original or the query. The result is never NaN.
     """
-    return float(_compare(a, b, name).mean(dtype=np.float64))
+    return float(_compare(a, b, name, data_range).mean(dtype=np.float64))
 
 
-def score_map(a: ArrayLike | Features, b: ArrayLike | Features, name: str) -> np.ndarray:
+def score_map(
+    a: ArrayLike | Features, b: ArrayLike | Features, name: str, *, data_range: float | None = None
+) -> np.ndarray:
     """A local metric's score in each window, as a 2-D array whose mean is `score`."""
     if not _look_up(name)[0].local:
         hint = f"try {name}-local" if f"{name}-local" in METRICS else "it compares whole pictures"
         raise MetricError(f"{name} has no map: {hint}")
-    return _compare(a, b, name).astype(np.float64)
+    return _compare(a, b, name, data_range).astype(np.float64)
 
 
 def _pair_by_pair(measure: Pairwise, rows: list[Features], columns: list[Features]) -> np.ndarray:
@@ -90,20 +95,27 @@ def _pair_by_pair(measure: Pairwise, rows: list[Features], columns: list[Feature
     return scores
 
 
-def _describe_all(images: Iterable[ArrayLike | Features], name: str) -> list[Features]:
+def _describe_all(images: Iterable[ArrayLike | Features], name: str, data_range: float | None) -> list[Features]:
+    shape: tuple[int, ...] = getattr(images, "shape", ())
+    if len(shape) == 2 or (len(shape) == 3 and shape[2] <= _MOST_CHANNELS):  # its rows would pass for pictures
+        raise MetricError(f"an array of shape {tuple(shape)} is one picture: pass a list of pictures")
     if not isinstance(images, Iterable):
-        raise MetricError(f"a sequence of pictures is needed, not {type(images).__name__}")
+        raise MetricError(f"a sequence of pictures is needed, not {type(images).__name__}: pass a list")
     described = []
     for index, image in enumerate(images):
         try:
-            described.append(features(image, name))
+            described.append(features(image, name, data_range=data_range))
         except MetricError as error:
             raise MetricError(f"picture {index}: {error}") from None
     return described
 
 
 def distance_matrix(
-    images: Iterable[ArrayLike | Features], name: str, *, candidates: Iterable[ArrayLike | Features] | None = None
+    images: Iterable[ArrayLike | Features],
+    name: str,
+    *,
+    candidates: Iterable[ArrayLike | Features] | None = None,
+    data_range: float | None = None,
 ) -> np.ndarray:
     """The distance from each image (a row) to each candidate (a column); by default the images are the candidates.
 
@@ -111,8 +123,8 @@ def distance_matrix(
     features are computed once. Divergences are not symmetric. `stsim-m` learns its weights from the candidates.
     """
     metric, measure = _look_up(name)
-    rows = _describe_all(images, name)
-    columns = rows if candidates is None else _describe_all(candidates, name)
+    rows = _describe_all(images, name, data_range)
+    columns = rows if candidates is None else _describe_all(candidates, name, data_range)
     _check_sizes(metric, rows + columns)
     if isinstance(measure, Pairwise):
         scores = _pair_by_pair(measure, rows, columns)

@@ -50,6 +50,7 @@ def _overlap(name: str, formula: str) -> Metric:
 _BY_MODULE = {
     "pixel_errors": [
         Metric("psnr", "Peak signal-to-noise ratio, in dB", _zhai("2.1.1"), 0, inf, True, **_SAMPLES),
+        Metric("psnr-y", "PSNR of luma, in dB", _zhai("2.1.1"), 0, inf, True, **_ALIGNED),
         Metric("rmse", "Root mean square error, in levels", _LIU, 0, 255, False, **_SAMPLES),
         Metric("nlse", "Normalised least-square error", _LIU, *_DISTANCE, **_SAMPLES),
         Metric("corr", "Correlation, means included", _LIU, *_UNIT_SIMILARITY, **_SAMPLES),
@@ -130,6 +131,9 @@ _BY_MODULE = {
 
 METRICS: Mapping[str, Metric] = MappingProxyType({row.name: row for rows in _BY_MODULE.values() for row in rows})
 MODULE_OF = {row.name: f"mtc_metrics.{module}" for module, rows in _BY_MODULE.items() for row in rows}
+# These round luma to 256 levels, whatever the picture's depth.
+ROUNDING = {row.name for module in ("lri", "normalised_lri") for row in _BY_MODULE[module]} - {"scd"}
+ROUNDING |= {"de", "mi", "ri-lri", "ri-lri+"}
 
 
 def as_text() -> list[tuple[str, ...]]:
