@@ -25,7 +25,8 @@ COMMANDS = {
     "decode": "turn a compressed file, or a folder of them, back into pictures",
     "info": "describe a compressed file",
     "compare": "measure MTC against JPEG, WebP and AVIF at equal sizes",
-    "metric": "score how alike two pictures are",
+    "metric": "score how alike two pictures are, or each pair of two folders",
+    "evaluate": "measure how well metrics agree with people's votes or ratings",
     "retrieve": "find the most similar textures in a folder",
     "hevc": "write an HEVC intra stream whose modes a texture metric chose",
 }

@@ -10,7 +10,8 @@ import argparse
 from pathlib import Path
 
 from mtc.cli import FAILED, options
-from mtc.cli.console import progress_bar, say, show
+from mtc.cli.console import progress_bar, say, show, show_notes
+from mtc.cli.scores import add_range
 from mtc.files import check_outputs, explain, write_bytes
 from mtc.settings import Settings
 from mtc_bitstream.errors import MTCError
@@ -20,6 +21,7 @@ EXAMPLES = """\
   mtc compare photos/ --rates 0.2,0.4 -o report
 """
 DEFAULT_RATES = (0.2, 0.3, 0.5, 0.8)
+DEEP_NOTE = "the codecs were given 8 bits, and are scored against the full depth"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, default="comparison", metavar="FOLDER", help="(default: %(default)s)"
     )
+    add_range(parser)
+    options.add_force(parser)
     options.add_run_options(parser)
     options.add_search_options(parser)
 
@@ -38,7 +42,8 @@ def run(args: argparse.Namespace) -> int:
     from mtc.compare.report import Report
     from mtc.compare.trials import Row, mean_rows, run_trials
     from mtc.picture import Picture
-    from mtc.pictures import plain_pixels, write_picture
+    from mtc.pictures import write_picture
+    from mtc.pictures.samples import read_samples
 
     settings = Settings(metric=args.metric, match=args.match, effort=args.effort, threads=args.threads)
     own_metric = args.metric if args.match else "none"
@@ -54,16 +59,22 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar("comparing", quiet=args.quiet) as progress:
         for index, item in enumerate(inputs):
             try:
-                pixels = plain_pixels(item.path, args.max_pixels)
+                samples = read_samples(item.path, data_range=args.range, max_pixels=args.max_pixels)
             except (MTCError, OSError) as error:
                 problems.append(explain(error))
                 say(problems[-1])
                 continue
             if not rows:  # only now, so that bad input leaves no empty folder behind
                 folder.mkdir(parents=True, exist_ok=True)
-                check_outputs([each.path for each in inputs], [csv_path, curves_path, page_path, *sheets.values()])
+                check_outputs(
+                    [each.path for each in inputs],
+                    [csv_path, curves_path, page_path, *sheets.values()],
+                    force=args.force,
+                )
+            pixels, (original, notes) = samples.shown, samples.comparable()
+            show_notes(item.path, notes + (DEEP_NOTE,) * (original is not pixels), quiet=args.quiet)
             report.add_picture(item.name, pixels)
-            for step, trials in enumerate(run_trials(item.name, pixels, rates, settings)):
+            for step, trials in enumerate(run_trials(item.name, pixels, rates, settings, original)):
                 write_picture(sheets[item, rates[step]], Picture(drawings.sheet(pixels, trials)))
                 report.add_trials(trials)
                 rows += [trial.row for trial in trials]

@@ -1,23 +1,26 @@
-"""Score how alike two pictures are. Where the order matters, A is the original.
+"""Score how alike two pictures are, or each pair in two folders. Where the order matters, A is the original.
 
-Pictures are read as a viewer shows them: upright, in sRGB, and over white if they are transparent.
+Pictures are read at full depth, and as a viewer shows them: upright, in sRGB, and over white if they are transparent.
+Folders are paired by name, whatever the extension. A pair that cannot be scored is reported, and the exit code is 1.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
-import math
+import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, TextIO
 
 from mtc import MTCError
-from mtc.cli import options
-from mtc.cli.console import show
-from mtc.files import check_outputs, is_stream
+from mtc.cli import FAILED
+from mtc.cli.console import progress_bar, say, show
+from mtc.cli.scores import DEFAULT_METRICS, add_common_options, json_value, metric_name, scorer_for, show_table
+from mtc.files import STREAM, check_outputs, explain, is_stream, write_bytes
+from mtc.spreadsheets import as_text, format_csv
 
 if TYPE_CHECKING:
     import numpy as np
@@ -28,15 +31,15 @@ EXAMPLES = """\
   mtc metric original.png decoded.png
   mtc metric grass.png lawn.png --metric stsim2 --metric lri+b --json
   mtc metric original.png decoded.png --metric ssim --map ssim.png
+  mtc metric originals/ decoded/ --metric psnr-y --range 1023 --csv scores.csv
   mtc metric --list
 """
-DEFAULT_METRICS = ["psnr", "ssim", "stsim2", "lri+b"]
 DEFAULT_MAPPED = ["ssim"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("a", metavar="A", nargs="?", help="a picture, or - for standard input")
-    parser.add_argument("b", metavar="B", nargs="?", help="the picture to compare with it")
+    parser.add_argument("a", metavar="A", nargs="?", help="a picture, a folder, or - for standard input")
+    parser.add_argument("b", metavar="B", nargs="?", help="the picture or folder to compare with it")
     parser.add_argument(
         "--metric",
         type=metric_name,
@@ -46,34 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--list", action="store_true", help="list the metrics")
     parser.add_argument("--json", action="store_true", help='print JSON, in which infinity is "inf"')
+    parser.add_argument("--csv", nargs="?", const=STREAM, metavar="FILE", help="write CSV, or with no FILE print it")
     parser.add_argument("--map", metavar="PNG", help="draw one local metric, white where alike (default: ssim)")
-    options.add_max_pixels(parser)
+    add_common_options(parser)
     parser.set_defaults(misuse=parser.error)
-
-
-def metric_name(text: str) -> str:
-    """An argument that names a metric, in either case."""
-    from mtc_metrics import METRICS
-
-    if text.lower() not in METRICS:
-        raise argparse.ArgumentTypeError(f"there is no metric {text!r}; mtc metric --list names them")
-    return text.lower()
-
-
-@contextmanager
-def blaming(subject: str) -> Iterator[None]:
-    """Turn a metric's refusal into the command's one line, which starts with the files concerned."""
-    from mtc_metrics import MetricError
-
-    try:
-        yield
-    except MetricError as error:
-        raise MTCError(f"{subject}: {error}") from error
-
-
-def json_value(value: Any) -> Any:
-    """JSON has no infinity."""
-    return "inf" if value == math.inf else value
 
 
 def run(args: argparse.Namespace) -> int:
@@ -87,49 +66,108 @@ def run(args: argparse.Namespace) -> int:
         args.misuse("only one picture can come from standard input")
     if args.map and len(names) > 1:
         args.misuse("--map draws one metric at a time")
+    if is_stream(args.csv) and (args.json or is_stream(args.map)):
+        args.misuse("only one thing can go to standard output: give --csv a file")
+    if args.csv and not is_stream(args.csv) and not args.csv.lower().endswith(".csv"):  # a picture, most likely
+        args.misuse(f"--csv {args.csv}: the name must end in .csv")
+    folders = [not is_stream(path) and os.path.isdir(path) for path in (args.a, args.b)]
+    if any(folders) and not all(folders):
+        other = args.a if folders[1] else args.b
+        raise MTCError(f"{other}: not a folder; give two pictures or two folders")
+    if all(folders) and args.map:
+        args.misuse("--map draws one pair of pictures, not folders")
+    return _score_folders(args, names) if all(folders) else _score_pair(args, names)
 
-    import mtc_metrics
+
+def _score_pair(args: argparse.Namespace, names: list[str]) -> int:
     from mtc.picture import Picture
-    from mtc.pictures import output_format, plain_pixels, write_picture
+    from mtc.pictures import output_format, write_picture
+    from mtc_metrics import METRICS
 
+    if args.map and not METRICS[names[0]].local:
+        args.misuse(f"{names[0]} has no map; --list marks the metrics that have one")
+    _check_outputs(args, [args.a, args.b])
+    scorer = scorer_for(args)
     if args.map:
-        if not mtc_metrics.METRICS[names[0]].local:
-            args.misuse(f"{names[0]} has no map; --list marks the metrics that have one")
-        check_outputs([args.a, args.b], [args.map])
         output_format(args.map)
-    pictures = [(path, plain_pixels(path, args.max_pixels)) for path in (args.a, args.b)]
-    scores = {}
-    for name in names:
-        described = []
-        for path, pixels in pictures:
-            with blaming(path):
-                described.append(mtc_metrics.features(pixels, name))
-        first, second = described
-        with blaming(f"{args.a} and {args.b}"):
-            if args.map:
-                values = mtc_metrics.score_map(first, second, name)
-                write_picture(args.map, Picture(_draw_map(values, mtc_metrics.METRICS[name], first.shape)))
-            scores[name] = float(values.mean()) if args.map else mtc_metrics.score(first, second, name)
-    stream = sys.stderr if is_stream(args.map) else sys.stdout
-    if args.json:
-        print(json.dumps({name: json_value(value) for name, value in scores.items()}, indent=2), file=stream)
+        values = scorer.score_map(args.a, args.b, names[0])
+        shape = scorer.read(args.a).shown.shape
+        write_picture(args.map, Picture(_draw_map(values, METRICS[names[0]], (shape[0], shape[1]))))
+        scores = {names[0]: float(values.mean())}
     else:
-        for name, value in scores.items():
-            show(f"{name:{max(map(len, scores))}}  {value:.6g}", stream)
+        scores = {name: scorer.score(args.a, args.b, name) for name in names}
+    stream = sys.stderr if is_stream(args.map) else sys.stdout
+    _write_csv(args.csv, {(args.a, args.b): scores})
+    if args.json:
+        _show_json(_json_scores(scores), stream)
+    elif not is_stream(args.csv):
+        show_table([[name, f"{value:.6g}"] for name, value in scores.items()], stream)
     return 0
 
 
+def _score_folders(args: argparse.Namespace, names: list[str]) -> int:
+    from mtc.scoring.pairs import pair_folders
+
+    pairs, unpaired, problems = pair_folders(Path(args.a), Path(args.b))
+    _check_outputs(args, [*unpaired, *(path for pair in pairs for path in (pair.a, pair.b))])
+    for line in (*problems, *(f"{path}: has no pair, and was left out" for path in unpaired)):
+        say(line)
+    if not pairs:
+        raise MTCError(f"{args.a} and {args.b}: no picture of one has the name of a picture of the other")
+    scorer, rows = scorer_for(args), {}
+    with progress_bar("scoring", total=len(pairs), quiet=args.quiet) as progress:
+        for done, pair in enumerate(pairs, 1):
+            try:
+                rows[pair] = {name: scorer.score(str(pair.a), str(pair.b), name) for name in names}
+            except (MTCError, OSError) as error:
+                problems.append(explain(error))
+                say(problems[-1])
+            progress(done)
+    if not rows:
+        return FAILED
+
+    means = {name: fmean(scores[name] for scores in rows.values()) for name in names}
+    _write_csv(args.csv, {(str(pair.a), str(pair.b)): scores for pair, scores in rows.items()})
+    if args.json:
+        scored = [{"name": p.name, "a": str(p.a), "b": str(p.b), **_json_scores(scores)} for p, scores in rows.items()]
+        left_out = {"unpaired": list(map(str, unpaired)), "errors": problems}
+        _show_json({"pairs": scored, "mean": _json_scores(means), **left_out})
+    elif not is_stream(args.csv):
+        lines = [*((pair.name, scores) for pair, scores in rows.items()), (f"mean of {len(rows)}", means)]
+        show_table([["name", *names], *([label, *(f"{v:.6g}" for v in scores.values())] for label, scores in lines)])
+    return FAILED if problems else 0
+
+
+def _check_outputs(args: argparse.Namespace, inputs: list[str] | list[Path]) -> None:
+    table = None if is_stream(args.csv) else args.csv  # which may go to a terminal
+    check_outputs(inputs, [args.map, table], force=args.force)
+
+
+def _write_csv(path: str | None, pairs: dict[tuple[str, str], dict[str, float]]) -> None:
+    rows = [["a", "b", *next(iter(pairs.values()))]]
+    rows += [[*map(as_text, pair), *map(str, scores.values())] for pair, scores in pairs.items()]
+    if path and is_stream(path):
+        for line in format_csv(rows).decode().splitlines():
+            show(line)
+    elif path:
+        write_bytes(path, format_csv(rows))
+
+
+def _json_scores(scores: dict[str, float]) -> dict[str, object]:
+    return {name: json_value(value) for name, value in scores.items()}
+
+
+def _show_json(content: object, stream: TextIO | None = None) -> None:
+    print(json.dumps(content, indent=2), file=stream)
+
+
 def _list_metrics(*, as_json: bool) -> None:
-    from mtc_metrics import METRICS
-    from mtc_metrics.table import as_text
+    from mtc_metrics import table
 
     if as_json:
-        print(json.dumps([{k: json_value(v) for k, v in asdict(row).items()} for row in METRICS.values()], indent=2))
-        return
-    rows = as_text()
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        show("  ".join(map(str.ljust, row, widths)).rstrip())
+        _show_json([_json_scores(asdict(row)) for row in table.METRICS.values()])
+    else:
+        show_table(table.as_text())
 
 
 def _draw_map(values: np.ndarray, metric: Metric, shape: tuple[int, int]) -> np.ndarray:

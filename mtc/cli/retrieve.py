@@ -17,12 +17,13 @@ from typing import TYPE_CHECKING
 from mtc import MTCError
 from mtc.cli import FAILED, options
 from mtc.cli.console import progress_bar, say, show
-from mtc.cli.metric import blaming, json_value, metric_name
+from mtc.cli.scores import add_common_options, json_value, metric_name, scorer_for
 from mtc.files import check_outputs, explain, identity, is_stream, printable
 
 if TYPE_CHECKING:
     import numpy as np
 
+    from mtc.scoring.files import Scorer
     from mtc_metrics import Features
 
 EXAMPLES = """\
@@ -55,30 +56,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print a JSON list")
     parser.add_argument("--sheet", metavar="PNG", help="draw the query and the results on a contact sheet")
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
-    options.add_max_pixels(parser)
+    add_common_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from mtc.batch.plan import find_inputs
     from mtc.picture import Picture
-    from mtc.pictures import output_format, plain_pixels, write_picture
-    from mtc_metrics import features
+    from mtc.pictures import output_format, write_picture
 
     if not os.path.isdir(args.folder):
         raise MTCError(f"{args.folder}: not a folder")
     found = find_inputs(Path(args.folder))
-    check_outputs([args.query, *found.files], [args.sheet])
+    check_outputs([args.query, *found.files], [args.sheet], force=args.force)
     if args.sheet:
         output_format(args.sheet)
-    pixels = plain_pixels(args.query, args.max_pixels)
-    with blaming(args.query):
-        query = features(pixels, args.metric)
+    scorer = scorer_for(args)
+    query, pixels = scorer.features(args.query, args.metric), scorer.read(args.query).shown
     own = identity(args.query)
     paths = [str(path) for path in found.files if own is None or identity(path) != own]
     for problem in found.problems:
         say(problem)
-    distances = _distances(query, paths, args)
+    distances = _distances(query, paths, scorer, quiet=args.quiet)
     if not distances:
         raise MTCError(f"{args.folder}: holds no picture to compare with {args.query}")
     nearest = sorted(distances.items(), key=lambda item: item[1])[: args.top]
@@ -86,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
     if args.sheet:
         tiles = [("query", args.query, _thumbnail(pixels))]
         for rank, (path, distance) in enumerate(nearest, 1):
-            tiles.append((f"{rank}:  {distance:.4g}", path, _thumbnail(plain_pixels(path, args.max_pixels))))
+            tiles.append((f"{rank}:  {distance:.4g}", path, _thumbnail(scorer.read(path).shown)))
         write_picture(args.sheet, Picture(_contact_sheet(tiles)))
     stream = sys.stderr if is_stream(args.sheet) else sys.stdout
     if args.json:
@@ -97,10 +95,10 @@ def run(args: argparse.Namespace) -> int:
     return FAILED if found.problems or len(distances) < len(paths) else 0
 
 
-def _distances(query: Features, paths: list[str], args: argparse.Namespace) -> dict[str, float]:
+def _distances(query: Features, paths: list[str], scorer: Scorer, *, quiet: bool) -> dict[str, float]:
     """From the query to each picture that can be read and compared."""
-    from mtc.pictures import plain_pixels
-    from mtc_metrics import METRICS, distance_matrix, features
+    from mtc.scoring.files import blaming
+    from mtc_metrics import METRICS, distance_matrix
 
     distances: dict[str, float] = {}
     waiting: dict[str, Features] = {}
@@ -110,11 +108,11 @@ def _distances(query: Features, paths: list[str], args: argparse.Namespace) -> d
         waiting.clear()
         distances.update(zip(names, distance_matrix([query], query.name, candidates=candidates)[0], strict=True))
 
-    with progress_bar("retrieve", total=len(paths), quiet=args.quiet) as progress:
+    with progress_bar("retrieve", total=len(paths), quiet=quiet) as progress:
         for done, path in enumerate(paths, 1):
             try:
                 with blaming(path):
-                    waiting[path] = features(plain_pixels(path, args.max_pixels), query.name)
+                    waiting[path] = scorer.features(path, query.name)
                     if METRICS[query.name].same_size:  # such features are as large as the picture
                         measure()
             except (MTCError, OSError) as error:

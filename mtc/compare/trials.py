@@ -64,8 +64,11 @@ class Trial(NamedTuple):
     pixels: np.ndarray | None = None  # None if the codec gave no file
 
 
-def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: Settings) -> Iterator[list[Trial]]:
-    """For each rate, a trial of each of `CODECS` on grey or RGB pixels."""
+def run_trials(
+    name: str, pixels: np.ndarray, rates: Sequence[float], settings: Settings, deeper: np.ndarray | None = None
+) -> Iterator[list[Trial]]:
+    """For each rate, a trial of each of `CODECS` on 8-bit grey or RGB pixels, scored against `deeper` if given."""
+    original = pixels if deeper is None else deeper
     area = pixels.shape[0] * pixels.shape[1]
     ladders = {label: ladder(peer, pixels) for label, peer in PEERS.items()}
 
@@ -86,7 +89,7 @@ def run_trials(name: str, pixels: np.ndarray, rates: Sequence[float], settings: 
             return Trial(Row(name, rate, label, math.nan, math.nan, math.nan, nothing, str(error)))
         bpp = 8 * len(data) / area
         note = "" if abs(bpp / rate - 1) <= OFF_RATE else f"{'over' if bpp > rate else 'under'} the rate"
-        scores = {metric: _score(pixels, decoded, metric) for metric in METRICS}
+        scores = {metric: _score(original, decoded, metric) for metric in METRICS}
         return Trial(Row(name, rate, label, len(data), bpp, share, scores, note), data, decoded)
 
     for rate in rates:

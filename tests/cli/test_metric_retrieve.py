@@ -115,3 +115,13 @@ def test_retrieve_reports_what_it_cannot_compare_and_goes_on(mtc, textures, phot
     run = mtc("retrieve", "textures/grass/0.png", "textures", "--metric", "psnr")
     assert (run.code, len(run.out.splitlines())) == (1, 8)
     assert "broken.png" in run.errors[0] and "wide.png: psnr needs pictures of one size" in run.errors[1]
+
+
+@pytest.mark.parametrize("words", ["metric --map", "hevc --recon"])
+def test_a_glob_after_an_output_option_loses_no_picture(mtc, photo, spoilt, words):
+    photo.save("third.png")
+    line = [*words.split(), "spoilt.png", "photo.png", "third.png" if "map" in words else "out.hevc"]
+    assert "--force replaces it" in mtc(*line).errors[0]
+    np.testing.assert_array_equal(Image.open("spoilt.png"), spoilt)
+    assert mtc(*line, "--force").code == 0
+    assert not np.array_equal(Image.open("spoilt.png"), spoilt)

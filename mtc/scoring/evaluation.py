@@ -1,0 +1,150 @@
+"""How well metrics agree with people (thesis 8.4)."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mtc.files import PathLike, check_outputs
+from mtc.picture import Picture
+from mtc.pictures import output_format, write_picture
+from mtc.pictures.samples import BYTE_MAX
+from mtc.scoring.files import Note, Scorer, blaming
+from mtc.scoring.judgements import Ratings, Votes, read_judgements
+from mtc.settings import MAX_PIXELS, check_number
+from mtc_bitstream.errors import MTCError
+from mtc_metrics import METRICS
+from mtc_metrics.pictures import check_range
+
+Function: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
+Progress: TypeAlias = Callable[[float], None]
+
+INFINITE_NOTE = "infinite scores count as the nearest finite one in the logistic fit and the plot"
+
+
+def evaluate(
+    path: PathLike,
+    metrics: str | Function | Iterable[str | Function],
+    *,
+    higher_is_alike: bool = False,
+    data_range: float | None = None,
+    plot: PathLike | None = None,
+    max_pixels: int = MAX_PIXELS,
+    progress: Progress | None = None,
+) -> dict[str, dict[str, Any]]:
+    """Each metric's agreement with the votes or ratings in a CSV file, as `mtc evaluate --json` prints it.
+
+    Args:
+        path: Its columns are reference, a, b, votes_a and votes_b; or reference, picture and rating.
+        metrics: Names of `mtc_metrics.METRICS`, or functions. A function gets the reference and a picture, as float64
+            from 0 to 1, and returns a number. Both are grey, or both RGB.
+        higher_is_alike: Whether the functions are similarities. By default they are distances.
+        data_range: The value of white in the picture files.
+        plot: Where to draw the ratings against the scores.
+        max_pixels: A larger picture is refused.
+        progress: Called with the share done, up to 1.
+
+    Raises:
+        MTCError: For a bad file or option. What a picture loses in reading is a `UserWarning`.
+    """
+    with blaming("evaluate"):
+        check_range(data_range)
+    check_number("max_pixels", max_pixels, 1, whole=True)
+    named = _by_name(metrics)
+    judgements = read_judgements(path)
+    check_plot(plot, path, judgements, force=True)  # no shell glob has named it
+    scorer = Scorer(_warn, data_range, max_pixels)
+    scores = score_all(judgements, named, scorer, progress)
+    return report(
+        judgements, scores, scorer.note, plot, {name: _is_similarity(named[name], higher_is_alike) for name in named}
+    )
+
+
+def _warn(subject: str, note: str) -> None:
+    warnings.warn(f"{subject}: {note}", stacklevel=2)
+
+
+def _is_similarity(metric: str | Function, stated: bool) -> bool:
+    return METRICS[metric].higher_is_alike if isinstance(metric, str) else stated
+
+
+def _by_name(metrics: str | Function | Iterable[str | Function]) -> dict[str, str | Function]:
+    named: dict[str, str | Function] = {}
+    for metric in [metrics] if isinstance(metrics, str) or not isinstance(metrics, Iterable) else metrics:
+        if not (callable(metric) or (isinstance(metric, str) and metric in METRICS)):
+            raise MTCError(f"a metric must be a function or a name in mtc_metrics.METRICS, not {metric!r}")
+        name = metric if isinstance(metric, str) else getattr(metric, "__name__", type(metric).__name__)
+        named[name if named.get(name, metric) == metric else f"{name}~{len(named) + 1}"] = metric
+    if not named:
+        raise MTCError("at least one metric is needed")
+    return named
+
+
+def check_plot(plot: PathLike | None, path: PathLike, judgements: Votes | Ratings, *, force: bool) -> None:
+    if plot is None:
+        return
+    if isinstance(judgements, Votes):
+        raise MTCError(f"{path}: holds votes, and the scatter plot is of ratings")
+    check_outputs([path, *sorted({file for files in judgements.files for file in files})], [plot], force=force)
+    output_format(plot)
+
+
+def score_all(
+    judgements: Votes | Ratings, metrics: dict[str, str | Function], scorer: Scorer, progress: Progress | None
+) -> dict[str, np.ndarray]:
+    """For each metric, [row, picture]. A pair that several rows share is scored once."""
+    rows = [[(reference, picture) for picture in pictures] for reference, *pictures in judgements.files]
+    pairs = sorted({pair for row in rows for pair in row})
+    scores = {}
+    for done, (a, b) in enumerate(pairs, 1):
+        for name, metric in metrics.items():
+            scores[name, a, b] = (
+                scorer.score(a, b, metric) if isinstance(metric, str) else _call(metric, name, a, b, scorer)
+            )
+        if progress:
+            progress(done / len(pairs))
+    return {name: np.array([[scores[name, a, b] for a, b in row] for row in rows]) for name in metrics}
+
+
+def _call(function: Function, name: str, a: str, b: str, scorer: Scorer) -> float:
+    pair = [scorer.pixels(a, b), scorer.pixels(b, a)]
+    if pair[0].ndim != pair[1].ndim:
+        pair = [np.dstack([pixels] * 3) if pixels.ndim == 2 else pixels for pixels in pair]
+    value: Any = function(*(pixels / np.float64(BYTE_MAX if pixels.dtype == np.uint8 else 1) for pixels in pair))
+    if hasattr(value, "item") and math.prod(value.shape) == 1:  # an array or a tensor of one number
+        value = value.item()
+    if not isinstance(value, Real) or math.isnan(value):
+        found = "NaN" if isinstance(value, Real) else type(value).__name__
+        raise MTCError(f"{a} and {b}: {name} must return a number, but gave {found}")
+    return float(value)
+
+
+def report(
+    judgements: Votes | Ratings,
+    scores: dict[str, np.ndarray],
+    note: Note,
+    plot: PathLike | None,
+    is_similarity: dict[str, bool],
+) -> dict[str, dict[str, Any]]:
+    """The figures for each metric, after drawing the plot if one is wanted."""
+    from mtc.scoring.agreement import Bootstrap, rating_figures, vote_figures
+
+    bootstrap = Bootstrap([files[0] for files in judgements.files])
+    likeness = {name: values if is_similarity[name] else -values for name, values in scores.items()}
+    if isinstance(judgements, Votes):
+        return {name: vote_figures(values, judgements.votes, bootstrap) for name, values in likeness.items()}
+    figures = {name: rating_figures(values[:, 0], judgements.ratings, bootstrap) for name, values in likeness.items()}
+    for name, values in scores.items():
+        if np.isinf(values).any():
+            note(name, INFINITE_NOTE)
+    if plot is not None:
+        from mtc.scoring.scatter import scatter_plot
+
+        columns = {name: values[:, 0] for name, values in scores.items()}
+        write_picture(plot, Picture(scatter_plot(columns, judgements.ratings, figures)))
+    return figures
