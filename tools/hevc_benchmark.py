@@ -16,40 +16,44 @@ from mtc.cli.console import compile_notice, progress_bar, say
 from mtc.cli.options import count
 from mtc.compare.drawings import centre
 from mtc.files import explain
-from mtc.hevc.limits import CTU_SIZE
+from mtc.hevc.limits import CTU_SIZE, MAX_QP
 from tools import ROOT
 from tools.hevc_reference import PAPER_QPS, grey_pictures, warm_up, x265
 
 DEFAULT_SIDE = 256
-TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20)}  # at most so many times the other's time
+# At most so many times the other's time.
+TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20), "hybrid": ("ssd", 20)}
 
 
-def measure(pictures: list[np.ndarray]) -> dict[str, np.ndarray]:
-    """Each encoder's seconds for each picture."""
+def measure(pictures: list[np.ndarray], qps: list[int]) -> tuple[dict[str, np.ndarray], list[float]]:
+    """For each picture, each encoder's seconds, and the share of it that `hybrid` splits otherwise than `stsim`."""
     seconds: dict[str, list[float]] = {name: [] for name in ("x265", *TARGETS)}
+    depths, other_splits = {}, []
     warm_up(TARGETS)
     with progress_bar("timing", total=len(pictures)) as progress:
-        for done, (grey, qp) in enumerate(zip(pictures, cycle(PAPER_QPS)), 1):
+        for done, (grey, qp) in enumerate(zip(pictures, cycle(qps)), 1):
             seconds["x265"].append(x265(grey, qp).seconds)
             for metric in TARGETS:
                 start = time.process_time()
-                hevc.encode(grey, qp=qp, metric=metric)
+                depths[metric] = hevc.encode(grey, qp=qp, metric=metric).depths
                 seconds[metric].append(time.process_time() - start)
+            other_splits.append(float(np.mean(depths["hybrid"] != depths["stsim"])))
             progress(done)
-    return {name: np.array(times) for name, times in seconds.items()}
+    return {name: np.array(times) for name, times in seconds.items()}, other_splits
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.hevc_benchmark", description=__doc__)
     parser.add_argument("folder", nargs="?", default=str(ROOT / "samples"), help="(default: samples/)")
     parser.add_argument("--side", type=count, default=DEFAULT_SIDE, help="of the centre used (default: %(default)s)")
+    parser.add_argument("--qp", type=int, nargs="+", default=PAPER_QPS, choices=range(MAX_QP + 1), metavar="N")
     args = parser.parse_args(arguments)
     if args.side < CTU_SIZE or args.side % 2:
         parser.error(f"--side must be even, and {CTU_SIZE} or more")
     try:
         with compile_notice():
             pictures = [centre(grey, args.side) for _, grey in grey_pictures(args.folder)]
-            seconds = measure(pictures)
+            seconds, other_splits = measure(pictures, args.qp)
     except (MTCError, OSError) as error:
         say(explain(error))
         return 1
@@ -64,6 +68,8 @@ def main(arguments: list[str] | None = None) -> int:
         missed |= ratio > limit
         verdict = "missed" if ratio > limit else "met"
         print(f"| {metric} | {total / megapixels:.1f} | {ratio:.1f} times {other} | {worst:.1f} | {limit}, {verdict} |")
+    print(f"\nhybrid takes {seconds['hybrid'].sum() / seconds['stsim'].sum():.2f} times as long as stsim.")
+    print(f"It splits {np.mean(other_splits):.0%} of the area otherwise, and {min(other_splits):.0%} at the least.")
     return int(missed)
 
 

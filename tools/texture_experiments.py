@@ -1,10 +1,12 @@
-"""The thesis's experiments on any folder of classes: retrieval (3.5.1), noise (3.5.2) and rotation (4.4.1).
+"""The thesis's experiments on any folder of classes.
 
-The folder holds one subfolder of pictures for each class. For rotation, a file's name starts with its angle, as in
-`030-1.png`. The results are printed as Markdown tables.
+They are retrieval (3.5.1), noise (3.5.2), rotation (4.4.1), random splits (4.4.2) and LRI's threshold (6.2). The folder
+holds one subfolder of pictures for each class. For rotation, a file's name starts with its angle, as in `030-1.png`.
+The results are printed as Markdown tables.
 """
 
 import argparse
+import math
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -14,16 +16,21 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-import mtc_metrics
 from mtc import MTCError
 from mtc.pictures import read_picture
+from tools.metric_variants import NAMES, THRESHOLDS, distances, lri_distances
 from tools.retrieval_scores import RetrievalScores, retrieval_scores
 
 RETRIEVAL_METRICS = ("psnr", "stsim", "stsim2", "stsim-m", "lbp", "lri-a", "lri-d", "scd", "lri+a", "lri+b", "lri+c")
 NOISE_METRICS = ("lbp-square", "lri-a", "lri+b", "stsim2", "stsim-m")
-ROTATION_METRICS = ("lri+b", "lbp", "ri-lri", "ri-scd", "lebc", "ri-lri+")
+ROTATION_METRICS = ("lri+b", "lbp-8-1", "ri-lri", "ri-scd", "lebc", "ri-lri+")
 NOISE_DEVIATIONS = (0, 10, 25, 50, 95)
-NOISE_SEED = 0
+SEED = 0
+SPLITS = 100
+DICTIONARY_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)  # the thesis's 46, 23, 12 and 6 of a class's 92 pictures
+# What makes a texture resemble chapter 6's photographs of paper: little contrast, and corners that are darker.
+PAPER_CONTRAST = 1 / 8
+PAPER_LEVEL, PAPER_SHADING = 190, 120  # levels at the centre, and lost at the corners
 
 Table = Iterator[Sequence[str]]  # the heading, then the rows
 
@@ -51,7 +58,7 @@ def _percent(share: float) -> str:
 
 
 def _retrieve(pictures: list[np.ndarray], labels: np.ndarray, name: str) -> RetrievalScores:
-    return retrieval_scores(mtc_metrics.distance_matrix(pictures, name), labels)
+    return retrieval_scores(distances(pictures, name), labels)
 
 
 def retrieval(database: Database, names: Sequence[str]) -> Table:
@@ -66,7 +73,7 @@ def noise(database: Database, names: Sequence[str], deviations: Sequence[float] 
     """Retrieval after Gaussian noise is added to every picture, query and candidates alike."""
     yield "Noise deviation", *(f"{name} P@1 / MRR / MAP" for name in names)
     for deviation in deviations:
-        random = np.random.default_rng(NOISE_SEED)
+        random = np.random.default_rng(SEED)
         noisy = [
             np.rint(random.normal(picture, deviation)).clip(0, 255).astype(np.uint8) for picture in database.pictures
         ]
@@ -90,17 +97,63 @@ def rotation(database: Database, names: Sequence[str]) -> Table:
     dictionary, queries = ([database.pictures[index] for index in np.flatnonzero(part)] for part in (known, ~known))
     yield "Metric", "All", *(f"{turn}°" for turn in turns)
     for name in names:
-        nearest = mtc_metrics.distance_matrix(queries, name, candidates=dictionary).argmin(axis=1)
+        nearest = distances(queries, name, dictionary).argmin(axis=1)
         right = database.labels[known][nearest] == database.labels[~known]
         yield name, _percent(right.mean()), *(_percent(right[angles[~known] == turn].mean()) for turn in turns)
+
+
+def splits(database: Database, names: Sequence[str]) -> Table:
+    """Nearest-neighbour classification, with N pictures of each class drawn at random as the dictionary.
+
+    Each cell is the mean and the deviation over the splits, which are the same for every metric.
+    """
+    labels, random = database.labels, np.random.default_rng(SEED)
+    classes = [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    sizes = sorted({math.ceil(share * min(map(len, classes))) for share in DICTIONARY_SHARES}, reverse=True)
+    dictionaries = [
+        [np.concatenate([random.choice(members, size, replace=False) for members in classes]) for _ in range(SPLITS)]
+        for size in sizes
+    ]
+
+    def accuracy(matrix: np.ndarray, known: np.ndarray) -> float:
+        return float(np.delete(labels[known][matrix[:, known].argmin(axis=1)] == labels, known).mean())
+
+    yield "Metric", *(f"N = {size}" for size in sizes)
+    for name in names:
+        matrix = distances(database.pictures, name)
+        results = np.array([[accuracy(matrix, known) for known in drawn] for drawn in dictionaries])
+        yield name, *(f"{_percent(row.mean())} ± {_percent(row.std())}" for row in results)
+
+
+def like_paper(picture: np.ndarray) -> np.ndarray:
+    """A faint copy under uneven light, so that its variance says little about its texture."""
+    y, x = np.meshgrid(*(np.linspace(-1, 1, length) for length in picture.shape[:2]), indexing="ij")
+    light = PAPER_LEVEL - PAPER_SHADING * (x**2 + y**2) / 2
+    return np.rint(light[..., None] + PAPER_CONTRAST * np.atleast_3d(picture - picture.mean())).astype(np.uint8)
+
+
+def threshold(database: Database) -> Table:
+    """LRI-A under each rule for its threshold, as in Figure 6.1 and Table 6.1. P@1 is a classifier's accuracy."""
+    versions = database.pictures, [like_paper(picture) for picture in database.pictures]
+    yield "Threshold", "As they are: P@1 / MRR / MAP", "Faint and shaded"
+    for label, rule in THRESHOLDS.items():
+        results = (retrieval_scores(lri_distances(pictures, rule), database.labels) for pictures in versions)
+        yield label, *(" / ".join(map(_percent, result[:3])) for result in results)
+
+
+def print_table(table: Table) -> None:
+    heading = next(table)
+    print("| " + " | ".join(heading) + " |\n" + "|---" * len(heading) + "|")
+    for row in table:
+        print("| " + " | ".join(row) + " |", flush=True)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one experiment."""
     parser = argparse.ArgumentParser(prog="python -m tools.texture_experiments", description=__doc__)
-    parser.add_argument("experiment", choices=("retrieval", "noise", "rotation"))
+    parser.add_argument("experiment", choices=("retrieval", "noise", "rotation", "splits", "threshold"))
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--metric", nargs="+", choices=mtc_metrics.METRICS, metavar="NAME")
+    parser.add_argument("--metric", nargs="+", choices=NAMES, metavar="NAME")
     parser.add_argument("--deviations", nargs="+", type=float, default=NOISE_DEVIATIONS, help="of the noise, in levels")
     args = parser.parse_args(arguments)
     try:
@@ -109,11 +162,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "retrieval": retrieval(database, args.metric or RETRIEVAL_METRICS),
             "noise": noise(database, args.metric or NOISE_METRICS, args.deviations),
             "rotation": rotation(database, args.metric or ROTATION_METRICS),
+            "splits": splits(database, args.metric or ROTATION_METRICS),
+            "threshold": threshold(database),
         }[args.experiment]
-        heading = next(table)
-        print("| " + " | ".join(heading) + " |\n" + "|---" * len(heading) + "|")
-        for row in table:
-            print("| " + " | ".join(row) + " |", flush=True)
+        print_table(table)
     except (ValueError, MTCError) as error:
         print(error, file=sys.stderr)
         return 1

@@ -37,15 +37,19 @@ _LEAST_SCD = 1e-16  # keeps the tangent finite
 _PAIRS_AT_ONCE = 8192  # their factors stay in the processor's cache
 
 
+def lri_histogram(levels: np.ndarray, threshold: int, *, distances: bool = False) -> np.ndarray:
+    """Of the indices in all eight directions."""
+    zero_bins = SIZE_LIMIT + LRI_BINS * np.arange(DIRECTIONS, dtype=np.int8)
+    return histogram(directional_indices(levels, threshold, distances=distances) + zero_bins[:, None, None], LRI_SIZE)
+
+
 def _features(pixels: np.ndarray, *, distances: bool = False, pyramid: bool = False) -> np.ndarray:
     """LRI+b's vector, with LRI-D in place of LRI-A and the pyramid's SCD in place of the estimate, if asked."""
     levels = grey_levels(pixels)
     features = np.empty(LRI_PLUS_FEATURES, np.float32)
     lri_plus_features(levels, features)
     if distances:
-        indices = directional_indices(levels, usual_threshold(levels), distances=True)
-        zero_bins = SIZE_LIMIT + LRI_BINS * np.arange(DIRECTIONS, dtype=np.int8)
-        features[LRI_AT:LBP_AT] = histogram(indices + zero_bins[:, None, None], LRI_SIZE)
+        features[LRI_AT:LBP_AT] = lri_histogram(levels, usual_threshold(levels), distances=True)
     if pyramid:
         deviations = real_band_deviations(grey(pixels))
         features[SCD_AT:MEAN_AT] = 0  # the spare places then multiply SCD by one

@@ -24,8 +24,8 @@ def usual_threshold(pixels: np.ndarray) -> int:
     return max(math.ceil(THRESHOLD_PER_DEVIATION * pixels.std()), 1)
 
 
-def adaptive_threshold(pixels: np.ndarray) -> int:
-    """Thesis 6.2: the least difference that at most 30% of adjacent pairs exceed, diagonals included; at least 1."""
+def adaptive_threshold(pixels: np.ndarray, share: float = EDGE_SHARE) -> int:
+    """Thesis 6.2: the least difference that at most `share` of adjacent pairs exceed, with diagonals; at least 1."""
     pairs = (
         (pixels[:, 1:], pixels[:, :-1]),
         (pixels[1:], pixels[:-1]),
@@ -33,7 +33,7 @@ def adaptive_threshold(pixels: np.ndarray) -> int:
         (pixels[1:, :-1], pixels[:-1, 1:]),
     )
     cumulative = np.sum([np.bincount(np.abs(a - b).ravel(), minlength=PEAK + 1) for a, b in pairs], axis=0).cumsum()
-    return max(int(np.searchsorted(cumulative, (1 - EDGE_SHARE) * cumulative[-1])), 1)
+    return max(int(np.searchsorted(cumulative, (1 - share) * cumulative[-1])), 1)
 
 
 @kernel

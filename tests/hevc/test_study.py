@@ -72,4 +72,4 @@ def test_the_study_keeps_out_of_its_input(folder, capsys):
 def test_the_benchmark_reports_each_target(folder, capsys):
     hevc_benchmark.main([str(folder)])
     table = capsys.readouterr().out
-    assert (table.count("times x265"), table.count("times ssd")) == (1, 2)
+    assert (table.count("times x265"), table.count("times ssd")) == (1, 3) and "times as long as stsim" in table

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.metrics.textures import patch
+from mtc_metrics import distance_matrix
+from tests.metrics.textures import patch, sample
+from tools import worked_examples
+from tools.metric_variants import THRESHOLDS, lri_distances
 from tools.retrieval_scores import retrieval_scores
-from tools.texture_experiments import main
+from tools.texture_experiments import Database, main, splits
 
 
 def test_retrieval_scores_by_hand():
@@ -39,6 +42,8 @@ def folder(tmp_path):
     [
         ("retrieval --metric ri-lri", "| ri-lri | 100.0 | 100.0 | 100.0 | 1.000 |"),
         ("rotation --metric ri-lri", "| ri-lri | 100.0 | 100.0 | 100.0 |"),
+        ("splits --metric lbp-8-1", "| lbp-8-1 | 100.0 ± 0.0 | 100.0 ± 0.0 |"),
+        ("rotation --metric lbp-likelihood", "| lbp-likelihood | 100.0 | 100.0 | 100.0 |"),
         ("noise --metric ri-lri --deviations 0", "| 0 | 100.0 / 100.0 / 100.0 |"),
     ],
 )
@@ -59,3 +64,51 @@ def test_a_bad_folder_gets_one_line(folder, capsys):
     assert main(["rotation", str(folder)]) == 1
     first, second = capsys.readouterr().err.splitlines()
     assert "needs two or more subfolders" in first and "upright.png: the name must start with the angle" in second
+
+
+def test_a_split_never_tests_on_its_own_dictionary():
+    crossed = Database([np.full((2, 2), level, np.uint8) for level in (0, 200, 0, 200)], np.array(list("aabb")), [])
+    # A query is either the other class's known picture, or a tie that is right for one of the two queries.
+    mean = float(list(splits(crossed, ["rmse"]))[1][1].split()[0])
+    assert mean == pytest.approx(25, abs=8)
+
+
+@pytest.mark.parametrize(("rule", "name"), [("deviation / 2", "lri-a"), ("P = 0.3", "lri-a-adaptive")])
+def test_two_of_the_thresholds_are_the_metrics_own(rule, name):
+    pictures = [patch(texture) for texture in ("brick", "grass", "gravel")]
+    np.testing.assert_allclose(lri_distances(pictures, THRESHOLDS[rule]), distance_matrix(pictures, name), rtol=1e-4)
+
+
+def test_the_threshold_table_has_each_rule_with_and_without_shading(folder, capsys):
+    for path in folder.glob("*/090-0.png"):
+        path.write_bytes(path.with_name("000-0.png").read_bytes())
+        path.with_name("180-0.png").unlink()
+    assert main(["threshold", str(folder)]) == 0
+    perfect = "100.0 / 100.0 / 100.0"
+    assert capsys.readouterr().out.splitlines()[2:] == [f"| {rule} | {perfect} | {perfect} |" for rule in THRESHOLDS]
+
+
+def figures(table):
+    (_, *columns), *rows = table
+    return {name: dict(zip(columns, map(float, cells), strict=True)) for name, *cells in rows}
+
+
+def test_phase_congruency_ranks_distortions_as_liu_and_laganieres_table_1():
+    rows = figures(worked_examples.congruency(sample("coffee")[100:260, 200:360]))
+    assert [row["rmse"] for row in rows.values()] == pytest.approx([11] * 7, abs=0.7)
+    pc = {name: row["pc"] for name, row in rows.items()}
+    assert min(pc["mean shift"], pc["contrast"]) > 0.9 > pc["salt and pepper"] > pc["Gaussian noise"] > pc["JPEG"]
+    assert all(pc[name] < rows[name]["ssim"] for name in ("blur", "JPEG"))
+
+
+def test_the_bilevel_metric_worsens_with_each_step_and_minds_scattered_errors():
+    rows = figures(worked_examples.bilevel(sample("coffee")))
+    for kind in ("flipping", "dilation", "erosion"):
+        assert (np.diff([row["ape+gh2"] for name, row in rows.items() if kind in name]) > 0).all()
+    flipped, dilated = rows["flipping 0.03"], rows["dilation 1"]
+    assert flipped["pe"] < dilated["pe"] / 3 and flipped["ape+gh2"] > dilated["ape+gh2"]
+
+
+def test_occd_is_the_earth_movers_distance_but_for_its_units():
+    rows = figures(worked_examples.colour())
+    assert all(row["occd"] == pytest.approx(row["EMD"], abs=0.02) for row in rows.values())

@@ -1,0 +1,52 @@
+"""Forms of LBP and LRI that the thesis's experiments use, and that are not worth a row of the metrics' table."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mtc_metrics import METRICS, distance_matrix
+from mtc_metrics.distributions import divergences
+from mtc_metrics.lbp import OPERATORS, lbp_histogram
+from mtc_metrics.lri import lri_histogram
+from mtc_metrics.lri_operator import adaptive_threshold
+from mtc_metrics.pictures import checked, grey, grey_levels
+
+Threshold = Callable[[np.ndarray], int]
+
+SINGLE_LBP = "lbp-8-1"  # chapter 4's baseline
+LIKELIHOOD_LBP = "lbp-likelihood"  # `lbp` by the log-likelihood statistic, as in Table 3.2
+NAMES = (*METRICS, SINGLE_LBP, LIKELIHOOD_LBP)
+
+
+def _part_of_deviation(levels: np.ndarray, divisor: int) -> int:
+    return max(math.ceil(levels.std() / divisor), 1)
+
+
+THRESHOLDS: dict[str, Threshold] = {
+    **{f"deviation / {divisor}": partial(_part_of_deviation, divisor=divisor) for divisor in (2, 4, 8)},
+    **{f"P = {share}": partial(adaptive_threshold, share=share) for share in (0.1, 0.2, 0.3, 0.4)},
+}
+
+
+def distances(pictures: list[np.ndarray], name: str, candidates: list[np.ndarray] | None = None) -> np.ndarray:
+    """`distance_matrix`, for any of `NAMES`."""
+    if name in METRICS:
+        return distance_matrix(pictures, name, candidates=candidates)
+
+    def histograms(operator: tuple[int, int]) -> list[np.ndarray]:
+        sides = pictures, candidates or pictures
+        return [np.array([lbp_histogram(grey(checked(picture)), *operator) for picture in side]) for side in sides]
+
+    if name == SINGLE_LBP:
+        return divergences(*histograms(OPERATORS[0]))
+    pairs = map(histograms, OPERATORS)
+    return -np.sum([np.hsplit(rows, 2)[0] @ np.hsplit(columns, 2)[1].T for rows, columns in pairs], axis=0)
+
+
+def lri_distances(pictures: list[np.ndarray], threshold: Threshold) -> np.ndarray:
+    """LRI-A between every two pictures, with another rule for its threshold."""
+    planes = (grey_levels(checked(picture)) for picture in pictures)
+    histograms = np.array([lri_histogram(levels, threshold(levels)) for levels in planes])
+    return divergences(histograms, histograms)
