@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import unicodedata
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -44,7 +45,9 @@ def _files(record: Record, columns: tuple[str, ...], folder: str) -> tuple[str, 
     files = []
     for column in columns:
         cell = record.cells[column]
-        spellings = (os.path.join(folder or os.curdir, name) for name in (cell, cell.replace("\\", "/")))
+        slashed = cell.replace("\\", "/")  # Windows writes backslashes, and macOS decomposes accents
+        names = cell, slashed, unicodedata.normalize("NFC", slashed), unicodedata.normalize("NFD", slashed)
+        spellings = (os.path.join(folder or os.curdir, name) for name in names)
         found = next(filter(os.path.isfile, spellings), None)
         if found is None:
             raise MTCError(f"line {record.line}: there is no file {os.path.join(folder, cell)}")

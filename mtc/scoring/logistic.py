@@ -35,7 +35,7 @@ class Logistic:
             lambda step: -self._correlations(equal, step[None]).item(),
             grid[self._correlations(equal, grid).argmax()],
             method="Nelder-Mead",
-            bounds=list(zip(grid.min(axis=0), grid.max(axis=0), strict=True)),
+            bounds=[(centres[0] - 1, centres[-1] + 1), (log_widths[0], log_widths[-1])],  # a span beyond the scores
         ).x
         self._grid = np.vstack([grid, self._step])
         self._coefficients = np.linalg.lstsq(self._terms(self._x), ratings)[0]

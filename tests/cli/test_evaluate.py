@@ -167,3 +167,8 @@ def test_a_bad_file_gets_one_line(mtc, text, message):
 
 def test_the_plot_cannot_replace_a_picture_of_the_study(mtc):
     assert "overwrite the input" in mtc("evaluate", sheet(RATED), "--plot", "study/3.png").errors[0]
+
+
+def test_an_accent_may_be_composed_or_not():
+    Path("study/1.png").rename("study/\u00e9.png")
+    assert len(read_judgements(sheet(RATED.replace("1.png", "e\u0301.png"))).files) == 7
