@@ -10,7 +10,8 @@ from mtc_metrics import METRICS, distance_matrix
 from mtc_metrics.distributions import divergences
 from mtc_metrics.lbp import OPERATORS, lbp_histogram
 from mtc_metrics.lri import lri_histogram
-from mtc_metrics.lri_operator import adaptive_threshold
+from mtc_metrics.lri_operator import adaptive_threshold, usual_threshold
+from mtc_metrics.neighbours import SIZE_LIMIT
 from mtc_metrics.pictures import checked, grey, grey_levels
 
 Threshold = Callable[[np.ndarray], int]
@@ -45,8 +46,10 @@ def distances(pictures: list[np.ndarray], name: str, candidates: list[np.ndarray
     return -np.sum([np.hsplit(rows, 2)[0] @ np.hsplit(columns, 2)[1].T for rows, columns in pairs], axis=0)
 
 
-def lri_distances(pictures: list[np.ndarray], threshold: Threshold) -> np.ndarray:
-    """LRI-A between every two pictures, with another rule for its threshold."""
+def lri_distances(
+    pictures: list[np.ndarray], threshold: Threshold = usual_threshold, size_limit: int = SIZE_LIMIT
+) -> np.ndarray:
+    """LRI-A between every two pictures, with another rule for its threshold or another K."""
     planes = (grey_levels(checked(picture)) for picture in pictures)
-    histograms = np.array([lri_histogram(levels, threshold(levels)) for levels in planes])
+    histograms = np.array([lri_histogram(levels, threshold(levels), size_limit=size_limit) for levels in planes])
     return divergences(histograms, histograms)

@@ -1,17 +1,18 @@
 """The thesis's experiments on any folder of classes.
 
-They are retrieval (3.5.1), noise (3.5.2), rotation (4.4.1), random splits (4.4.2) and LRI's threshold (6.2). The folder
-holds one subfolder of pictures for each class. For rotation, a file's name starts with its angle, as in `030-1.png`.
-The results are printed as Markdown tables.
+They are LRI's size limit (3.5), retrieval (3.5.1), noise and JPEG (3.5.2), rotation (4.4.1), random splits (4.4.2) and
+LRI's threshold (6.2). The folder holds one subfolder of pictures for each class. For rotation, a file's name starts
+with its angle, as in `030-1.png`. The results are printed as Markdown tables.
 """
 
 import argparse
+import io
 import math
 import re
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -25,6 +26,8 @@ RETRIEVAL_METRICS = ("psnr", "stsim", "stsim2", "stsim-m", "lbp", "lri-a", "lri-
 NOISE_METRICS = ("lbp-square", "lri-a", "lri+b", "stsim2", "stsim-m")
 ROTATION_METRICS = ("lri+b", "lbp-8-1", "ri-lri", "ri-scd", "lebc", "ri-lri+")
 NOISE_DEVIATIONS = (0, 10, 25, 50, 95)
+JPEG_QUALITIES = (50, 20, 5)
+SIZE_LIMITS = (1, 2, 4, 10)
 SEED = 0
 SPLITS = 100
 DICTIONARY_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)  # the thesis's 46, 23, 12 and 6 of a class's 92 pictures
@@ -57,6 +60,10 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
+def _three(scores: RetrievalScores) -> str:
+    return " / ".join(map(_percent, scores[:3]))
+
+
 def _retrieve(pictures: list[np.ndarray], labels: np.ndarray, name: str) -> RetrievalScores:
     return retrieval_scores(distances(pictures, name), labels)
 
@@ -78,7 +85,30 @@ def noise(database: Database, names: Sequence[str], deviations: Sequence[float] 
             np.rint(random.normal(picture, deviation)).clip(0, 255).astype(np.uint8) for picture in database.pictures
         ]
         results = (_retrieve(noisy, database.labels, name) for name in names)
-        yield f"{deviation:g}", *(" / ".join(map(_percent, result[:3])) for result in results)
+        yield f"{deviation:g}", *map(_three, results)
+
+
+def through_jpeg(picture: np.ndarray, **options: Any) -> np.ndarray:
+    file = io.BytesIO()
+    Image.fromarray(picture).save(file, "JPEG", **options)
+    return np.asarray(Image.open(file))
+
+
+def jpeg(database: Database, names: Sequence[str]) -> Table:
+    """Retrieval by a JPEG of the query, among clean pictures and among JPEGs."""
+    yield "JPEG quality", "Candidates", *(f"{name} P@1 / MRR / MAP" for name in names)
+    for quality in JPEG_QUALITIES:
+        queries = [through_jpeg(picture, quality=quality) for picture in database.pictures]
+        for kind, candidates in (("clean", database.pictures), ("JPEG", None)):
+            results = (retrieval_scores(distances(queries, name, candidates), database.labels) for name in names)
+            yield str(quality), kind, *map(_three, results)
+
+
+def size_limit(database: Database) -> Table:
+    """Retrieval by LRI-A for each K."""
+    yield "K", "P@1 / MRR / MAP"
+    for limit in SIZE_LIMITS:
+        yield str(limit), _three(retrieval_scores(lri_distances(database.pictures, size_limit=limit), database.labels))
 
 
 def _angle(path: Path) -> int:
@@ -138,7 +168,7 @@ def threshold(database: Database) -> Table:
     yield "Threshold", "As they are: P@1 / MRR / MAP", "Faint and shaded"
     for label, rule in THRESHOLDS.items():
         results = (retrieval_scores(lri_distances(pictures, rule), database.labels) for pictures in versions)
-        yield label, *(" / ".join(map(_percent, result[:3])) for result in results)
+        yield label, *map(_three, results)
 
 
 def print_table(table: Table) -> None:
@@ -151,7 +181,9 @@ def print_table(table: Table) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one experiment."""
     parser = argparse.ArgumentParser(prog="python -m tools.texture_experiments", description=__doc__)
-    parser.add_argument("experiment", choices=("retrieval", "noise", "rotation", "splits", "threshold"))
+    parser.add_argument(
+        "experiment", choices=("retrieval", "noise", "jpeg", "rotation", "splits", "threshold", "size-limit")
+    )
     parser.add_argument("folder", type=Path)
     parser.add_argument("--metric", nargs="+", choices=NAMES, metavar="NAME")
     parser.add_argument("--deviations", nargs="+", type=float, default=NOISE_DEVIATIONS, help="of the noise, in levels")
@@ -163,7 +195,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "noise": noise(database, args.metric or NOISE_METRICS, args.deviations),
             "rotation": rotation(database, args.metric or ROTATION_METRICS),
             "splits": splits(database, args.metric or ROTATION_METRICS),
+            "jpeg": jpeg(database, args.metric or NOISE_METRICS),
             "threshold": threshold(database),
+            "size-limit": size_limit(database),
         }[args.experiment]
         print_table(table)
     except (ValueError, MTCError) as error:

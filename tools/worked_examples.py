@@ -6,7 +6,6 @@ colour: OCCD beside the earth mover's distance, which Pappas et al. say that it 
 """
 
 import argparse
-import io
 import sys
 from collections.abc import Callable, Sequence
 
@@ -23,7 +22,7 @@ from mtc_metrics.occd import BLACK_TO_WHITE
 from mtc_metrics.pictures import PEAK
 from mtc_metrics.windows import TEXTURE_WINDOW
 from tools import ROOT
-from tools.texture_experiments import SEED, Table, print_table
+from tools.texture_experiments import SEED, Table, print_table, through_jpeg
 
 RMSE = 11  # of every row of the paper's table
 BISECTIONS = 14
@@ -41,12 +40,6 @@ STRIPES = ((4, 4, 4, 4), (5, 3, 4, 4), (7, 3, 3, 3), (3, 0, 6, 7), (0, 13, 3, 0)
 
 def _row(label: str, a: np.ndarray, b: np.ndarray, names: Sequence[str]) -> Sequence[str]:
     return label, *(f"{score(a, b, name):.3f}" for name in names)
-
-
-def _jpeg(grey: np.ndarray, strength: float) -> np.ndarray:
-    file = io.BytesIO()
-    Image.fromarray(grey).save(file, "JPEG", qtables=[[1 + round(strength * (PEAK - 1))] * 64])
-    return np.asarray(Image.open(file))
 
 
 def _at_rmse(grey: np.ndarray, distort: Callable[[float], np.ndarray]) -> np.ndarray:
@@ -69,7 +62,7 @@ def congruency(grey: np.ndarray) -> Table:
         "mean shift": lambda s: levels + s * STRONGEST_NOISE,
         "contrast": lambda s: levels + s * (levels - levels.mean()),
         "blur": lambda s: ndimage.gaussian_filter(levels, s * WIDEST_BLUR),
-        "JPEG": lambda s: _jpeg(grey, s),
+        "JPEG": lambda s: through_jpeg(grey, qtables=[[1 + round(s * (PEAK - 1))] * 64]),
     }
     yield "Distortion", *CONGRUENCY_METRICS
     for label, distort in distortions.items():

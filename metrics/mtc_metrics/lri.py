@@ -27,7 +27,7 @@ from mtc_metrics.lri_plus_kernels import (
     lri_plus_features,
 )
 from mtc_metrics.measure import Vectorised
-from mtc_metrics.neighbours import LBP_BINS, LRI_BINS, SIZE_LIMIT
+from mtc_metrics.neighbours import LBP_BINS, SIZE_LIMIT
 from mtc_metrics.padding import DIRECTIONS
 from mtc_metrics.pictures import grey, grey_levels
 from mtc_metrics.pyramid import real_band_deviations
@@ -37,10 +37,16 @@ _LEAST_SCD = 1e-16  # keeps the tangent finite
 _PAIRS_AT_ONCE = 8192  # their factors stay in the processor's cache
 
 
-def lri_histogram(levels: np.ndarray, threshold: int, *, distances: bool = False) -> np.ndarray:
+def lri_histogram(
+    levels: np.ndarray, threshold: int, *, distances: bool = False, size_limit: int = SIZE_LIMIT
+) -> np.ndarray:
     """Of the indices in all eight directions."""
-    zero_bins = SIZE_LIMIT + LRI_BINS * np.arange(DIRECTIONS, dtype=np.int8)
-    return histogram(directional_indices(levels, threshold, distances=distances) + zero_bins[:, None, None], LRI_SIZE)
+    indices, bins = (
+        directional_indices(levels, threshold, distances=distances, size_limit=size_limit),
+        2 * size_limit + 1,
+    )
+    zero_bins = size_limit + bins * np.arange(DIRECTIONS, dtype=np.int16)
+    return histogram(indices + zero_bins[:, None, None], DIRECTIONS * bins)
 
 
 def _features(pixels: np.ndarray, *, distances: bool = False, pyramid: bool = False) -> np.ndarray:

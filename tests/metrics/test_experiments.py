@@ -44,6 +44,7 @@ def folder(tmp_path):
         ("rotation --metric ri-lri", "| ri-lri | 100.0 | 100.0 | 100.0 |"),
         ("splits --metric lbp-8-1", "| lbp-8-1 | 100.0 ± 0.0 | 100.0 ± 0.0 |"),
         ("rotation --metric lbp-likelihood", "| lbp-likelihood | 100.0 | 100.0 | 100.0 |"),
+        ("jpeg --metric ri-scd", "| 5 | JPEG | 100.0 / 100.0 / 100.0 |"),
         ("noise --metric ri-lri --deviations 0", "| 0 | 100.0 / 100.0 / 100.0 |"),
     ],
 )
@@ -79,13 +80,15 @@ def test_two_of_the_thresholds_are_the_metrics_own(rule, name):
     np.testing.assert_allclose(lri_distances(pictures, THRESHOLDS[rule]), distance_matrix(pictures, name), rtol=1e-4)
 
 
-def test_the_threshold_table_has_each_rule_with_and_without_shading(folder, capsys):
+def test_every_threshold_and_size_limit_finds_copies(folder, capsys):
     for path in folder.glob("*/090-0.png"):
         path.write_bytes(path.with_name("000-0.png").read_bytes())
         path.with_name("180-0.png").unlink()
     assert main(["threshold", str(folder)]) == 0
     perfect = "100.0 / 100.0 / 100.0"
     assert capsys.readouterr().out.splitlines()[2:] == [f"| {rule} | {perfect} | {perfect} |" for rule in THRESHOLDS]
+    assert main(["size-limit", str(folder)]) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == f"| 10 | {perfect} |"
 
 
 def figures(table):
