@@ -32,9 +32,9 @@ SITING_OF: dict[str, Siting] = {
 }
 CONVERT = "only 8-bit planar 4:2:0 is coded; FFmpeg converts to it with -pix_fmt yuv420p"
 SIZE = re.compile(r"(\d+)x(\d+)", re.IGNORECASE)
-# A raw file says what it holds only in its name.
+# A raw file says what it holds only in its name. A bare 444 may be a serial number, unless it follows the size.
 OTHER_FORMAT_IN_NAME = re.compile(
-    r"yuvj?4(?:00|22|44)|[_.p]4(?:22|44)(?![\dx])|1[026][-_]?bit|p1[026]le|nv12|nv21", re.I
+    r"(yuvj?4(?:00|22|44)|1[026][-_]?bit|p1[026]le|nv12|nv21)|\dx\d.*[_.p](422|444)(?!\d)", re.IGNORECASE
 )
 MOST_HIGH_BYTE = 3  # of a 10-bit sample
 
@@ -102,7 +102,7 @@ class Source:
 
     def _raw_frame(self, index: int, size: tuple[int, int]) -> Frame:
         if other := OTHER_FORMAT_IN_NAME.search(self._name):
-            raise MTCError(f"its name says {other[0].lstrip('_.')}, and {CONVERT}")
+            raise MTCError(f"its name says {other[1] or other[2]} (rename it if that is wrong), and {CONVERT}")
         shapes = self._shapes(*size)
         length, unread = _length(shapes), self.start
         if self._file.seekable():

@@ -44,7 +44,7 @@ class Pipe(io.BytesIO):
         ("clip.y4m", y4m, 0),
         ("clip.dat --frame 2", y4m, 2),
         ("- --frame 1", y4m, 1),
-        ("clip.yuv --size 22x18 --frame 1", raw, 1),
+        ("clip_444.yuv --size 22x18 --frame 1", raw, 1),
         ("clip_22x18_420.YUV", raw, 0),
         ("- --size 22x18 --frame 2", raw, 2),
     ],
