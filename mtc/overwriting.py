@@ -71,9 +71,13 @@ class DoubtfulOutput(NamedTuple):
         names, folder = [os.path.basename(path) for path in paths], os.path.dirname(os.path.abspath(self.path))
         if any(os.path.dirname(path) != folder for path in paths):
             return len(set(names)) == 1
-        start, end = os.path.commonprefix(names), os.path.commonprefix([name[::-1] for name in names])[::-1]
+        start, end = _shared_start(names), _shared_start([name[::-1] for name in names])[::-1]
         matches = (name for name in os.listdir(folder) if name.startswith(start) and name.endswith(end))
         return all(name in names or name.startswith(".") for name in matches)
+
+
+def _shared_start(names: list[str]) -> str:
+    return os.path.commonprefix(names)  # noqa: RUF071 (letters are meant, not folders)
 
 
 def cache_folder() -> Path:

@@ -11,4 +11,5 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def own_record_of_outputs(tmp_path_factory, monkeypatch):
-    monkeypatch.setattr("mtc.overwriting.cache_folder", lambda folder=tmp_path_factory.mktemp("cache"): folder)
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setattr("mtc.overwriting.cache_folder", lambda: folder)

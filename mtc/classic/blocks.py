@@ -4,7 +4,7 @@ from mtc.classic.fallback import try_jpeg
 from mtc.classic.lines import crossed_cells
 from mtc.classic.prices import Prices
 from mtc.classic.reconstruct import MARGIN, Canvas, paint
-from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match
+from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match, touches_text
 from mtc.classic.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
@@ -40,9 +40,8 @@ def code_segment(
             row, column, cells = top + max(part - 1, 0) // 2, left + max(part - 1, 0) % 2, 1 if part else 2
             if row + cells > rows or column + cells > columns:
                 continue
-            down, right = 0, 0
-            if searching and costs[part] > prices.bit * LEAST_POINTER_BITS:
-                place = (CELL * row, CELL * column, CELL * cells)
+            down, right, place = 0, 0, (CELL * row, CELL * column, CELL * cells)
+            if searching and costs[part] > prices.bit * LEAST_POINTER_BITS and not touches_text(field.text, *place):
                 down, right = find_match(
                     plan, field, desk, place, costs[part], (crossed >> part - 1 & 1 if part else crossed) != 0, prices
                 )

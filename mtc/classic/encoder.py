@@ -13,6 +13,7 @@ from mtc.classic.feet import quantise_feet
 from mtc.classic.prices import prices_at
 from mtc.classic.reconstruct import blank_canvas, compose_rows
 from mtc.classic.search import Field, blank_desk
+from mtc.classic.text import find_text
 from mtc.classic.window import SEGMENT
 from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
@@ -54,6 +55,7 @@ class Pass(NamedTuple):
 
 def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     planes, means = analyse(picture.colour, Crew(crew.threads))
+    text = find_text(planes, Crew(crew.threads)) if settings.match else np.zeros((0, 0), bool)
     pixels = picture.height * picture.width
     size = settings.budget(pixels)
     sections = metadata_sections(picture.metadata)
@@ -68,7 +70,7 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(means, header, decisions.feet)
         target, wanted = subtract_feet(planes, feet, Crew(crew.threads))
-        field = Field(target, canvas.residual, wanted, np.zeros_like(wanted))
+        field = Field(target, canvas.residual, wanted, np.zeros_like(wanted), text)
         prices = prices_at(math.exp(-fineness), settings)
         plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, prices), threading.local()
 

@@ -48,6 +48,7 @@ class Field(NamedTuple):
     decoded: np.ndarray  # the canvas's residual, with its margin
     wanted: np.ndarray  # int16 (tile rows, tile columns): the deviations of the target's luma
     deviations: np.ndarray  # and of the decoded luma
+    text: np.ndarray  # bool (cell rows, cell columns)
 
 
 class Desk(NamedTuple):
@@ -91,6 +92,15 @@ def pointer_bits(down: int, right: int) -> float:
     return 4.5 + math.log2((abs(down) + 4) * (abs(right) + 4))
 
 
+@bare
+def touches_text(text: np.ndarray, top: int, left: int, side: int) -> bool:
+    for row in range(top // CELL, (top + side - 1) // CELL + 1):
+        for column in range(left // CELL, (left + side - 1) // CELL + 1):
+            if text[row, column]:
+                return True
+    return False
+
+
 @inlined
 def find_match(
     plan: Stsim2Plan | None,
@@ -109,15 +119,17 @@ def find_match(
     energy = dot(target, target, side * side)
     weight = LINE_WEIGHT if crossed else 1 - (1 - TEXTURE_WEIGHT) * guard.texturedness(field.wanted, target, place)
     most_error = min(MOST_SIDE_ERROR * energy + (prices.unseen * side) ** 2, SIDE_ERROR_SLACK * limit / weight)
-    _by_variance(field.wanted[top // TILE :, left // TILE :], field.deviations, place, desk.shortlists[0], candidate)
-    _by_side_match(target, field.decoded[0], place, desk.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
+    by_variance(field.wanted[top // TILE :, left // TILE :], field.deviations, place, desk.shortlists[0], candidate)
+    by_side_match(target, field.decoded[0], place, desk.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
     square, described, found = desk.large if side == BLOCK else desk.small, 0, (0, 0)
     for index in range(min(len(survivors), MOST_CANDIDATES)):
         if survivors[index, 0] == NOBODY:
             break
         y, x = survivors[index, 1], survivors[index, 2]
+        if touches_text(field.text, y, x, side):
+            continue
         gather(field.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
-        distortion = _distortion(field, desk.blocks, place, (y, x), weight, prices.unseen)
+        distortion = match_distortion(field, desk.blocks, place, (y, x), weight, prices.unseen)
         if distortion + prices.bit * pointer_bits(y - top, x - left) >= limit:
             continue
         if energy <= SMOOTH_VARIANCE * side * side:
@@ -149,7 +161,7 @@ def find_match(
 
 
 @bare
-def _by_variance(
+def by_variance(
     wanted: np.ndarray, deviations: np.ndarray, place: tuple[int, int, int], shortlist: np.ndarray, costs: np.ndarray
 ) -> None:
     """Stage 1, on the lattice of tiles. It compares deviations, so that the busiest tile does not decide alone."""
@@ -187,7 +199,7 @@ def _by_variance(
 
 
 @bare
-def _by_side_match(
+def by_side_match(
     target: np.ndarray,
     decoded: np.ndarray,
     place: tuple[int, int, int],
@@ -216,7 +228,7 @@ def _by_side_match(
 
 
 @bare
-def _distortion(
+def match_distortion(
     field: Field, blocks: np.ndarray, place: tuple[int, int, int], at: tuple[int, int], weight: float, unseen: float
 ) -> float:
     """How much a match costs the eye, on the JPEG fallback's scale. Wrong colour counts in full, texture in part.
