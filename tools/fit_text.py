@@ -15,7 +15,7 @@ from unittest import mock
 
 import matplotlib
 import numpy as np
-from PIL import Image, ImageDraw, ImageFilter, ImageFont
+from PIL import Image, ImageDraw, ImageEnhance, ImageFilter, ImageFont
 from scipy import ndimage, special
 
 import mtc
@@ -26,26 +26,46 @@ from mtc_bitstream import classic, container
 from mtc_bitstream.geometry import CELL
 from tools import ROOT
 
-PAGE, PAGES, PHOTO = 160, 3000, 512  # the side of a drawn page, their number, and the most side of a photograph
+PAGE, PAGES, PHOTO = 160, 5000, 768  # the side of a drawn page, their number, and the most side of a photograph
 FONTS = ("DejaVuS[ae]*.ttf", "STIXGeneral*.ttf", "cm[rbt]*10.ttf", "cmss10.ttf")
 ALPHABETS = (string.digits, string.digits + ",. ", string.ascii_lowercase + "    ", string.ascii_letters + "0123 ,.")
-LEAST_COVER, LEAST_STANDING_OUT = 0.025, 1.7  # ink's share of a cell, and its contrast in deviations of the paper
-QUALITIES = (30, 55)
-UNMATCHED_WEIGHT, FALSE_ALARMS = 0.05, 0.05  # the second is a share of the matched cells
-WIDTHS, STEPS, BATCH, PACE, DECAY = (32, 16, 1), 8000, 512, 0.01, 0.05
+LEAST_COVER, LEAST_STANDING_OUT = 0.025, 2.0  # ink's share of a cell, and its contrast in deviations of the paper
+QUALITY = 35
+UNMATCHED_WORTH = 1.5  # in levels of deviation
+FOUND = 0.92  # of the drawn cells, which run down to the barely readable
+WIDTHS, STEPS, BATCH, PACE, DECAY = (48, 16, 1), 6000, 512, 0.01, 0.15
 HELD_OUT = 5  # one example in so many
+
+Example = tuple[np.ndarray, np.ndarray]  # each cell's features, and whether it is text or what it is worth
 
 
 def features_of(pixels: np.ndarray) -> np.ndarray:
     return text.describe_cells(analyse(np.array(pixels), Crew(1))[0], 0, len(pixels) // CELL)
 
 
-def matched_cells(pixels: np.ndarray) -> np.ndarray:
-    """Where the codec would match if it looked for no text."""
-    nowhere = np.zeros([side // CELL for side in pixels.shape[:2]], bool)
+def photo_example(image: Image.Image) -> Example:
+    """A false alarm costs most where the codec would match strong texture if it looked for no text."""
+    pixels = np.array(image)[: image.height // CELL * CELL, : image.width // CELL * CELL]
+    nowhere = np.zeros([side // CELL for side in pixels.shape[:2]], np.uint8)
     with mock.patch("mtc.classic.encoder.find_text", return_value=nowhere):
-        files = [container.parse(mtc.encode(pixels, quality=quality, threads=1)) for quality in QUALITIES]
-    return np.any([classic.read_decisions(f.header, f.picture).modes >= classic.MATCHED_CELL for f in files], axis=0)
+        file = container.parse(mtc.encode(pixels, quality=QUALITY, threads=1))
+    matched = classic.read_decisions(file.header, file.picture).modes >= classic.MATCHED_CELL
+    return features_of(pixels), matched * cells(pixels.mean(axis=2)).std((1, 3))
+
+
+def versions_of(image: Image.Image, rng: np.random.Generator) -> list[Image.Image]:
+    """Sharp, harsh and clipped photographs look most like text."""
+    scale = rng.uniform(0.4, 0.9)
+    smaller = image.resize((round(scale * image.width), round(scale * image.height)), Image.Resampling.LANCZOS)
+    sharp = (
+        each.filter(ImageFilter.UnsharpMask(rng.uniform(0.6, 2), int(rng.integers(150)), 0))
+        for each in (image, smaller)
+    )
+    return [image, *(ImageEnhance.Contrast(each).enhance(rng.uniform(1, 1.6)) for each in sharp)]
+
+
+def cells(plane: np.ndarray) -> np.ndarray:
+    return plane.reshape(len(plane) // CELL, CELL, -1, CELL)
 
 
 def draw_glyphs(rng: np.random.Generator, fonts: list[Path]) -> np.ndarray:
@@ -82,9 +102,6 @@ def draw_page(rng: np.random.Generator, fonts: list[Path], photos: list[np.ndarr
         Image.fromarray(page).save(file, "JPEG", quality=int(rng.integers(50, 95)))
         page = np.array(Image.open(file))
 
-    def cells(plane: np.ndarray) -> np.ndarray:
-        return plane.reshape(PAGE // CELL, CELL, -1, CELL)
-
     contrast = np.abs(cells((ink - paper) * cover)).max((1, 3))
     least = np.maximum(LEAST_STANDING_OUT * cells(paper + 1.5 * noise).std((1, 3)), 1.5 * text.LEAST_CONTRAST)
     return page, (cells(cover).mean((1, 3)) > LEAST_COVER) & (contrast > least)
@@ -114,34 +131,36 @@ def train(ink: np.ndarray, other: np.ndarray, weights: np.ndarray, rng: np.rando
     return [(first / deviation[:, None], biases - mean / deviation @ first), *rest]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("folder", type=Path)
-    rng, lumas, photos = np.random.default_rng(0), [], []
-    for path in sorted(parser.parse_args().folder.iterdir()):
-        image = Image.open(path).convert("RGB")
-        image = image.crop((0, 0, *(min(side, PHOTO) // CELL * CELL for side in image.size)))
-        lumas.append(np.array(image.convert("L")))
-        photos.append((features_of(np.asarray(image)), matched_cells(np.asarray(image))))
-    folder = Path(matplotlib.get_data_path(), "fonts", "ttf")
-    fonts = sorted(path for pattern in FONTS for path in folder.glob(pattern) if "Display" not in path.name)
-    pages = [(features_of(page), inked) for page, inked in (draw_page(rng, fonts, lumas) for _ in range(PAGES))]
+def gather(folder: Path, rng: np.random.Generator) -> tuple[list[Example], list[Example]]:
+    """Pages and photographs. Every version of a photograph is held out, or none."""
+    images = [Image.open(path).convert("RGB") for path in sorted(folder.iterdir())]
+    images = [image.crop((0, 0, min(image.width, PHOTO), min(image.height, PHOTO))) for image in images]
+    versions = zip(*([photo_example(each) for each in versions_of(image, rng)] for image in images), strict=True)
+    photos = [example for version in versions for example in version[: len(images) // HELD_OUT * HELD_OUT]]
+    shelf, lumas = Path(matplotlib.get_data_path(), "fonts", "ttf"), [np.array(each.convert("L")) for each in images]
+    fonts = sorted(path for pattern in FONTS for path in shelf.glob(pattern) if "Display" not in path.name)
+    return [(features_of(page), inked) for page, inked in (draw_page(rng, fonts, lumas) for _ in range(PAGES))], photos
 
+
+def fit(pages: list[Example], photos: list[Example], rng: np.random.Generator) -> None:
     ink = np.vstack([features[inked] for index, (features, inked) in enumerate(pages) if index % HELD_OUT])
-    others = [(f[f.any(-1)], matched[f.any(-1)]) for index, (f, matched) in enumerate(photos) if index % HELD_OUT]
-    weights = np.where(np.concatenate([matched for _, matched in others]), 1, UNMATCHED_WEIGHT)
+    others = [(f[f.any(-1)], worth[f.any(-1)]) for index, (f, worth) in enumerate(photos) if index % HELD_OUT]
+    weights = np.concatenate([worth for _, worth in others]) + UNMATCHED_WORTH
     layers = train(ink, np.vstack([features for features, _ in others]), weights, rng)
 
-    def scores(examples: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-        return np.concatenate([text.with_context(text.log_odds(f, layers))[which] for f, which in examples[::HELD_OUT]])
+    def held_out(examples: list[Example]) -> np.ndarray:
+        pairs = [(text.with_context(text.log_odds(f, layers)), worth) for f, worth in examples[::HELD_OUT]]
+        return np.hstack([(scores[worth > 0], worth[worth > 0]) for scores, worth in pairs])
 
-    threshold = float(np.quantile(scores(photos), 1 - FALSE_ALARMS, method="lower"))
-    found = np.mean(scores(pages) > threshold)
-    print(f"held out: {found:.1%} of the cells of text are found, at {FALSE_ALARMS:.1%} of photographs' matched cells")
-    rounded = [[part.astype(float).round(4).tolist() for part in layer] for layer in layers]
+    threshold, (scores, worths) = float(np.quantile(held_out(pages)[0], 1 - FOUND)), held_out(photos)
+    lost = np.average(scores > threshold, weights=worths)
+    print(f"held out: finding {FOUND:.0%} of the cells of text costs {lost:.1%} of the matched texture")
+    rounded = [[part.round(4).tolist() for part in layer] for layer in layers]
     stored = json.dumps({"threshold": round(threshold, 3), "layers": rounded}).replace("], [", "],\n[")
     (ROOT / "mtc" / "classic" / text.WEIGHTS_FILE).write_text(stored + "\n")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    fit(*gather(parser.parse_args().folder, np.random.default_rng(0)), np.random.default_rng(1))

@@ -5,6 +5,7 @@ from mtc.classic.lines import crossed_cells
 from mtc.classic.prices import Prices
 from mtc.classic.reconstruct import MARGIN, Canvas, paint
 from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match, touches_text
+from mtc.classic.text import LIKELY
 from mtc.classic.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
@@ -41,7 +42,8 @@ def code_segment(
             if row + cells > rows or column + cells > columns:
                 continue
             down, right, place = 0, 0, (CELL * row, CELL * column, CELL * cells)
-            if searching and costs[part] > prices.bit * LEAST_POINTER_BITS and not touches_text(field.text, *place):
+            worthwhile = searching and costs[part] > prices.bit * LEAST_POINTER_BITS
+            if worthwhile and not touches_text(field.text, place, LIKELY):
                 down, right = find_match(
                     plan, field, desk, place, costs[part], (crossed >> part - 1 & 1 if part else crossed) != 0, prices
                 )

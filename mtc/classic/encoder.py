@@ -55,7 +55,7 @@ class Pass(NamedTuple):
 
 def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     planes, means = analyse(picture.colour, Crew(crew.threads))
-    text = find_text(planes, Crew(crew.threads)) if settings.match else np.zeros((0, 0), bool)
+    text = find_text(planes, Crew(crew.threads)) if settings.match else np.zeros((0, 0), np.uint8)
     pixels = picture.height * picture.width
     size = settings.budget(pixels)
     sections = metadata_sections(picture.metadata)

@@ -9,6 +9,7 @@ from mtc.classic import guard, lines
 from mtc.classic.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGHT, Prices
 from mtc.classic.quilt import OVERLAP
 from mtc.classic.reconstruct import MARGIN, SCRATCH
+from mtc.classic.text import CERTAIN
 from mtc.classic.window import WINDOW, settled
 from mtc.stages import likeness
 from mtc.stages.compare import masked_error
@@ -48,7 +49,7 @@ class Field(NamedTuple):
     decoded: np.ndarray  # the canvas's residual, with its margin
     wanted: np.ndarray  # int16 (tile rows, tile columns): the deviations of the target's luma
     deviations: np.ndarray  # and of the decoded luma
-    text: np.ndarray  # bool (cell rows, cell columns)
+    text: np.ndarray  # uint8 (cell rows, cell columns): how surely each holds text
 
 
 class Desk(NamedTuple):
@@ -93,10 +94,11 @@ def pointer_bits(down: int, right: int) -> float:
 
 
 @bare
-def touches_text(text: np.ndarray, top: int, left: int, side: int) -> bool:
+def touches_text(text: np.ndarray, place: tuple[int, int, int], least: int) -> bool:
+    top, left, side = place
     for row in range(top // CELL, (top + side - 1) // CELL + 1):
         for column in range(left // CELL, (left + side - 1) // CELL + 1):
-            if text[row, column]:
+            if text[row, column] >= least:
                 return True
     return False
 
@@ -126,7 +128,7 @@ def find_match(
         if survivors[index, 0] == NOBODY:
             break
         y, x = survivors[index, 1], survivors[index, 2]
-        if touches_text(field.text, y, x, side):
+        if touches_text(field.text, (y, x, side), CERTAIN):
             continue
         gather(field.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
         distortion = match_distortion(field, desk.blocks, place, (y, x), weight, prices.unseen)

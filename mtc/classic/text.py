@@ -23,8 +23,10 @@ RANKS = np.array([1, 4, 12, 30, 60, 110, 190, 288, 386, 466, 516, 546, 558, 566,
 STEPS = np.array([1, SIDE, SIDE + 1, SIDE - 1, 2, 2 * SIDE, 4, 4 * SIDE])  # to the neighbours that are compared
 BANDS = 6  # of brightness, from paper to ink
 FEATURES = 2 * (len(RANKS) + len(STEPS) + BANDS + 2)
-CONTEXT_WEIGHT = 0.5  # of the mean evidence round a cell, since text comes in lines
+CONTEXT_WEIGHT = 1.5  # of the mean evidence round a cell, since text comes in lines
 MOST_EVIDENCE = 6.0  # the log odds that one cell can lend to its neighbours
+LIKELY, CERTAIN = 1, 2  # the first is never replaced, and the second is not copied either
+CERTAIN_MARGIN = 4.0  # log odds above the threshold
 WEIGHTS_FILE = "text_weights.json"
 
 Layers = list[tuple[np.ndarray, np.ndarray]]  # weights and biases
@@ -38,7 +40,7 @@ def fitted() -> tuple[Layers, float]:
 
 
 def find_text(planes: np.ndarray, crew: Crew) -> np.ndarray:
-    """A bool for each cell of uint8 planes of whole cells."""
+    """0, `LIKELY` or `CERTAIN` for each cell of uint8 planes of whole cells."""
     layers, threshold = fitted()
     odds = np.empty([side // CELL for side in planes.shape[1:]], np.float32)
 
@@ -47,7 +49,7 @@ def find_text(planes: np.ndarray, crew: Crew) -> np.ndarray:
         odds[rows.start : rows.stop] = log_odds(describe_cells(planes, rows.start, rows.stop), layers)
 
     crew.each(weigh, strips_of(*planes.shape[1:]))
-    return with_context(odds) > threshold
+    return np.digitize(with_context(odds), (threshold, threshold + CERTAIN_MARGIN)).astype(np.uint8)
 
 
 def log_odds(features: np.ndarray, layers: Layers) -> np.ndarray:
