@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc_bitstream import coder as arithmetic
-from mtc_bitstream.coder import Coder, code_bit, code_magnitude, code_sign, code_unary, require
+from mtc_bitstream.coder import Coder, charge, code_bit, code_magnitude, code_sign, code_unary, require
 from mtc_bitstream.container import Header
 from mtc_bitstream.fields import damaged
 from mtc_bitstream.geometry import CELL, TILE, count
@@ -19,6 +19,8 @@ LEVEL_SIZES = 12  # levels lie within +-(2**12 - 1)
 OFFSET_SIZES = 11  # pointers reach 2**11 - 2 pixels
 MOST_FOOT_ERROR = 255
 CELLS_A_STRIP = 1 << 8
+PARTS = ("feet", "modes", "block_pointers", "cell_pointers", "jpeg")  # on which the bits are spent
+FEET_PART, MODES_PART, BLOCK_POINTERS_PART, CELL_POINTERS_PART, JPEG_PART = range(len(PARTS))
 
 # The first context of each syntax element
 FOOT = 0  # luma or chroma, 3 kinds of foot, 4 neighbourhoods, 4 places
@@ -62,6 +64,10 @@ def write_decisions(decisions: Decisions) -> bytes:
     return arithmetic.write(partial(_syntax, decisions), decisions.feet.size + 2 * int(decisions.lengths.sum()))
 
 
+def bits_by_part(decisions: Decisions) -> dict[str, float]:
+    return dict(zip(PARTS, arithmetic.measure(partial(_syntax, decisions)), strict=False))
+
+
 def reading_decisions(header: Header, payload: bytes, decisions: Decisions) -> Iterator[None]:
     """Fill blank decisions, and yield after each of their strips. It must be run to its end."""
     yield from arithmetic.reading(partial(_syntax, decisions), payload)
@@ -98,8 +104,10 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
         for plane in range(len(feet)):
             for row in range(2 * first + (first > 0), 2 * last + 1):
                 _code_feet(coder, feet, plane, row)
+        charge(coder, FEET_PART)
         for left in range(0, modes.shape[1], 2):
             whole = _code_modes(coder, modes, first, left)
+            charge(coder, MODES_PART)
             for quarter in range(4):
                 row, column = first + quarter // 2, left + quarter % 2
                 if row >= last or column >= modes.shape[1]:
@@ -109,14 +117,17 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
                     pointers[row, column, 1] = pointers[first, left, 1]
                 elif modes[row, column] >= MATCHED_CELL:
                     _code_pointer(coder, pointers, row, column, 2 if whole else 1)
+                    charge(coder, BLOCK_POINTERS_PART if whole else CELL_POINTERS_PART)
                 else:
                     textured = code_bit(
                         coder, COARSE + _neighbours(modes, row, column, TEXTURED), modes[row, column] == TEXTURED
                     )
                     modes[row, column] = textured
+                    charge(coder, MODES_PART)
                     for tile in range(4 * len(feet)):
                         y, x = 2 * row + tile // 2 % 2, 2 * column + tile % 2
                         _code_tile(coder, lengths[tile // 4], levels[tile // 4, y, x], y, x, 2 * (tile > 3) + textured)
+                    charge(coder, JPEG_PART)
 
 
 @bare

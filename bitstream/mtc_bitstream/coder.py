@@ -4,6 +4,7 @@ Each `code_*` function serves both ways: a writer codes the value that it is giv
 return the value in the stream. So a syntax is written once.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ FULL_RANGE, LEAST_RANGE = 1 << 32, 1 << 24
 READ_AHEAD = 3  # bytes that a reader has taken beyond those that the writer has put out
 
 # Where the registers sit in `Coder.state`, after each context's probability of 0 and its divisor.
-LOW, RANGE, POSITION, WRITING, INVALID = range(2 * CONTEXTS, 2 * CONTEXTS + 5)
+LOW, RANGE, POSITION, WRITING, INVALID, CHARGING, CHARGED, ACCOUNTS = range(2 * CONTEXTS, 2 * CONTEXTS + 8)
+MOST_ACCOUNTS, UNITS_A_BIT = 8, 1 << 16
 
 
 class Coder(NamedTuple):
@@ -32,7 +34,7 @@ Syntax = Callable[[Coder], Iterable[object]]  # codes a payload, and yields afte
 
 
 def _start(data: np.ndarray) -> Coder:
-    state = np.zeros(INVALID + 1, np.int64)
+    state = np.zeros(ACCOUNTS + MOST_ACCOUNTS, np.int64)
     state[:CONTEXTS], state[CONTEXTS:LOW], state[RANGE] = 1 << (PRECISION - 1), 2, FULL_RANGE
     state[CONTEXTS + EVEN] = 1 << PRECISION  # which divides every change to nothing
     return Coder(state, data)
@@ -49,6 +51,15 @@ def write(syntax: Syntax, expected_bytes: int) -> bytes:
         return write(syntax, length)
     last = -(-int(coder.state[LOW]) // LEAST_RANGE)  # over 255, it carries
     return ((int.from_bytes(coder.data[:length].tobytes()) << 8) + last).to_bytes(length + 1)
+
+
+def measure(syntax: Syntax) -> list[float]:
+    """The bits that `syntax` would write, by the accounts to which it charges them."""
+    coder = _start(np.zeros(1, np.uint8))
+    coder.state[WRITING] = coder.state[CHARGING] = 1
+    for _ in syntax(coder):
+        pass
+    return [int(units) / UNITS_A_BIT for units in coder.state[ACCOUNTS:]]
 
 
 def reading(syntax: Syntax, payload: bytes) -> Iterator[None]:
@@ -68,6 +79,16 @@ def reading(syntax: Syntax, payload: bytes) -> Iterator[None]:
 def read(syntax: Syntax, payload: bytes) -> None:
     for _ in reading(syntax, payload):
         pass
+
+
+@bare
+def charge(coder: Coder, account: int) -> None:
+    """For `measure`: put the bits since the last charge on an account."""
+    state = coder.state
+    if state[CHARGING]:
+        spent = int(UNITS_A_BIT * (8 * state[POSITION] + math.log2(FULL_RANGE / state[RANGE])))
+        state[ACCOUNTS + account] += spent - state[CHARGED]
+        state[CHARGED] = spent
 
 
 @bare
