@@ -1,13 +1,16 @@
 """Files that no encoder would write, for tests and fuzzing: random valid decisions, and random damage."""
 
+from contextlib import suppress
+
 import numpy as np
 
 import mtc
 from mtc.picture import Picture
 from mtc.plain.av1 import encode_base
 from mtc.stages.parallel import Crew
-from mtc_bitstream import classic, container, layer, layer_header
+from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.geometry import CELL
@@ -86,6 +89,15 @@ def damage(data: bytes, rng: np.random.Generator) -> bytes:
 
 
 def reseal(data: bytes) -> bytes:
+    """With a right checksum, if the file is still whole enough to have one."""
+    if not boxes.is_layered(data):
+        return seal(data[:-CHECKSUM_BYTES])
+    with suppress(mtc.MTCError):
+        avif = read_avif(data)
+        content = boxes.layer_box(avif).content
+        fields = content[len(boxes.LAYER_ID) : -CHECKSUM_BYTES]
+        if fields[0] != boxes.WHOLE_FILE_VERSION:
+            return data.replace(content, boxes.LAYER_ID + fields + boxes.checksum_of(avif, fields))
     return seal(data[:-CHECKSUM_BYTES])
 
 

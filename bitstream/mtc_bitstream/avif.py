@@ -74,12 +74,25 @@ class Avif:
         planes = (item for item in self.items.values() if self.primary in item.references.get(b"auxl", ()))
         return next((item for item in planes if (item.find(b"auxC") or b"")[4:].startswith(ALPHA_TYPES)), None)
 
+    @property
+    def exif(self) -> bytes | None:
+        return next((exif_in(item.data) for item in self._describing() if item.kind == EXIF), None)
+
+    @property
+    def xmp(self) -> bytes | None:
+        return next((item.data for item in self._describing() if item.is_xmp), None)
+
+    def _describing(self) -> Iterator[Item]:
+        """Not those of another item, such as a gain map."""
+        return (item for item in self.items.values() if self.primary in item.references.get(b"cdsc", (self.primary,)))
+
     def with_picture(self, data: bytes) -> Avif:
         return replace(self, items=self.items | {self.primary: replace(self.picture, data=data)})
 
     def with_metadata(self, exif: bytes | None, xmp: bytes | None) -> Avif:
         """The same file with this EXIF, from its TIFF header on, and this XMP, byte for byte, in place of its own."""
         items = {number: item for number, item in self.items.items() if item.kind != EXIF and not item.is_xmp}
+        items[self.primary] = self.picture
         describes: dict[bytes, tuple[int, ...]] = {b"cdsc": (self.primary,)}
         if exif:  # the four bytes are the TIFF header's offset
             items[max(items) + 1] = Item(EXIF, bytes(4) + exif, references=describes)
@@ -95,6 +108,11 @@ class Avif:
         start = len(ftyp) + len(_write_meta(self, order, 0)) + BOX_HEADER
         mdat = Box(b"mdat", b"".join(self.items[number].data for number in order))
         return ftyp + _write_meta(self, order, start) + _joined((mdat, *self.trailing))
+
+
+def exif_in(content: bytes) -> bytes | None:
+    """EXIF from its TIFF header on, from an item's data or JPEG XL's box. Some writers leave out its offset."""
+    return (content if content[:2] in (b"II", b"MM") else content[4 + int.from_bytes(content[:4]) :]) or None
 
 
 def brands_of(data: bytes) -> tuple[bytes, ...]:

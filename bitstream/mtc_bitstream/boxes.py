@@ -1,82 +1,89 @@
 """The layered file: an AVIF that gains a brand at its start and a `uuid` box at its end. It needs no Numba."""
 
+import zlib
+from dataclasses import replace
 from typing import NamedTuple
 
+from mtc_bitstream.av1 import sequence_of
+from mtc_bitstream.avif import BOX_HEADER, Avif, Box, Item, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
-from mtc_bitstream.fields import CHECKSUM_BYTES, VERSION, damaged, seal, unseal
+from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed
 from mtc_bitstream.layer_header import Layer, read_layer
 
+VERSION = 2
+WHOLE_FILE_VERSION = 1  # its checksum covers every byte, metadata too
 BRAND = b"mtcl"  # says that a layer must follow, so that a file which lost it is not taken for a plain AVIF
-LAYER_TYPE = b"uuid" + bytes.fromhex("6d74636c8f3b4c52a1d7905e2b64c3f9")
-SIZE_BYTES = 4
-OVERHEAD = len(BRAND) + SIZE_BYTES + len(LAYER_TYPE) + 2 + CHECKSUM_BYTES  # the bytes of an empty layer
-FIRST_BRAND_AT = 16
-LONGEST_FTYP = 256
-SEQUENCE_HEADER = b"\x12\0\x0a"  # a temporal delimiter, and the next unit's type; its length follows
+UUID, LAYER_ID = b"uuid", bytes.fromhex("6d74636c8f3b4c52a1d7905e2b64c3f9")
+OVERHEAD = len(BRAND) + BOX_HEADER + len(LAYER_ID) + 2 + CHECKSUM_BYTES  # the bytes of an empty layer
+SHAPING = (b"av1C", b"ispe", b"pixi", b"colr", b"auxC", b"clap", b"irot", b"imir", b"pasp")  # properties
+EDITED = (
+    "its checksum is wrong, most likely because another program edited the metadata, which format version 1 does not "
+    "allow: mtc decode --ignore-checksum (ignore_checksum=True in Python) decodes it anyway"
+)
 
 
 def is_layered(data: bytes) -> bool:
-    """Either mark is enough: damage to the other is then found by the checksum."""
-    end = min(int.from_bytes(data[:SIZE_BYTES]), LONGEST_FTYP) if data[4:8] == b"ftyp" else 0
-    return any(data[at : at + 4] == BRAND for at in range(FIRST_BRAND_AT, end, 4)) or _layer_at(data) is not None
+    """Either mark is enough: a file with only one is then refused."""
+    start = data.rfind(UUID + LAYER_ID) - 4
+    return BRAND in brands_of(data) or (start > 0 and int.from_bytes(data[start : start + 4]) == len(data) - start)
 
 
 class LayeredFile(NamedTuple):
-    base: bytes
+    base: bytes  # an AVIF
     grey: bool
     layer: Layer | None
+    version: int = VERSION  # of a file that was read; the newest is always written
+    checked: bool = True  # False if a wrong checksum was ignored
 
     def to_bytes(self) -> bytes:
-        """`base` must be a plain AVIF as libavif writes it."""
-        end = int.from_bytes(self.base[:SIZE_BYTES])
-        avif = bytearray((end + len(BRAND)).to_bytes(SIZE_BYTES) + self.base[SIZE_BYTES:end] + BRAND + self.base[end:])
-        offsets = _offsets(bytes(avif))
-        if not offsets:
-            raise MTCError("this Pillow writes a kind of AVIF that cannot take a layer")
-        for at in offsets:
-            avif[at : at + 4] = (int.from_bytes(avif[at : at + 4]) + len(BRAND)).to_bytes(4)
-        layer = self.layer.to_bytes() if self.layer else b""
-        size = (OVERHEAD - len(BRAND) + len(layer)).to_bytes(SIZE_BYTES)
-        return seal(bytes(avif) + size + LAYER_TYPE + bytes([VERSION, self.grey]) + layer)
+        avif = read_avif(self.base)
+        fields = bytes([VERSION, self.grey]) + (self.layer.to_bytes() if self.layer else b"")
+        box = Box(UUID, LAYER_ID + fields + checksum_of(avif, fields))
+        return replace(avif, brands=avif.brands + (BRAND,) * (BRAND not in avif.brands), trailing=(box,)).to_bytes()
 
 
-def parse(data: bytes) -> LayeredFile:
-    start = _layer_at(data)
-    if start is None:
+def layer_box(avif: Avif) -> Box:
+    boxes = [box for box in avif.trailing if box.kind == UUID and box.content.startswith(LAYER_ID)]
+    if not boxes or len(boxes[-1].content) <= len(LAYER_ID) + CHECKSUM_BYTES:
         raise damaged("its texture layer is missing or cut short")
-    fields = unseal(data, start + SIZE_BYTES + len(LAYER_TYPE))
+    return boxes[-1]
+
+
+def parse(data: bytes, *, ignore_checksum: bool = False) -> LayeredFile:
+    """`ignore_checksum` serves only version 1, where a wrong one need not mean damage."""
+    avif = read_avif(data)
+    box = layer_box(avif)
+    content, checksum = box.content[len(LAYER_ID) : -CHECKSUM_BYTES], box.content[-CHECKSUM_BYTES:]
+    fields = Fields(content)
+    version = fields.unsigned(1)
+    sound = is_sealed(data) if version == WHOLE_FILE_VERSION else checksum == checksum_of(avif, content)
+    if version != WHOLE_FILE_VERSION:
+        check_version(version, VERSION, sound=sound)
+    elif not (sound or ignore_checksum):
+        raise MTCError(EDITED)
+    if BRAND not in avif.brands:
+        raise damaged("it has a texture layer, but not the brand of one")
     grey = bool(fields.number("kind of colour", 0, 1))
-    return LayeredFile(data[:start], grey, read_layer(fields, grey) if fields.left else None)
+    base = data.removesuffix(box.to_bytes())
+    if len(base) == len(data):  # another program has put something after the layer
+        base = replace(avif, trailing=()).to_bytes()
+    return LayeredFile(base, grey, read_layer(fields, grey) if fields.left else None, version, sound)
 
 
-def _layer_at(data: bytes) -> int | None:
-    start = data.rfind(LAYER_TYPE) - SIZE_BYTES
-    return start if start > 0 and int.from_bytes(data[start : start + SIZE_BYTES]) == len(data) - start else None
+def checksum_of(avif: Avif, fields: bytes) -> bytes:
+    """Of all that decides the pixels, in a form that does not depend on where anything lies in the file."""
+    items: list[Item] = []
+    for item in filter(None, (avif.picture, avif.alpha)):
+        items += [item, *(avif.items[cell] for cell in item.references.get(b"dimg", ()) if cell in avif.items)]
+    crc = zlib.crc32(bytes([b"prem" in avif.picture.references]))
+    for item in items:
+        shaping = sorted(Box(p.kind, p.content) for p in item.properties if p.kind in SHAPING)
+        for box in (Box(item.kind, item.data), *shaping):
+            crc = zlib.crc32(box.to_bytes(), crc)
+    return zlib.crc32(fields, crc).to_bytes(CHECKSUM_BYTES)
 
 
-def coded_size(avif: bytes) -> tuple[int, int] | None:
-    """The width and height in the first item's AV1 sequence header, where it has the form that libavif gives it."""
-    offsets = _offsets(avif)
-    start = int.from_bytes(avif[offsets[0] : offsets[0] + 4]) if offsets else 0
-    if not avif.startswith(SEQUENCE_HEADER, start):
-        return None
-    bits = f"{int.from_bytes(avif[start + len(SEQUENCE_HEADER) + 1 :][:7]):056b}"
-    if bits[3:5] != "11":  # a still picture, with the reduced header
-        return None
-    middle = 19 + int(bits[10:14], 2)
-    return 1 + int(bits[18:middle], 2), 1 + int(bits[middle : middle + 1 + int(bits[14:18], 2)], 2)
-
-
-def _content_of(avif: bytes, name: bytes, start: int) -> int:
-    while start < len(avif) and avif[start + SIZE_BYTES : start + 8] != name:
-        start += max(int.from_bytes(avif[start : start + SIZE_BYTES]), 8)
-    return start + 8
-
-
-def _offsets(avif: bytes) -> range:
-    """Where `iloc` holds each item's offset, if it is as libavif writes it: one extent, with 4-byte fields."""
-    at = _content_of(avif, b"iloc", _content_of(avif, b"meta", 0) + 4)
-    items = int.from_bytes(avif[at + 6 : at + 8])
-    offsets = range(at + 14, at + 14 + 14 * items, 14)
-    known = avif.startswith(b"\0\0\0\0\x44\0", at) and all(avif[at - 2 : at] == b"\0\1" for at in offsets)
-    return offsets if known else range(0)
+def coded_size(avif: Avif) -> tuple[int, int] | None:
+    """The width and height of the picture's AV1 frame. None for a grid, or where the header gives only a ceiling."""
+    sequence = sequence_of(avif.picture.data) if avif.picture.kind == b"av01" else None
+    return (sequence.width, sequence.height) if sequence and sequence.reduced else None

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mtc_bitstream.errors import MTCError
-from mtc_bitstream.fields import VERSION, Fields, damaged, pack_numbers, seal, unseal
+from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed, pack_numbers, seal
 from mtc_bitstream.geometry import TILE
 
 MAGIC = b"\x89MTC"
+VERSION = 1
 MAX_SIDE = (1 << 31) - 1
 UNIT_SCALE = 8192  # the scale at which the quality factors are the thesis's 2 and 4.5
 MAX_SCALE = 64 * UNIT_SCALE
@@ -83,7 +84,8 @@ def _read_sections(fields: Fields) -> dict[bytes, bytes]:
 def parse(data: bytes) -> ClassicFile:
     if not data.startswith(MAGIC):
         raise MTCError("not an MTC file")
-    fields = unseal(data, len(MAGIC))
+    fields = Fields(data[len(MAGIC) : -CHECKSUM_BYTES])
+    check_version(fields.unsigned(1) if fields.left else 0, VERSION, sound=is_sealed(data))
     names = (name.replace("_", " ") for name in Header._fields)
     header = Header(*(fields.number(name, *limits) for name, limits in zip(names, RANGES, strict=True)))
     sections = _read_sections(fields)

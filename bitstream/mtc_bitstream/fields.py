@@ -4,7 +4,6 @@ import zlib
 
 from mtc_bitstream.errors import MTCError
 
-VERSION = 1
 CHECKSUM_BYTES = 4
 LONGEST_NUMBER = 5  # bytes
 
@@ -61,14 +60,17 @@ def seal(data: bytes) -> bytes:
     return data + zlib.crc32(data).to_bytes(CHECKSUM_BYTES)
 
 
-def unseal(data: bytes, version_at: int) -> Fields:
-    """The fields between the version byte and the checksum, once both are found good."""
-    if len(data) < version_at + 1 + CHECKSUM_BYTES or seal(data[:-CHECKSUM_BYTES]) != data:
-        if len(data) > version_at and data[version_at] > VERSION:
-            raise MTCError(f"the file is damaged, or has the newer format version {data[version_at]}: upgrade mtc")
+def check_version(version: int, newest: int, *, sound: bool) -> None:
+    """Where the checksum is not `sound`, the version may be what is damaged."""
+    if version > newest and not sound:
+        raise MTCError(f"the file is damaged, or has the newer format version {version}: upgrade mtc")
+    if version > newest:
+        raise MTCError(f"the file has format version {version}, newer than this mtc reads: upgrade mtc")
+    if not sound:
         raise MTCError("the file is damaged or cut short: its checksum is wrong")
-    if data[version_at] > VERSION:
-        raise MTCError(f"the file has format version {data[version_at]}, newer than this mtc reads: upgrade mtc")
-    if data[version_at] == 0:
+    if version == 0:
         raise damaged("there is no format version 0")
-    return Fields(data[version_at + 1 : -CHECKSUM_BYTES])
+
+
+def is_sealed(data: bytes) -> bool:
+    return seal(data[:-CHECKSUM_BYTES]) == data

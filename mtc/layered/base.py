@@ -1,32 +1,42 @@
 """The AV1 base, read by Pillow. Nothing here needs Numba."""
 
-import io
-import warnings
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from PIL.AvifImagePlugin import AvifImageFile
+from PIL import ImageFile
 
 from mtc.picture import Picture
 from mtc.pictures.arrays import check_size
-from mtc.pictures.read import READ_FAULTS
+from mtc.pictures.avif import open_avif
+from mtc.pictures.metadata import marked_upright
+from mtc.pictures.pillow import READ_FAULTS
 from mtc.stages.parallel import Crew
-from mtc_bitstream.avif import MOST_PIXELS
+from mtc_bitstream.avif import MOST_PIXELS, read_avif
 from mtc_bitstream.boxes import coded_size
+from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
 
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
 
 
-def open_base(avif: bytes) -> AvifImageFile:
+def open_base(avif: bytes, threads: int | None = None) -> ImageFile.ImageFile:
     """Reads the boxes, but no pixels. Unlike `Image.open` it leaves the limit on pixels to the caller."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # of flaws in EXIF, which is only passed on
-            return AvifImageFile(io.BytesIO(avif))
+        return open_avif(avif, threads)
+    except MTCError:
+        raise
     except READ_FAULTS as error:
         raise damaged(f"its AVIF boxes cannot be read ({error})") from error
 
 
-def _samples(image: AvifImageFile) -> np.ndarray:
+def metadata_of(image: ImageFile.ImageFile) -> Picture:
+    """With no pixels. AVIF takes no orientation from EXIF or XMP, so one that an editor put there must not travel."""
+    icc, exif, xmp = (image.info.get(key) for key in ("icc_profile", "exif", "xmp"))
+    return marked_upright(Picture(np.empty((0, 0), np.uint8), None, icc, exif, xmp))
+
+
+def _samples(image: Any) -> np.ndarray:
     """The decoder's own buffer, where Pillow has one: the way through an `Image` adds a third to the time."""
     try:
         buffer = image._decoder.get_frame(0)[0]
@@ -37,9 +47,9 @@ def _samples(image: AvifImageFile) -> np.ndarray:
 
 def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXELS) -> Picture:
     """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
-    image = open_base(avif)
+    image = open_base(avif, crew.threads)
     check_size(*image.size, max_pixels)
-    if coded_size(avif) not in (None, image.size):  # libavif would scale the frame, to any size that is claimed
+    if coded_size(read_avif(avif)) not in (None, image.size):  # libavif would scale it to any size that is claimed
         raise damaged("its AV1 frame has another size than its boxes say")
     try:
         samples = crew.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
@@ -50,4 +60,4 @@ def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXE
     alpha = samples[..., -1].copy() if image.has_transparency_data else None
     colour = np.ascontiguousarray(samples[..., 0] if grey else samples[..., :3])
     colour.flags.writeable = False  # always, or the kernels would be compiled for both kinds
-    return Picture(colour, alpha, image.info.get("icc_profile"), image.info.get("exif"), image.info.get("xmp"))
+    return replace(metadata_of(image), colour=colour, alpha=alpha)

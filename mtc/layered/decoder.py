@@ -10,11 +10,13 @@ from mtc.stages.parallel import Crew
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.layer_header import Layer
 
+UNCHECKED_NOTE = "the input's checksum is wrong and was ignored, so damage would not be noticed"
+
 
 def decode(file: LayeredFile, max_pixels: int, crew: Crew) -> Picture:
     base = decode_base(file.base, file.grey, crew.during(0, 0.3), max_pixels)
     colour = base.colour.copy() if file.layer is None else add_layer(base.colour, file.layer, crew.during(0.3, 1))
-    return replace(base, colour=colour)
+    return replace(base, colour=colour, notes=() if file.checked else (UNCHECKED_NOTE,))
 
 
 def add_layer(base: np.ndarray, layer: Layer, crew: Crew) -> np.ndarray:

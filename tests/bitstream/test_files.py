@@ -25,9 +25,9 @@ def with_sections(**sections):
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_newer_version_says_so(profile, seal):
     data = bytearray(mtc.encode(GRASS, profile=profile))
-    data[4 if profile == "classic" else data.rindex(boxes.LAYER_TYPE) + 20] = 2
+    data[4 if profile == "classic" else data.rindex(boxes.LAYER_ID) + 16] = 3
     for read in (mtc.decode, mtc.info):
-        with pytest.raises(mtc.MTCError, match=r"version 2.*upgrade"):
+        with pytest.raises(mtc.MTCError, match=r"version 3.*upgrade"):
             read(seal(bytes(data)))
 
 
@@ -93,3 +93,15 @@ def test_the_caller_sets_the_limit(profile):
     assert mtc.decode(data, max_pixels=GRASS.size).shape == GRASS.shape
     with pytest.raises(mtc.MTCError, match="over the limit"):
         mtc.decode(data, max_pixels=GRASS.size - 1)
+
+
+def test_each_part_is_charged_what_it_adds_to_the_payload():
+    file = container.parse(mtc.encode(sample("grass")[:384, :384], quality=15))
+    decisions = classic.read_decisions(file.header, file.picture)
+    bits = classic.bits_by_part(decisions)
+    assert min(bits.values()) > 0 and sum(bits.values()) == pytest.approx(8 * len(file.picture), abs=9)
+    for part, emptied in (("feet", decisions.feet), ("jpeg", decisions.lengths)):
+        before = 8 * len(classic.write_decisions(decisions))
+        emptied[:] = 0
+        saving = before - 8 * len(classic.write_decisions(decisions))
+        assert bits[part] - classic.bits_by_part(decisions)[part] == pytest.approx(saving, abs=16)
