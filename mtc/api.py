@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number
+from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number, checked_box
 from mtc_bitstream.errors import MTCError
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ def encode(
     metric: str = METRICS[0],
     match: bool = True,
     effort: int = DEFAULT_EFFORT,
+    resize: int | tuple[int | None, int | None] | None = None,
     strip: bool = False,
     threads: int | None = None,
     max_pixels: int = MAX_PIXELS,
@@ -44,7 +45,9 @@ def encode(
         metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none".
         match: False turns texture matching off, and the plain profile's grain.
         effort: From 1 (quick) to 5 (thorough).
-        strip: Leave out EXIF and XMP. The colour profile stays.
+        resize: Shrink the picture to fit within (width, height), or a square of that side, in linear light. None
+            leaves a side free. It never enlarges, and `rate` counts the pixels that are left.
+        strip: Leave out EXIF, XMP, IPTC and resolution. The colour profile stays.
         threads: The default is every core. The bytes do not depend on it.
         max_pixels: A larger picture is refused.
 
@@ -53,20 +56,27 @@ def encode(
     """
     from PIL import Image
 
+    from mtc.codec import encode_picture
     from mtc.conversions import Encoding
     from mtc.pictures import from_array, from_image
 
     settings = Settings(profile, rate, size, quality, metric, match, effort, threads, chroma=chroma)
+    encoding = Encoding(settings, strip, box=checked_box(resize))
     _check_max_pixels(max_pixels)
     if isinstance(pixels, Image.Image):
-        picture = from_image(pixels, max_pixels=max_pixels)
+        picture = from_image(pixels, max_pixels=max_pixels, threads=threads)
     else:
         picture = from_array(pixels, max_pixels=max_pixels)
-    return Encoding(settings, strip).encode(picture).data
+    return encode_picture(encoding.prepare(picture), settings).data
 
 
 def decode(
-    data: bytes | bytearray | memoryview, *, srgb: bool = True, threads: int | None = None, max_pixels: int = MAX_PIXELS
+    data: bytes | bytearray | memoryview,
+    *,
+    srgb: bool = True,
+    threads: int | None = None,
+    max_pixels: int = MAX_PIXELS,
+    ignore_checksum: bool = False,
 ) -> np.ndarray:
     """Decode a classic file, a layered AVIF or a plain AVIF.
 
@@ -76,6 +86,8 @@ def decode(
             which is what `encode` and most libraries take an array to be. False gives the stored values.
         threads: The default is every core. The pixels do not depend on it.
         max_pixels: A file that states a larger picture is refused before any memory is taken.
+        ignore_checksum: Decode a layered file of format version 1 although its checksum is wrong, as it is after an
+            edit of its metadata. Later versions survive such edits, and are always checked.
 
     Returns:
         Upright uint8 pixels: (height, width) for grey, or (height, width, channels) with 2 for grey and alpha,
@@ -88,7 +100,7 @@ def decode(
 
     check_number("threads", threads, 1, whole=True)
     _check_max_pixels(max_pixels)
-    picture = decode_picture(_as_bytes(data), max_pixels=max_pixels, threads=threads)
+    picture = decode_picture(_as_bytes(data), max_pixels=max_pixels, threads=threads, ignore_checksum=ignore_checksum)
     if srgb and picture.icc:
         from mtc.pictures import to_srgb
 
@@ -96,18 +108,20 @@ def decode(
     return picture.pixels
 
 
-def info(data: bytes | bytearray | memoryview) -> dict[str, Any]:
+def info(data: bytes | bytearray | memoryview, *, bits: bool = False) -> dict[str, Any]:
     """Describe a file without decoding it, as `mtc info --json` does.
 
     The keys include "profile" ("classic", "layered", or "plain" for an AVIF with no layer), "width", "height",
-    "channels", "bytes", "bpp" and "matched_share", the matched part of the area from 0 to 1.
+    "channels", "bytes", "bpp" and "matched_share", the matched part of the area from 0 to 1. For a classic
+    file, `bits` adds what each part costs, which takes reading all of it.
 
     Raises:
         MTCError: The data is not such a file, or is damaged.
     """
-    from mtc.codec import describe
+    from mtc.codec import describe, describe_bits
 
-    return describe(_as_bytes(data))
+    data = _as_bytes(data)
+    return describe(data) | (describe_bits(data) if bits else {})
 
 
 def _as_bytes(data: object) -> bytes:

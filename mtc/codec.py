@@ -8,13 +8,13 @@ from typing import Any
 
 from mtc.picture import Encoded, Picture
 from mtc.pictures.arrays import check_size
-from mtc.pictures.avif import avif_properties
-from mtc.pictures.metadata import ORIENTATION, SIDEWAYS
+from mtc.pictures.avif import avif_info, avif_plugin, boxes_of
+from mtc.pictures.metadata import SIDEWAYS
+from mtc.pictures.read import format_of, parse_picture
 from mtc.settings import MAX_PIXELS, Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, container
 from mtc_bitstream.errors import MTCError
-from mtc_bitstream.fields import VERSION
 from mtc_bitstream.geometry import CELL, count
 
 Progress = Callable[[float], None]
@@ -28,6 +28,8 @@ def profile_of(data: bytes) -> str | None:
 def encode_picture(picture: Picture, settings: Settings, progress: Progress | None = None) -> Encoded:
     from mtc.stages.hidden import fill_hidden
 
+    if settings.profile != "classic":
+        avif_plugin()  # which refuses a Pillow without AVIF
     if settings.profile == "classic":
         from mtc.classic.encoder import encode
     elif settings.profile == "plain":
@@ -39,7 +41,12 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
 
 
 def decode_picture(
-    data: bytes, *, max_pixels: int = MAX_PIXELS, threads: int | None = None, progress: Progress | None = None
+    data: bytes,
+    *,
+    max_pixels: int = MAX_PIXELS,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    ignore_checksum: bool = False,
 ) -> Picture:
     profile, crew = _profile_or_plain(data), Crew.hire(threads, progress)
     with _memory_checked():
@@ -52,35 +59,36 @@ def decode_picture(
         if profile == "layered":
             from mtc.layered import decoder as layered
 
-            return layered.decode(boxes.parse(data), max_pixels, crew)
-    from mtc.pictures import parse_picture
-
-    return parse_picture(data, max_pixels=max_pixels)
+            return layered.decode(boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, crew)
+    return parse_picture(data, max_pixels=max_pixels, threads=threads)
 
 
-def describe(data: bytes) -> dict[str, Any]:
+def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
     """What the headers say, ready for JSON. It loads no Numba."""
     profile = _profile_or_plain(data)
     if profile == "classic":
         file = container.parse(data)
         width, height, colours = file.header[:3]
         matched, alpha, metadata = file.header.matched_cells, container.ALPHA in file.sections, set(file.metadata())
-        details: dict[str, Any] = {"version": VERSION, "deblocked": bool(file.header.deblock)}
+        details: dict[str, Any] = {"version": container.VERSION, "deblocked": bool(file.header.deblock)}
     else:
         from mtc.layered.base import open_base
 
-        layered = boxes.parse(data) if profile == "layered" else None
+        layered = boxes.parse(data, ignore_checksum=ignore_checksum) if profile == "layered" else None
         image = open_base(layered.base if layered else data)
         (width, height), alpha = image.size, image.has_transparency_data
-        if not layered and image.getexif().get(ORIENTATION) in SIDEWAYS:
+        info = {} if layered else avif_info(boxes_of(data))
+        if info.get("crop"):
+            height, width = (span.stop - span.start for span in info["crop"])
+        if info.get("turn") in SIDEWAYS:
             width, height = height, width
-        colours = 1 if (layered.grey if layered else avif_properties(data).grey) else 3
+        colours = 1 if (layered.grey if layered else info.get("grey")) else 3
         metadata = {str(name).removesuffix("_profile") for name in image.info}
         matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
         details = {}
         if layered:
             details = {
-                "version": VERSION,
+                "version": layered.version,
                 "base_bytes": len(layered.base),
                 "layer_bytes": len(data) - len(layered.base),
             }
@@ -98,6 +106,32 @@ def describe(data: bytes) -> dict[str, Any]:
     }
 
 
+def describe_bits(data: bytes, *, max_pixels: int = MAX_PIXELS) -> dict[str, Any]:
+    """Where a classic file's bits go, as in the thesis's Tables 7.3 to 7.8. It reads every decision."""
+    if _profile_or_plain(data) != "classic":
+        raise MTCError("only a classic file's bits can be split by part")
+    file = container.parse(data)
+    check_size(file.header.width, file.header.height, max_pixels)
+    from mtc_bitstream import classic
+
+    with _memory_checked():
+        decisions = classic.read_decisions(file.header, file.picture)
+    bits = {part: round(bits) for part, bits in classic.bits_by_part(decisions).items()}
+    bits["other"] = 8 * len(data) - sum(bits.values())
+    modes = {"block": classic.MATCHED_BLOCK, "cell": classic.MATCHED_CELL}
+    shares = {f"matched_{name}_share": float((decisions.modes == mode).mean()) for name, mode in modes.items()}
+    return shares | {f"{part}_bits": spent for part, spent in bits.items()}
+
+
+def read_metadata(data: bytes, *, ignore_checksum: bool = False) -> dict[str, bytes]:
+    """A classic or layered file's `Picture.metadata`, without decoding it."""
+    if profile_of(data) == "classic":
+        return container.parse(data).metadata()
+    from mtc.layered.base import metadata_of, open_base
+
+    return metadata_of(open_base(boxes.parse(data, ignore_checksum=ignore_checksum).base)).metadata
+
+
 def block_map(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
     """The picture, marked with which blocks were matched and from where."""
     from mtc import maps
@@ -108,8 +142,6 @@ def block_map(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
 
 
 def _profile_or_plain(data: bytes) -> str:
-    from mtc.pictures.read import format_of
-
     if profile := profile_of(data):
         return profile
     other = format_of(data)

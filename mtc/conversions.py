@@ -9,9 +9,10 @@ from typing import ClassVar, NamedTuple
 
 from mtc import codec
 from mtc.picture import Picture
-from mtc.pictures.read import parse_any
+from mtc.pictures.resize import fit_within
 from mtc.pictures.write import format_picture
-from mtc.settings import MAX_PIXELS, PROFILES, Settings
+from mtc.reading import parse_any
+from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
 
 Progress = Callable[[float], None]
 
@@ -19,6 +20,10 @@ Progress = Callable[[float], None]
 def profile_for(name: str) -> str:
     """The profile that an output's name asks for."""
     return "layered" if os.path.splitext(name)[1].lower() == PROFILES["layered"] else "classic"
+
+
+def growth_notes(before: int, after: int) -> tuple[str, ...]:
+    return (f"the output is larger than the input: {after} bytes against {before}",) * (after > before)
 
 
 class Converted(NamedTuple):
@@ -31,6 +36,7 @@ class Encoding:
     settings: Settings
     strip: bool = False
     max_pixels: int = MAX_PIXELS
+    box: Box | None = None
     verb: ClassVar[str] = "encode"
 
     @property
@@ -40,16 +46,18 @@ class Encoding:
     @property
     def recipe(self) -> dict[str, object]:
         """Every option that changes the output."""
-        return asdict(replace(self.settings, threads=None)) | {"strip": self.strip}
+        resize = {"resize": list(self.box)} if self.box else {}
+        return asdict(replace(self.settings, threads=None)) | {"strip": self.strip} | resize
 
-    def encode(self, picture: Picture, progress: Progress | None = None) -> codec.Encoded:
+    def prepare(self, picture: Picture) -> Picture:
+        """The picture that is to be coded."""
         kept = replace(picture, exif=None, xmp=None) if self.strip else picture
-        return codec.encode_picture(kept, self.settings, progress)
+        return fit_within(kept, self.box) if self.box else kept
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
-        picture = parse_any(data, max_pixels=self.max_pixels)
-        encoding = replace(self, settings=replace(self.settings, threads=threads))
-        return Converted(encoding.encode(picture, progress).data, picture.notes)
+        picture = self.prepare(parse_any(data, max_pixels=self.max_pixels, threads=threads))
+        output = codec.encode_picture(picture, replace(self.settings, threads=threads), progress).data
+        return Converted(output, picture.notes + growth_notes(len(data), len(output)))
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,7 @@ class Decoding:
     extension: str
     strip: bool = False
     max_pixels: int = MAX_PIXELS
+    ignore_checksum: bool = False
     verb: ClassVar[str] = "decode"
 
     @property
@@ -65,7 +74,9 @@ class Decoding:
         return {"strip": self.strip}
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
-        picture = codec.decode_picture(data, max_pixels=self.max_pixels, threads=threads, progress=progress)
+        picture = codec.decode_picture(
+            data, max_pixels=self.max_pixels, threads=threads, progress=progress, ignore_checksum=self.ignore_checksum
+        )
         kept = replace(picture, exif=None, xmp=None) if self.strip else picture
         output, notes = format_picture(kept, self.extension)
         return Converted(output, picture.notes + notes)

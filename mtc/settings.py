@@ -18,6 +18,8 @@ MAX_EFFORT = 5
 MAX_RATE = 1e12  # no ceiling at all, yet safe to multiply
 MAX_PIXELS = 250_000_000
 
+Box = tuple[int | None, int | None]  # the most width and height; None leaves that side free
+
 
 def check_number(name: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:
     """Raise unless the option is None or a finite number from `low` to `high`."""
@@ -27,6 +29,19 @@ def check_number(name: str, value: object, low: float, high: float = math.inf, *
     if not (is_number and isinstance(value, Real) and low <= float(value) <= high and math.isfinite(value)):
         span = f"from {low:g} to {high:g}" if high < math.inf else f"of {low:g} or more"
         raise MTCError(f"{name} must be a {'whole ' if whole else ''}number {span}, not {value!r}")
+
+
+def checked_box(resize: object) -> Box | None:
+    """From one side for a square, or from a width and a height."""
+    if resize is None:
+        return None
+    sides = tuple(resize) if isinstance(resize, tuple | list) else (resize, resize)
+    if len(sides) != 2 or all(side is None for side in sides):
+        raise MTCError(f"resize must be a width and a height, or one number for both, not {resize!r}")
+    for side in sides:
+        check_number("each side of resize", side, 1, whole=True)
+    width, height = (side and int(side) for side in sides)
+    return width, height
 
 
 @dataclass(frozen=True)

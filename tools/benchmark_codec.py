@@ -30,8 +30,8 @@ from mtc.layered.base import decode_base
 from mtc.layered.decoder import add_layer
 from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
-from mtc.pictures import plain_pixels
 from mtc.plain import av1
+from mtc.reading import plain_pixels
 from mtc.settings import DEFAULT_EFFORT, PROFILES, Settings
 from mtc.stages.parallel import Crew
 

@@ -13,7 +13,7 @@ from scipy.interpolate import PchipInterpolator
 from mtc import hevc
 from mtc.compare.inputs import Input, gather
 from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
-from mtc.pictures import plain_pixels
+from mtc.reading import plain_pixels
 from mtc_bitstream.errors import MTCError
 
 PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)

@@ -18,7 +18,7 @@ import numpy as np
 from PIL import Image
 
 from mtc import MTCError
-from mtc.pictures import read_picture
+from mtc.reading import read_picture
 from tools.metric_variants import NAMES, THRESHOLDS, distances, lri_distances
 from tools.retrieval_scores import RetrievalScores, retrieval_scores
 

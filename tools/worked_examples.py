@@ -15,7 +15,7 @@ from scipy import ndimage, stats
 
 from mtc import MTCError
 from mtc.files import explain
-from mtc.pictures import plain_pixels
+from mtc.reading import plain_pixels
 from mtc_metrics import score
 from mtc_metrics.clustering import cielab
 from mtc_metrics.occd import BLACK_TO_WHITE

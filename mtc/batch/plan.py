@@ -6,6 +6,7 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -13,16 +14,19 @@ from typing import NamedTuple
 from mtc import codec
 from mtc.batch.journal import Job, Journal
 from mtc.files import explain
-from mtc.pictures.read import format_of
-from mtc.pictures.write import FORMATS
+from mtc.pictures.raw import raw_kind
+from mtc.pictures.read import READERS, format_of
 from mtc.settings import PROFILES
 
 SIGNATURE_BYTES = 128
+PICTURE_EXTENSIONS = {extension for reader in READERS.values() for extension in reader.extensions}
+OTHER_KINDS, HIDDEN, OUTPUTS = "of other kinds skipped", "hidden pictures skipped", "earlier outputs skipped"
+CLOSED_FOLDERS = "hidden or linked folders not entered"
 
 
 class Found(NamedTuple):
     files: list[Path]
-    others: int  # files that are not pictures
+    passed_over: Counter[str]  # by the reason, as a summary gives it
     problems: list[str]  # what could not be looked at
 
 
@@ -33,36 +37,43 @@ def find_inputs(
 
     Hidden names, the files in `skip`, linked folders and the subfolder `avoid` are passed over.
     """
-    files, others, problems = [], 0, []
+    files, problems, passed = [], [], Counter[str]()
     skipped = {os.path.realpath(path) for path in skip}
     avoided = avoid and os.path.realpath(avoid)
     for parent, folders, names in os.walk(folder, onerror=lambda error: problems.append(explain(error))):
-        folders[:] = sorted(
-            name for name in folders if name[0] != "." and os.path.realpath(os.path.join(parent, name)) != avoided
-        )
-        for path in (Path(parent, name) for name in sorted(names) if name[0] != "."):
-            if skipped and os.path.realpath(path) in skipped:
-                continue
+        inside = sorted(name for name in folders if os.path.realpath(os.path.join(parent, name)) != avoided)
+        folders[:] = [name for name in inside if name[0] != "." and not os.path.islink(os.path.join(parent, name))]
+        passed[CLOSED_FOLDERS] += len(inside) - len(folders)
+        for path in (Path(parent, name) for name in sorted(names)):
             try:
-                if _is_input(path, compressed):
+                if path.name[0] == ".":  # most are some program's records, and no file of the user's
+                    with suppress(OSError):
+                        passed[HIDDEN] += _has_content(path, compressed)
+                elif skipped and os.path.realpath(path) in skipped:
+                    passed[OUTPUTS] += 1
+                elif _is_input(path, compressed):
                     files.append(path)
                 else:
-                    others += 1
+                    passed[OTHER_KINDS] += 1
             except OSError as error:
                 problems.append(explain(error))
-    return Found(files, others, problems)
+    return Found(files, passed, problems)
 
 
 def _is_input(path: Path, compressed: bool) -> bool:
     """By name, so that a broken picture is reported; or by content, so that a misnamed one is not missed."""
     extension = path.suffix.lower()
-    if extension in PROFILES.values() or (extension in FORMATS and not compressed):
+    if extension in PROFILES.values() or (extension in PICTURE_EXTENSIONS and not compressed):
         return path.is_file() or not path.exists()  # a pipe would block for ever; a broken link is worth a word
+    return _has_content(path, compressed)
+
+
+def _has_content(path: Path, compressed: bool) -> bool:
     if not path.is_file():
         return False
     with open(path, "rb") as file:
         start = file.read(SIGNATURE_BYTES)
-    name = format_of(start)
+    name = format_of(start) or raw_kind(start)  # a raw file is a picture too, so it is refused by name
     return (name == "AVIF" or not compressed) if name else codec.profile_of(start) is not None
 
 

@@ -7,6 +7,7 @@ import os
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import suppress
 from typing import NamedTuple
 
 from mtc.batch.journal import Job, Journal
@@ -61,6 +62,8 @@ def _finish(future: Future[Converted], job: Job, status: os.stat_result, journal
         if getattr(error, "errno", None) in DISK_FULL:
             raise
         return Outcome(job, error=explain(error))
+    with suppress(OSError):  # some file systems keep no times
+        os.utime(job.target, ns=(status.st_atime_ns, status.st_mtime_ns))
     journal.finish(job, status, len(converted.data))
     return Outcome(job, converted.notes)
 

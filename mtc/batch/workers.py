@@ -72,8 +72,8 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
         idle = not threads
         return threads
 
-    with client, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would be lost with its worker
+    warnings.filterwarnings("ignore", "Sending large graph")  # scattered data would be lost with its worker
+    with client:
         executor = client.get_executor(pure=False)
         yield Workers(lambda conversion, data: executor.submit(_convert, conversion, data), slots)
 

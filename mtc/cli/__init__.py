@@ -85,8 +85,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.print_help(sys.stderr)
             return MISUSED
         args = parser.parse_args(words)
-        with warnings.catch_warnings(), compile_notice(quiet=getattr(args, "quiet", False)):
-            warnings.filterwarnings("ignore", module=r"PIL\.")  # what matters in a file becomes a note or an error
+        warnings.filterwarnings("ignore", module=r"PIL\.")  # what matters in a file becomes a note or an error
+        with compile_notice(quiet=getattr(args, "quiet", False)):
             code: int = args.run(args)
         if sys.stdout is not None:
             sys.stdout.flush()

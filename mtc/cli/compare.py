@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
     from mtc.compare.trials import Row, mean_rows, run_trials
     from mtc.picture import Picture
     from mtc.pictures import write_picture
-    from mtc.pictures.samples import read_samples
+    from mtc.scoring.samples import read_samples
 
     settings = Settings(metric=args.metric, match=args.match, effort=args.effort, threads=args.threads)
     own_metric = args.metric if args.match else "none"

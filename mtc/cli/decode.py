@@ -7,6 +7,7 @@ OUT's extension picks the format: png, jpg, webp, tiff, bmp, gif, pnm, ppm, pgm 
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show_notes
@@ -24,7 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", help="a .mtc or .avif file, or a folder")
     parser.add_argument("output", metavar="OUT", help="a picture, or a folder if IN is one")
     parser.add_argument("--format", metavar="EXT", help="the format for a folder or standard output (default: png)")
-    parser.add_argument("--strip", action="store_true", help="leave out EXIF and XMP")
+    options.add_strip(parser)
+    parser.add_argument(
+        "--ignore-checksum", action="store_true", help="decode a version 1 layered file whose metadata was edited"
+    )
     options.add_run_options(parser)
     options.add_folder_options(parser)
 
@@ -37,11 +41,13 @@ def run(args: argparse.Namespace) -> int:
     extension = "." + (args.format or "png").lower().lstrip(".")
     if extension not in FORMATS:
         raise MTCError(f"--format must be one of {', '.join(name[1:] for name in FORMATS)}, not {args.format!r}")
+    decoding = Decoding(extension, args.strip, args.max_pixels, args.ignore_checksum)
     if is_folder_job(args):
-        return convert_folder(Decoding(extension, args.strip, args.max_pixels), args)
+        return convert_folder(decoding, args)
 
     check_outputs([args.input], [args.output], force=args.force, extensions=FORMATS)
-    decoding = Decoding(extension if args.format else output_format(args.output), args.strip, args.max_pixels)
+    if not args.format:
+        decoding = replace(decoding, extension=output_format(args.output))
     data = read_bytes(args.input)
     with naming(args.input), progress_bar("decoding", quiet=args.quiet) as progress:
         converted = decoding.convert(data, args.threads, progress)

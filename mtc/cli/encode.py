@@ -1,8 +1,8 @@
 """Compress a picture, or a folder of them.
 
-IN is PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, AVIF or MTC. An OUT that ends in .avif
-gets the layered profile, and any other the classic one. --profile plain writes a
-standard AVIF whose texture every viewer shows. - is standard input or output.
+IN is PNG, JPEG, WebP, TIFF, BMP, GIF, PNM, AVIF, HEIC, JPEG XL or MTC. An OUT that
+ends in .avif gets the layered profile, and any other the classic one. --profile plain
+writes a standard AVIF whose texture every viewer shows. - is standard input or output.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ import sys
 
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
-from mtc.files import check_outputs, is_stream, naming, write_bytes
+from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
 from mtc.settings import CHROMAS, DEFAULT_QUALITY, PROFILES, Settings
 from mtc_bitstream.errors import MTCError
 
@@ -21,6 +21,7 @@ EXAMPLES = """\
   mtc encode photo.jpg photo.avif --rate 0.3 --profile plain
   mtc encode photo.jpg photo.avif --rate 0.3
   mtc encode photo.png photo.mtc --size 20000 --strip
+  mtc encode phone.heic photo.avif --resize 1600x1200
   mtc encode photos/ small/ --profile layered -q 40
   mtc encode - - --profile layered < photo.png > photo.avif
 """
@@ -39,7 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--chroma", choices=CHROMAS, help="the resolution of colour (default: 420 for plain, 444 for layered)"
     )
-    parser.add_argument("--strip", action="store_true", help="leave out EXIF and XMP")
+    parser.add_argument(
+        "--resize", type=options.box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"
+    )
+    options.add_strip(parser)
     parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode")
     options.add_run_options(parser)
     options.add_search_options(parser)
@@ -48,14 +52,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.cli.folders import convert_folder, is_folder_job
-    from mtc.conversions import Encoding
-    from mtc.pictures import output_format, read_picture, write_picture
+    from mtc.codec import encode_picture
+    from mtc.conversions import Encoding, growth_notes
+    from mtc.pictures import output_format, write_picture
+    from mtc.reading import parse_any
 
     folder = is_folder_job(args)
     profile = args.profile or ("classic" if folder else _profile_named_by(args.output))
     search = args.metric, args.match, args.effort, args.threads
     settings = Settings(profile, args.rate, args.size, args.quality, *search, chroma=args.chroma)
-    encoding = Encoding(settings, args.strip, args.max_pixels)
+    encoding = Encoding(settings, args.strip, args.max_pixels, args.resize)
     if folder:
         if args.recon:
             raise MTCError("--recon needs a single picture, not a folder")
@@ -64,11 +70,14 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([args.input], [args.output, args.recon], force=args.force, extensions=PROFILES.values())
     if args.recon:
         output_format(args.recon)
-    picture = read_picture(args.input, max_pixels=args.max_pixels)
+    data = read_bytes(args.input)
     with naming(args.input), progress_bar("encoding", quiet=args.quiet) as progress:
-        encoded = encoding.encode(picture, progress)
+        picture = encoding.prepare(parse_any(data, max_pixels=args.max_pixels, threads=args.threads))
+        read = len(data)
+        del data  # it can be as large as the pixels
+        encoded = encode_picture(picture, settings, progress)
     write_bytes(args.output, encoded.data)
-    show_notes(args.input, picture.notes, quiet=args.quiet)
+    show_notes(args.input, picture.notes + growth_notes(read, len(encoded.data)), quiet=args.quiet)
     if args.recon:
         show_notes(args.recon, write_picture(args.recon, encoded.reconstruction()), quiet=args.quiet)
     if not args.quiet:
@@ -83,9 +92,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _profile_named_by(output: str) -> str:
     from mtc.conversions import profile_for
+    from mtc.pictures.read import READERS
     from mtc.pictures.write import FORMATS
 
     extension = os.path.splitext(output)[1].lower()
-    if extension in FORMATS and extension not in PROFILES.values():  # IN and OUT swapped, or decode meant
-        raise MTCError(f"{output}: encode writes .mtc or .avif; mtc decode writes {extension}")
+    # IN and OUT swapped, or decode meant
+    if extension not in PROFILES.values() and any(extension in reader.extensions for reader in READERS.values()):
+        other = f"; mtc decode writes {extension}" if extension in FORMATS else f", not {extension}"
+        raise MTCError(f"{output}: encode writes .mtc or .avif{other}")
     return profile_for(output)

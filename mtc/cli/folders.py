@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def convert_folder(conversion: Conversion, args: argparse.Namespace) -> int:
     for problem in found.problems:
         say(problem)
     if not found.files:
-        raise MTCError(f"{source}: holds no files to {conversion.verb}")
+        raise MTCError(f"{source}: holds no files to {conversion.verb}{_listed(found.passed_over)}")
     jobs = plan_jobs(found.files, source, journal)
     pending = [job for job in jobs if args.force or not journal.is_done(job)]
     failures = 0
@@ -55,8 +56,11 @@ def convert_folder(conversion: Conversion, args: argparse.Namespace) -> int:
         counts = {
             "already done": len(jobs) - len(pending),
             "failed": failures + len(found.problems),
-            "of other kinds skipped": found.others,
+            **found.passed_over,
         }
-        rest = "".join(f", {number} {label}" for label, number in counts.items() if number)
-        show(f"{target}: {len(pending) - failures} {conversion.verb}d{rest}")
+        show(f"{target}: {len(pending) - failures} {conversion.verb}d{_listed(counts)}")
     return FAILED if failures or found.problems else 0
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    return "".join(f", {number} {label}" for label, number in counts.items() if number)

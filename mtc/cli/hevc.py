@@ -103,7 +103,8 @@ def _extension(path: str) -> str:
 
 def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
     from mtc.pictures import to_srgb
-    from mtc.pictures.read import format_of, parse_any
+    from mtc.pictures.read import format_of
+    from mtc.reading import parse_any
 
     if is_stream(args.input) and (sys.stdin is None or sys.stdin.isatty()):
         read_bytes(args.input)  # which refuses a terminal

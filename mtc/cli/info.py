@@ -13,6 +13,7 @@ from mtc.files import check_outputs, is_stream, naming, read_bytes
 EXAMPLES = """\
   mtc info photo.avif
   mtc info photo.mtc --json
+  mtc info photo.mtc --bits
   mtc info photo.mtc --map blocks.png
 """
 
@@ -20,6 +21,9 @@ EXAMPLES = """\
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="FILE", help="a .mtc or .avif file, or - for standard input")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "--bits", action="store_true", help="add a classic file's bits by part: feet, modes, pointers and JPEG"
+    )
     parser.add_argument("--map", metavar="PNG", help="draw which blocks were matched, and from where")
     options.add_force(parser)
     options.add_max_pixels(parser)
@@ -31,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([args.input], [args.map], force=args.force)
     data = read_bytes(args.input)
     with naming(args.input):
-        facts = codec.describe(data)
+        facts = codec.describe(data) | (codec.describe_bits(data, max_pixels=args.max_pixels) if args.bits else {})
     if args.map:
         from mtc.pictures import output_format, write_picture
 
@@ -45,7 +49,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         width = max(map(len, facts))
         for key, value in facts.items():
-            show(f"{key.replace('_', ' '):{width}}  {_readable(key, value)}", stream)
+            rate = f" ({value / (facts['width'] * facts['height']):.4f} bpp)" if key.endswith("_bits") else ""
+            show(f"{key.replace('_', ' '):{width}}  {_readable(key, value)}{rate}", stream)
     return 0
 
 

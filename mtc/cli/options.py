@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import re
 
-from mtc.settings import DEFAULT_EFFORT, MAX_EFFORT, MAX_PIXELS, METRICS, Settings
+from mtc.settings import DEFAULT_EFFORT, MAX_EFFORT, MAX_PIXELS, METRICS, Box, Settings
 
 
 def count(text: str) -> int:
@@ -12,6 +13,18 @@ def count(text: str) -> int:
     if not text.replace("_", "").isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, not {text!r}")
     return int(text)
+
+
+def box(text: str) -> Box:
+    found = re.fullmatch(r"([1-9]\d{0,9})?(?:([xX\u00d7])([1-9]\d{0,9})?)?", text)
+    if not found or not (found[1] or found[3]):
+        raise argparse.ArgumentTypeError(f"must be pixels, as in 1600x1200, 1600x, x1200 or 1600, not {text!r}")
+    width, height = (int(side) if side else None for side in (found[1], found[3] if found[2] else found[1]))
+    return width, height
+
+
+def add_strip(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--strip", action="store_true", help="leave out EXIF, XMP, IPTC and resolution")
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:

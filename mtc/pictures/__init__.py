@@ -2,9 +2,8 @@
 
 from mtc.pictures.arrays import from_array
 from mtc.pictures.colour import to_srgb
-from mtc.pictures.images import from_image
-from mtc.pictures.plain import plain_pixels
-from mtc.pictures.read import parse_picture, read_picture
+from mtc.pictures.opened import from_image
+from mtc.pictures.read import parse_picture
 from mtc.pictures.write import flatten, format_picture, output_format, write_picture
 
 __all__ = [
@@ -14,8 +13,6 @@ __all__ = [
     "from_image",
     "output_format",
     "parse_picture",
-    "plain_pixels",
-    "read_picture",
     "to_srgb",
     "write_picture",
 ]

@@ -13,7 +13,7 @@ ACCEPTED = (
     "shaped (height, width) or (height, width, channels) with 1 to 4 channels"
 )
 DEEP_NOTE = "samples of more than 8 bits were reduced to 8"
-DEEP_MAX = 65535
+BYTE_MAX, DEEP_MAX = 255, 65535
 FLOAT_SLACK = 0.5 / 255  # rounding in a user's arithmetic may overshoot by less than a level shows
 
 
@@ -47,6 +47,13 @@ def split_alpha(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
         return samples, None
     channels = samples.shape[2]
     return samples[..., 0] if channels <= 2 else samples[..., :3], samples[..., -1] if channels % 2 == 0 else None
+
+
+def unpremultiplied(samples: np.ndarray) -> np.ndarray:
+    """Of unsigned samples whose last channel is alpha."""
+    top, alpha = np.iinfo(samples.dtype).max, samples[..., -1:]
+    colour = np.rint(samples[..., :-1] * (np.float32(top) / np.maximum(alpha, 1))).clip(0, top)
+    return np.dstack([colour.astype(samples.dtype), alpha])
 
 
 def from_array(pixels: object, *, max_pixels: int = MAX_PIXELS) -> Picture:

@@ -1,26 +1,95 @@
-"""What an AVIF's boxes say and Pillow does not report."""
+"""AVIF through Pillow, and what the boxes of an AVIF or a HEIC say that their decoders do not report."""
 
-import re
+from __future__ import annotations
+
+import io
 import struct
-from typing import Any, NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from types import ModuleType
+from typing import Any
 
-MONOCHROME = 0x10  # in the third byte of av1C
+from PIL import ImageFile
+
+from mtc.pictures import xmp
+from mtc.pictures.pillow import setting
+from mtc_bitstream.avif import Avif, brands_of, read_avif
+from mtc_bitstream.errors import MTCError
+
+SEQUENCE = b"avis"
+HIGH_DEPTH, MONOCHROME = 0x40, 0x10  # in the third byte of av1C
+# EXIF's orientation for 0 to 3 quarter turns anticlockwise: alone, then with top and bottom swapped, or left and right.
+ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
 
 
-class Properties(NamedTuple):
-    info: dict[str, Any]  # the colour code points
-    deep: bool  # samples have more than 8 bits
-    grey: bool  # Pillow gives grey with alpha as RGBA
+def avif_plugin() -> ModuleType:
+    with suppress(ImportError):
+        import PIL.AvifImagePlugin as plugin
+
+        if plugin.SUPPORTED:
+            return plugin
+    raise MTCError("this Pillow was built without AVIF: pip install --force-reinstall --only-binary :all: pillow")
 
 
-def avif_properties(data: bytes) -> Properties:
-    start = data.find(b"ipco")
-    properties = data[start : start + int.from_bytes(data[start - 4 : start])] if start > 0 else b""
-    colour = re.search(rb"colrnclx(....)", properties, re.DOTALL)
-    depth = re.search(rb"pixi\0\0\0\0.(.)", properties, re.DOTALL)
-    layouts = re.findall(rb"av1C\x81.(.)", properties, re.DOTALL)
-    return Properties(
-        {"cicp": struct.unpack(">HH", colour[1])} if colour else {},
-        bool(depth and depth[1][0] > 8),
-        bool(layouts) and all(layout[0] & MONOCHROME for layout in layouts),
-    )
+def boxes_of(data: bytes) -> Avif | None:
+    """None for a sequence that has only tracks."""
+    try:
+        return read_avif(data)
+    except MTCError:
+        if SEQUENCE in brands_of(data):
+            return None
+        raise
+
+
+def open_avif(data: bytes, threads: int | None = None) -> ImageFile.ImageFile:
+    """The coded picture, neither cropped nor turned, with its EXIF and XMP byte for byte. No pixels are read yet."""
+    plugin, boxes = avif_plugin(), boxes_of(data)
+    if boxes and SEQUENCE not in boxes.brands:  # Pillow parses EXIF, warns of its flaws, and may write it anew
+        data = replace(boxes.with_metadata(None, None), trailing=()).to_bytes()
+    with setting(plugin, "DEFAULT_MAX_THREADS", threads or plugin.DEFAULT_MAX_THREADS):
+        image: ImageFile.ImageFile = plugin.AvifImageFile(io.BytesIO(data))
+    if boxes and SEQUENCE not in boxes.brands:
+        image.info.pop("exif", None)
+        image.info |= {key: block for key, block in (("exif", boxes.exif), ("xmp", boxes.xmp)) if block}
+    return image
+
+
+def box_info(boxes: Avif | None) -> dict[str, Any]:
+    """Of either format: the colour code points, and notes on the items that are dropped."""
+    if boxes is None:
+        return {}
+    kinds = [item.kind + (item.find(b"auxC") or b"") for item in boxes.items.values()]
+    notes = [xmp.GAIN_MAP_NOTE for kind in kinds if kind == b"tmap" or b"hdrgainmap" in kind]
+    notes += [xmp.VIDEO_NOTE for box in boxes.trailing if box.kind == b"mpvd" or b"MotionPhoto_Data" in box.content]
+    colour = boxes.picture.find(b"colr", b"nclx") or boxes.coded.find(b"colr", b"nclx") or b""
+    return {"notes": tuple(notes)} | ({"cicp": struct.unpack_from(">HH", colour, 4)} if len(colour) >= 8 else {})
+
+
+def avif_info(boxes: Avif | None) -> dict[str, Any]:
+    if boxes is None:
+        return {}
+    flags = int.from_bytes((boxes.coded.find(b"av1C") or b"")[2:3])
+    turns, mirror = (boxes.picture.find(kind) for kind in (b"irot", b"imir"))
+    return box_info(boxes) | {
+        "deep": bool(flags & HIGH_DEPTH),
+        "grey": bool(flags & MONOCHROME),  # Pillow gives grey with alpha as RGBA
+        "crop": _clean_aperture(boxes),
+        "turn": ORIENTATIONS[mirror[0] & 1 if mirror else None][turns[0] & 3 if turns else 0],
+    }
+
+
+def _clean_aperture(boxes: Avif) -> tuple[slice, slice] | None:
+    """Rows and columns. Its offsets are from the centre. Viewers ignore one that is not whole pixels of the picture."""
+    with suppress(struct.error, ZeroDivisionError):
+        sides = struct.unpack_from(">2I", boxes.picture.find(b"ispe") or b"", 4)
+        fields = struct.unpack_from(">4IiIiI", boxes.picture.find(b"clap") or b"")
+        values = [Fraction(*fields[at : at + 2]) for at in range(0, len(fields), 2)]
+        spans = []
+        for whole, size, offset in zip(sides, values[:2], values[2:], strict=True):
+            start = offset + (whole - size) / 2
+            if size.denominator > 1 or start.denominator > 2 or not 0 <= start < start + size <= whole:
+                return None
+            spans.append(slice(int(start), int(start) + int(size)))
+        return spans[1], spans[0]
+    return None

@@ -10,11 +10,13 @@ from PIL import ImageFile
 
 from mtc.pictures.arrays import DEEP_MAX
 from mtc.pictures.images import samples_of
+from mtc.pictures.raw import PHOTOMETRIC
+from mtc.pictures.tiff import tag_of
 
 # Unpacking with the other byte order gives the low bytes.
 OTHER_ORDER = {";16B": ";16L", ";16L": ";16B", ";16N": ";16B" if sys.byteorder == "little" else ";16L"}
 TWELVE_BIT_MAX = 4095
-PHOTOMETRIC, WHITE_IS_ZERO = 262, 0  # a TIFF tag, and its value for a negative
+WHITE_IS_ZERO = 0  # the photometric interpretation of a negative
 
 
 def load_samples(image: ImageFile.ImageFile, reopen: Callable[[], ImageFile.ImageFile]) -> np.ndarray:
@@ -27,7 +29,7 @@ def load_samples(image: ImageFile.ImageFile, reopen: Callable[[], ImageFile.Imag
     if layout == "I;12":
         return (samples.astype(np.uint32) * DEEP_MAX // TWELVE_BIT_MAX).astype(np.uint16)
     if samples.dtype == np.uint16:
-        return DEEP_MAX - samples if getattr(image, "tag_v2", {}).get(PHOTOMETRIC) == WHITE_IS_ZERO else samples
+        return DEEP_MAX - samples if tag_of(image, PHOTOMETRIC) == WHITE_IS_ZERO else samples
     bands, order = layout[:-4], layout[-4:]
     if order in OTHER_ORDER and bands in ("RGB", "RGBA", "RGBX", "CMYK"):
         return samples.astype(np.uint16) << 8 | _unpack(reopen(), bands + OTHER_ORDER[order])

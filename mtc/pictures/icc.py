@@ -14,7 +14,7 @@ BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.03
 SRGB_CURVE = (2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)  # g, a, b, c and d of parametric type 3
 PARAMETER_COUNTS = (1, 3, 4, 5, 7)  # for each type of parametric curve
 COLORANT_TAGS = (b"rXYZ", b"gXYZ", b"bXYZ")
-CURVE_TAGS = (b"rTRC", b"gTRC", b"bTRC")
+CURVE_TAGS, GREY_CURVE_TAG = (b"rTRC", b"gTRC", b"bTRC"), b"kTRC"
 GREY, RGB = b"GRAY", b"RGB "
 
 
@@ -57,10 +57,10 @@ def colorants_of(chromaticities: Sequence[float]) -> np.ndarray:
     return adaptation @ (primaries * np.linalg.solve(primaries, white))
 
 
-def matrix_profile(colorants: np.ndarray) -> bytes:
-    """A version 4 display profile with these colorants and sRGB's curve."""
-    curve = b"para" + struct.pack(">4xH2x", 3) + _fixed(SRGB_CURVE)
-    tags = {b"desc": _text("RGB with the sRGB curve"), b"cprt": _text("CC0"), b"wtpt": _xyz(D50)}
+def matrix_profile(colorants: np.ndarray, title: str = "RGB with the sRGB curve", gamma: float | None = None) -> bytes:
+    """A version 4 display profile with these colorants, and a plain gamma or else sRGB's curve."""
+    curve = b"para" + struct.pack(">4xH2x", 0 if gamma else 3) + _fixed((gamma,) if gamma else SRGB_CURVE)
+    tags = {b"desc": _text(title), b"cprt": _text("CC0"), b"wtpt": _xyz(D50)}
     tags |= {name: _xyz(column) for name, column in zip(COLORANT_TAGS, colorants.T, strict=True)}
     tags |= dict.fromkeys(CURVE_TAGS, curve)
     start = HEADER_SIZE + 4 + 12 * len(tags)

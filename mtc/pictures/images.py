@@ -1,30 +1,48 @@
-"""Pillow images to pictures."""
+"""Decoded samples, and what their file says of them, to pictures."""
 
 from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
 
 from mtc.picture import Picture
-from mtc.pictures.arrays import DEEP_MAX, DEEP_NOTE, check_size, split_alpha, to_levels
+from mtc.pictures import exif
+from mtc.pictures.arrays import DEEP_MAX, DEEP_NOTE, split_alpha, to_levels
 from mtc.pictures.colour import UNUSABLE_NOTE, convert, is_grey, settle_profile
-from mtc.pictures.metadata import exif_of, turn_upright, xmp_of
+from mtc.pictures.metadata import (
+    declares_adobe_rgb,
+    exif_of,
+    settle_metadata,
+    turn_upright,
+    with_true_size,
+    xmp_in,
+    xmp_of,
+)
 from mtc.pictures.tone import Toned, settle_tone
-from mtc.settings import MAX_PIXELS
+from mtc.pictures.xmp import GAIN_MAP_NOTE
 from mtc_bitstream.errors import MTCError
 
 PLAIN_MODES = {"1": "L", "L": "L", "LA": "LA", "La": "LA", "RGBA": "RGBA", "RGBa": "RGBA", "CMYK": "CMYK"}
+PILLOW_KEYS = ("icc_profile", "gamma", "chromaticity", "srgb", "transparency", "dpi", "jfif_unit", "nclx_profile")
+BMP_DPI = 96
+FRAMES_NOTE = "only the first of several frames or pages was read"
 UNPROFILED_CMYK_NOTE = "CMYK with no colour profile was converted by the plain formula"
 
 
-def from_image(image: Image.Image, *, max_pixels: int = MAX_PIXELS) -> Picture:
-    """The image's current frame, upright, with its transparency, colours and metadata."""
-    check_size(image.width, image.height, max_pixels)
-    try:
-        image.load()
-    except (OSError, SyntaxError, ValueError) as error:
-        raise MTCError(f"the image cannot be loaded: {error}") from error
-    return assemble(image, samples_of(image))
+class Decoded(NamedTuple):
+    """A frame as its decoder gives it.
+
+    `info` has Pillow's keys, and these: `cicp`, the code points of primaries and transfer; `narrow`, for video's
+    range; `cmyk`; `deep`, if the decoder cut the samples to 8 bits; `crop`, as two slices; `turn`, an orientation that
+    overrules the metadata; `ignore_xmp_turn`; `iptc`; `extended_xmp`; and `notes`.
+    """
+
+    samples: np.ndarray  # as `samples_of` gives them
+    info: dict[Any, Any]
+    frames: int = 1
 
 
 def samples_of(image: Image.Image) -> np.ndarray:
@@ -46,19 +64,39 @@ def samples_of(image: Image.Image) -> np.ndarray:
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
-def assemble(image: Image.Image, samples: np.ndarray) -> Picture:
-    """A picture from samples, and from the loaded image that says what they mean."""
-    alpha = None
-    if image.mode == "CMYK":
-        toned = _from_cmyk(to_levels(samples), image.info.get("icc_profile"))
+def info_of(image: Image.Image) -> dict[Any, Any]:
+    """What a loaded image says of its samples."""
+    # A PNG's comments land in `info` under any name, so only Pillow's own keys and types are taken.
+    info = {key: value for key, value in image.info.items() if key in PILLOW_KEYS and not isinstance(value, str)}
+    if image.mode == "LAB":
+        info.pop("icc_profile", None)
+    if colour := info.get("nclx_profile"):  # from the HEIF plugins
+        info["cicp"] = colour["color_primaries"], colour["transfer_characteristics"]
+    # Pillow makes up a JPEG's resolution where JFIF has none, and every BMP states one.
+    unstated = image.format in ("JPEG", "MPO") and not info.get("jfif_unit")
+    if unstated or (image.format == "BMP" and round(info.get("dpi", [0])[0]) == BMP_DPI):
+        info.pop("dpi", None)
+    # An AVIF is turned by its own boxes alone, which Pillow reports as EXIF. Pillow turns a TIFF as it loads.
+    info["ignore_xmp_turn"] = image.format in ("AVIF", "TIFF")
+    return info | {"exif": exif_of(image), "xmp": xmp_of(image), "cmyk": image.mode == "CMYK"}
+
+
+def assemble(decoded: Decoded) -> Picture:
+    """The picture as a viewer shows it."""
+    samples, info, frames = decoded
+    samples, alpha = samples[info.get("crop") or ...], None
+    block, packet = exif.from_stored(info.get("exif")), xmp_in(info.get("xmp"))
+    if info.get("cmyk"):
+        toned = _from_cmyk(to_levels(samples), info.get("icc_profile"))
     else:
         colour, alpha = split_alpha(samples)
-        alpha = _keyed_alpha(colour, image.info.get("transparency")) if alpha is None else to_levels(alpha)
-        toned = settle_tone(colour, {} if image.mode == "LAB" else image.info)
-    notes = toned.notes + ((DEEP_NOTE,) if samples.itemsize > 1 else ())
-    picture = Picture(toned.colour, alpha, toned.icc, exif_of(image), xmp_of(image), notes)
-    # An AVIF is turned by its own boxes alone, which Pillow reports as EXIF. Pillow turns a TIFF as it loads.
-    return turn_upright(settle_profile(picture), trust_xmp=image.format not in ("AVIF", "TIFF"))
+        alpha = _keyed_alpha(colour, info.get("transparency")) if alpha is None else to_levels(alpha)
+        toned = settle_tone(colour, info, adobe_rgb=declares_adobe_rgb(block))
+    notes = info.get("notes", ()) + toned.notes + (DEEP_NOTE,) * (samples.itemsize > 1 or info.get("deep", False))
+    picture = settle_metadata(settle_profile(Picture(toned.colour, alpha, toned.icc, block, packet, notes)), info)
+    picture = turn_upright(picture, trust_xmp=not info.get("ignore_xmp_turn"), orientation=info.get("turn"))
+    notes = picture.notes + (FRAMES_NOTE,) * (frames > 1 and GAIN_MAP_NOTE not in picture.notes)  # it is the second
+    return replace(with_true_size(picture) if info.get("crop") else picture, notes=tuple(dict.fromkeys(notes)))
 
 
 def _keyed_alpha(colour: np.ndarray, key: object) -> np.ndarray | None:

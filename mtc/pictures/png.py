@@ -12,7 +12,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from PIL.PngImagePlugin import PngInfo
+
+from mtc.pictures import iptc, jpeg
 from mtc.pictures.arrays import check_size
+from mtc.pictures.metadata import raw_profile
+from mtc.pictures.tone import understands
 from mtc_bitstream.errors import MTCError
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -25,12 +30,14 @@ CHUNK_UNIT = 100_000  # of gAMA and cHRM
 MAX_METADATA = 64 << 20  # bytes of one chunk, inflated
 INFLATE_STEP = 1 << 14  # bytes; deflate can grow each a thousandfold
 XMP_KEYWORD = b"XML:com.adobe.xmp"
-EXIF_KEYWORDS = (b"Raw profile type exif", b"Raw profile type APP1")
+RAW_PROFILE = b"Raw profile type "  # how ImageMagick's keywords begin
+HEX_LINE = 36  # bytes in a line of such a profile
+PER_METRE, METRES_AN_INCH = 1, 0.0254
 
 
 class Png(NamedTuple):
     pixels: bytes  # a PNG file of the default image, with no metadata
-    info: dict[str, Any]  # the metadata, under Pillow's names
+    info: dict[str, Any]  # the metadata, as in `Decoded`
     frames: int
 
 
@@ -51,13 +58,35 @@ def split_png(data: bytes, max_pixels: int) -> Png:
     )
     _check_length([chunk[8:-4] for name, chunk in chunks if name == b"IDAT"], expected)
 
+    info = _info(chunks)
+    kept = [chunk for name, chunk in chunks if name in PIXEL_CHUNKS and (name != b"tRNS" or colour_type == PALETTE)]
+    return Png(b"".join([SIGNATURE, *kept]), info, info.pop("frames", 1))
+
+
+def png_info(data: bytes) -> dict[str, Any]:
+    return _info(list(_chunks(data)))
+
+
+def _info(chunks: list[tuple[bytes, memoryview]]) -> dict[str, Any]:
+    depth, colour_type = chunks[0][1][16:18]
     info: dict[str, Any] = {}
     for name, chunk in chunks:
         if name != b"IDAT":
             with suppress(struct.error, zlib.error, ValueError, IndexError):  # viewers skip malformed metadata too
                 info |= _read_chunk(name, bytes(chunk[8:-4]), colour_type, depth)
-    kept = [chunk for name, chunk in chunks if name in PIXEL_CHUNKS and (name != b"tRNS" or colour_type == PALETTE)]
-    return Png(b"".join([SIGNATURE, *kept]), info, info.pop("frames", 1))
+    return info | {"icc_profile": None} if "cicp" in info else info
+
+
+def png_texts(packet: bytes | None, records: bytes | None) -> PngInfo:
+    """XMP and IPTC, for `Image.save`."""
+    texts = PngInfo()
+    if packet:
+        texts.add_itxt(XMP_KEYWORD, packet)
+    if records:
+        wrapped = iptc.wrapped(records)
+        lines = wrapped.hex("\n", -HEX_LINE)
+        texts.add_text(RAW_PROFILE + b"iptc", f"\niptc\n{len(wrapped):8}\n{lines}\n", zip=True)
+    return texts
 
 
 def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
@@ -104,7 +133,11 @@ def _read_chunk(name: bytes, body: bytes, colour_type: int, depth: int) -> dict[
         case b"iCCP":
             return {"icc_profile": _inflate(rest[1:])}
         case b"cICP":
-            return {"cicp": (body[0], body[1])}
+            primaries, transfer, matrix, full_range = body
+            points = {"cicp": (primaries, transfer)} if understands(primaries, transfer) else {}
+            return {} if matrix else points | {"narrow": not full_range}
+        case b"pHYs" if body[8] == PER_METRE:
+            return {"dpi": tuple(dots * METRES_AN_INCH for dots in struct.unpack_from(">II", body))}
         case b"sRGB":
             return {"srgb": body[0]}
         case b"gAMA":
@@ -117,8 +150,21 @@ def _read_chunk(name: bytes, body: bytes, colour_type: int, depth: int) -> dict[
             return {"frames": int.from_bytes(body[:4])}
         case b"tEXt" | b"zTXt" | b"iTXt" if keyword == XMP_KEYWORD:
             return {"xmp": _text(name, rest)}
-        case b"tEXt" | b"zTXt" | b"iTXt" if keyword in EXIF_KEYWORDS:
-            return {"Raw profile type exif": _text(name, rest).decode("latin-1")}
+        case b"tEXt" | b"zTXt" | b"iTXt" if keyword.startswith(RAW_PROFILE):
+            return _read_profile(keyword.removeprefix(RAW_PROFILE), raw_profile(_text(name, rest).decode("latin-1")))
+    return {}
+
+
+def _read_profile(kind: bytes, content: bytes) -> dict[str, Any]:
+    match kind.lower():
+        case b"xmp" | b"app1" if kind.lower() == b"xmp" or content.startswith(jpeg.XMP):
+            return {"xmp": content.removeprefix(jpeg.XMP)}
+        case b"exif" | b"app1":
+            return {"exif": content}
+        case b"iptc" | b"8bim" if records := iptc.unwrapped(content):
+            return {"iptc": records}
+        case b"icc" | b"icm":
+            return {"icc_profile": content}
     return {}
 
 

@@ -4,89 +4,71 @@ from __future__ import annotations
 
 import io
 import re
-import struct
-import threading
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from importlib import import_module
-from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image, ImageFile
 
-from mtc.files import PathLike, naming, read_bytes
 from mtc.picture import Picture
-from mtc.pictures.arrays import DEEP_NOTE, check_size
-from mtc.pictures.avif import avif_properties
+from mtc.pictures import avif, jpeg, jxl, tiff
+from mtc.pictures.arrays import BYTE_MAX, check_size
 from mtc.pictures.depth import load_samples
-from mtc.pictures.images import assemble
-from mtc.pictures.libtiff import silence_tiff_readers
-from mtc.pictures.png import SIGNATURE, split_png
+from mtc.pictures.heic import decode_heic
+from mtc.pictures.images import Decoded, assemble, info_of
+from mtc.pictures.pillow import READ_FAULTS, setting
+from mtc.pictures.png import SIGNATURE, png_info, split_png
+from mtc.pictures.raw import refuse_raw
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
-# For each format: how its files begin, Pillow's name for it, and Pillow's module.
+
+class Reader(NamedTuple):
+    start: bytes  # a pattern for how the files begin
+    extensions: tuple[str, ...]
+    pillow_name: str = ""  # and its module, for the formats that Pillow reads
+    module: str = ""
+
+
 READERS = {
-    "PNG": (re.escape(SIGNATURE), "PNG", "Png"),
-    "JPEG": (rb"\xff\xd8\xff", "JPEG", "Jpeg"),
-    "WebP": (rb"RIFF....WEBP", "WEBP", "WebP"),
-    "TIFF": (rb"II[*+]\0|MM\0[*+]", "TIFF", "Tiff"),
-    "BMP": (rb"BM.{12}[\x0c-\x7c]\0\0\0", "BMP", "Bmp"),
-    "GIF": (rb"GIF8[79]a", "GIF", "Gif"),
-    "PNM": (rb"P[1-6f]\s", "PPM", "Ppm"),
-    "AVIF": (rb"....ftyp(?:....){0,16}?avi[fs]", "AVIF", "Avif"),
+    "PNG": Reader(re.escape(SIGNATURE), (".png",), "PNG", "Png"),
+    "JPEG": Reader(rb"\xff\xd8\xff", (".jpg", ".jpeg"), "JPEG", "Jpeg"),
+    "WebP": Reader(rb"RIFF....WEBP", (".webp",), "WEBP", "WebP"),
+    "TIFF": Reader(rb"II[*+]\0|MM\0[*+]", (".tif", ".tiff"), "TIFF", "Tiff"),
+    "BMP": Reader(rb"BM.{12}[\x0c-\x7c]\0\0\0", (".bmp",), "BMP", "Bmp"),
+    "GIF": Reader(rb"GIF8[79]a", (".gif",), "GIF", "Gif"),
+    "PNM": Reader(rb"P[1-6f]\s", (".pnm", ".ppm", ".pgm"), "PPM", "Ppm"),
+    "AVIF": Reader(rb"....ftyp(?:....){0,16}?avi[fs]", (".avif",), "AVIF", "Avif"),
+    "HEIC": Reader(rb"....ftyp(?:....){0,16}?(?:hei[cxms]|hev[cxms]|mif1)", (".heic", ".heif", ".hif")),
+    "JPEG XL": Reader(re.escape(jxl.CODESTREAM) + b"|" + re.escape(jxl.CONTAINER), (".jxl",)),
 }
-# What Pillow's readers raise for a damaged file.
-READ_FAULTS = (
-    OSError,
-    SyntaxError,
-    ValueError,
-    EOFError,
-    RuntimeError,
-    LookupError,
-    TypeError,
-    ArithmeticError,
-    struct.error,
-    zlib.error,
-)
-FRAMES_NOTE = "only the first of several frames or pages was read"
-PLANAR_CONFIGURATION, SEPARATE_PLANES = 284, 2  # a TIFF tag, and one of its values
-
-_settings_lock = threading.RLock()
-
-
-def read_picture(path: PathLike, *, max_pixels: int = MAX_PIXELS) -> Picture:
-    """Read a picture of any format, this codec's own included. `-` is standard input. Errors name the file."""
-    data = read_bytes(path)
-    with naming(path):
-        return parse_any(data, max_pixels=max_pixels)
-
-
-def parse_any(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
-    """As `parse_picture`, but a classic or layered file is decoded too."""
-    if format_of(data) in (None, "AVIF"):
-        from mtc import codec  # which hands a plain AVIF back to this module
-
-        if codec.profile_of(data):
-            return codec.decode_picture(data, max_pixels=max_pixels)
-    return parse_picture(data, max_pixels=max_pixels)
+UNPAINTED = 128  # what libjpeg leaves in every channel where the data ran out
 
 
 def format_of(data: bytes) -> str | None:
-    return next((name for name, (start, _, _) in READERS.items() if re.match(start, data, re.DOTALL)), None)
+    return next((name for name, reader in READERS.items() if re.match(reader.start, data, re.DOTALL)), None)
 
 
-def parse_picture(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
+def parse_picture(data: bytes, *, max_pixels: int = MAX_PIXELS, threads: int | None = None) -> Picture:
     """The first frame of a file in one of `READERS`, as a viewer shows it. Alpha that hides nothing is dropped."""
     name = format_of(data)
     if name is None:
+        refuse_raw(data)
         raise MTCError(
             f"not a picture in a known format ({', '.join(READERS)} or MTC)" if data else "the file is empty"
         )
+    with naming_faults(name, max_pixels):
+        picture = assemble(decode_file(data, name, max_pixels, threads))
+    return replace(picture, alpha=None) if picture.alpha is not None and picture.alpha.min() == BYTE_MAX else picture
+
+
+@contextmanager
+def naming_faults(name: str, max_pixels: int) -> Iterator[None]:
+    """Turn whatever a reader of that format raises into an `MTCError`."""
     try:
-        picture = _parse(data, name, max_pixels)
+        yield
     except MTCError:
         raise
     except Image.DecompressionBombError as error:
@@ -94,60 +76,90 @@ def parse_picture(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
     except MemoryError as error:
         raise MTCError("not enough memory for a picture of the size that the file states") from error
     except READ_FAULTS as error:
-        raise MTCError(f"the {name} file is damaged, cut short or of an unsupported kind ({error})") from error
-    return replace(picture, alpha=None) if picture.alpha is not None and picture.alpha.min() == 255 else picture
+        cause = " ".join(str(error).split())
+        raise MTCError(f"the {name} file is damaged, cut short or of an unsupported kind ({cause})") from error
 
 
-def _parse(data: bytes, name: str, max_pixels: int) -> Picture:
-    info: dict[str, Any] = {}
-    frames = 1
-    if name == "PNG":
-        data, info, frames = split_png(data, max_pixels)
-    image = _open(data, name, max_pixels)
-    deep = grey = False
-    if name == "AVIF":
-        info, deep, grey = avif_properties(data)
-    elif name == "PNM":
+def file_info(data: bytes, name: str) -> dict[str, Any]:
+    """What a file says beyond what Pillow reports, as in `Decoded`."""
+    match name:
+        case "PNG":
+            return png_info(data)
+        case "JPEG":
+            return jpeg.jpeg_info(data, list(jpeg.read_segments(data)))
+        case "TIFF":
+            return tiff.tiff_info(data)
+        case "AVIF":
+            return avif.avif_info(avif.boxes_of(data))
+    return {}
+
+
+def decode_file(data: bytes, name: str, max_pixels: int, threads: int | None = None) -> Decoded:
+    match name:
+        case "HEIC":
+            return decode_heic(data, max_pixels, threads)
+        case "JPEG XL":
+            found = jxl.decode_jxl(data, max_pixels, threads)
+            return _decode_jpeg(found, max_pixels) if isinstance(found, bytes) else found
+        case "JPEG":
+            return _decode_jpeg(data, max_pixels)
+        case "PNG":
+            pixels, info, frames = split_png(data, max_pixels)
+            return _through_pillow(pixels, name, max_pixels, info)._replace(frames=frames)
+    return _through_pillow(data, name, max_pixels, file_info(data, name), threads)
+
+
+def _decode_jpeg(data: bytes, max_pixels: int) -> Decoded:
+    segments = list(jpeg.read_segments(data))
+    info, ended = jpeg.jpeg_info(data, segments), any(segment.marker == jpeg.END for segment in segments)
+    if not ended:
+        open_file(data, "JPEG", max_pixels)  # which applies the limit
+        data, info["notes"] = jpeg.with_end(data, segments), (*info["notes"], jpeg.NO_END_NOTE)
+    decoded = _through_pillow(data, "JPEG", max_pixels, info)
+    if ended and (abs(decoded.samples[-1, -1].astype(int) - UNPAINTED) <= 1).all():
+        jpeg.check_last_scan(data[: segments[-1].end - len(jpeg.END_MARKER)], segments)
+    return decoded
+
+
+def _through_pillow(
+    data: bytes, name: str, max_pixels: int, info: dict[str, Any], threads: int | None = None
+) -> Decoded:
+    image, frames = open_file(data, name, max_pixels, threads), 1
+    if name == "PNM":
         scaling = image.tile[0].args  # a raw mode, with the greatest value if Pillow has to scale
-        deep = image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > 255
+        info = {"deep": image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > BYTE_MAX}
     over = image.width * image.height > (Image.MAX_IMAGE_PIXELS or max_pixels)
-    with _setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext():
-        samples = load_samples(image, lambda: _open(data, name, max_pixels))
-    if grey and image.mode == "RGBA":
-        samples = samples[..., [0, 3]]
-    image.info.update(info.items())
-    picture = assemble(image, samples)
+    with setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext():
+        samples = load_samples(image, lambda: open_file(data, name, max_pixels))
+    info = info_of(image) | info
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
         frames += getattr(image, "is_animated", False)
-    return replace(picture, notes=picture.notes + (DEEP_NOTE,) * deep + (FRAMES_NOTE,) * (frames > 1))
+    return Decoded(samples[..., [0, 3]] if info.get("grey") and image.mode == "RGBA" else samples, info, frames)
 
 
-def _open(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:
-    """As `Image.open`, which would apply Pillow's own pixel limit and import every reader."""
-    _, pillow_name, prefix = READERS[name]
-    module = import_module(f"PIL.{prefix}ImagePlugin")
-    reader = Image.OPEN[pillow_name][0]
+def open_file(data: bytes, name: str, max_pixels: int, threads: int | None = None) -> ImageFile.ImageFile:
+    """The image to load, for a format that Pillow reads."""
     if name == "TIFF":
-        silence_tiff_readers()
-    try:
-        image = reader(io.BytesIO(data), "")
-    except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open
-        with _setting(Image, "MAX_IMAGE_PIXELS", max_pixels):
-            image = reader(io.BytesIO(data), "")
+        refuse_raw(data)
+    image = avif.open_avif(data, threads) if name == "AVIF" else open_as_pillow(data, name, max_pixels)
+    if name == "TIFF":
+        if tiff.tag_of(image, tiff.PLANAR_CONFIGURATION) == tiff.SEPARATE_PLANES:
+            # Pillow's own reader takes every plane to have 8 bits.
+            with setting(import_module("PIL.TiffImagePlugin"), "READ_LIBTIFF", True):
+                image = open_as_pillow(data, name, max_pixels)
+        tiff.prepare(image, data)
     check_size(image.width, image.height, max_pixels)
-    if name == "TIFF" and getattr(image, "tag_v2", {}).get(PLANAR_CONFIGURATION) == SEPARATE_PLANES:
-        with _setting(module, "READ_LIBTIFF", True):  # Pillow's own reader takes every plane to have 8 bits
-            image = reader(io.BytesIO(data), "")
     return image
 
 
-@contextmanager
-def _setting(module: ModuleType, name: str, value: object) -> Iterator[None]:
-    """Pillow's settings are global, so one is changed only for a picture that needs it, and then put back."""
-    with _settings_lock:
-        before = getattr(module, name)
-        setattr(module, name, value)
-        try:
-            yield
-        finally:
-            setattr(module, name, before)
+def open_as_pillow(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:
+    """As `Image.open`, which would apply Pillow's own pixel limit and import every reader."""
+    import_module(f"PIL.{READERS[name].module}ImagePlugin")
+    reader = Image.OPEN[READERS[name].pillow_name][0]
+    if name == "TIFF":
+        tiff.silence_tiff_readers()
+    try:
+        return reader(io.BytesIO(data), "")
+    except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open
+        with setting(Image, "MAX_IMAGE_PIXELS", max_pixels):
+            return reader(io.BytesIO(data), "")

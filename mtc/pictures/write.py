@@ -13,12 +13,17 @@ from PIL import Image
 
 from mtc.files import PathLike, is_stream, naming, write_bytes
 from mtc.picture import Picture
+from mtc.pictures import exif, iptc, jpeg
+from mtc.pictures.avif import avif_plugin
 from mtc.pictures.colour import to_srgb
-from mtc.pictures.metadata import EXIF_FAULTS, EXIF_PREFIX, descriptive_tags
+from mtc.pictures.metadata import EXIF_FAULTS, descriptive_tags, resolution_of
+from mtc.pictures.png import png_texts
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 
 UNLIMITED = 2**31 - 1
 TIFF_XMP = 700
+MOST_DPI = 65535  # JFIF's
 GIF_CLEAR = 255  # the palette entry kept for transparent pixels
 
 
@@ -28,16 +33,16 @@ class Format(NamedTuple):
     alpha: bool = False
     profile: bool = False
     grey: bool = True  # it can store one channel, and so a grey profile
-    metadata: int = 0  # the most bytes of EXIF, and of XMP
+    exif: int = 0  # its most bytes; a format that holds any also holds XMP
     side: int = UNLIMITED  # the most pixels across or down
 
 
 # Run-length deflate packs a filtered photograph nearly as well as the default, in a fraction of the time.
-PNG = Format("PNG", {"compress_type": zlib.Z_RLE}, alpha=True, profile=True, metadata=UNLIMITED)
-JPEG = Format("JPEG", {"quality": 95, "subsampling": "4:4:4"}, profile=True, metadata=65500, side=65500)
-TIFF = Format("TIFF", {}, alpha=True, profile=True, metadata=UNLIMITED)
-WEBP = Format("WEBP", {"lossless": True, "exact": True}, True, True, grey=False, metadata=UNLIMITED, side=16383)
-AVIF = Format("AVIF", {"quality": 90}, alpha=True, profile=True, metadata=UNLIMITED, side=32768)
+PNG = Format("PNG", {"compress_type": zlib.Z_RLE}, alpha=True, profile=True, exif=UNLIMITED)
+JPEG = Format("JPEG", {"quality": 95, "subsampling": "4:4:4"}, profile=True, exif=65500, side=65500)
+TIFF = Format("TIFF", {}, alpha=True, profile=True, exif=UNLIMITED)
+WEBP = Format("WEBP", {"lossless": True, "exact": True}, True, True, grey=False, exif=UNLIMITED, side=16383)
+AVIF = Format("AVIF", {"quality": 90}, alpha=True, profile=True, exif=UNLIMITED, side=32768)
 PNM = Format("PPM", {})
 FORMATS = {
     ".png": PNG,
@@ -107,18 +112,22 @@ def format_picture(picture: Picture, extension: str) -> tuple[bytes, tuple[str, 
         image = _palette_image(picture)
         notes.append("GIF holds 256 colours and no partial transparency")
 
-    options = form.options | {"icc_profile": picture.icc}
+    if form is AVIF:
+        avif_plugin()
+    options = form.options | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
     if form is AVIF and image.mode != "L":
         options["subsampling"] = "4:4:4"
-    for kind, block in (("EXIF", picture.exif), ("XMP", picture.xmp)):
-        if block and not (len(block) <= form.metadata and _add_metadata(options, form, kind, block)):
-            notes.append(f"{label} cannot hold this {kind}, so it was left out")
     file = io.BytesIO()
     try:
         image.save(file, form.name, **options)
     except (OSError, ValueError, RuntimeError) as error:
         raise MTCError(f"this picture cannot be written as {label} ({error})") from error
-    return file.getvalue(), tuple(notes)
+    data = file.getvalue()
+    if form is AVIF:  # Pillow would write EXIF anew, which breaks maker notes
+        data = read_avif(data).with_metadata(picture.exif, picture.xmp).to_bytes()
+    elif form is JPEG:
+        data = jpeg.with_metadata(data, picture.xmp, _iptc_of(picture))
+    return data, tuple(notes)
 
 
 def _palette_image(picture: Picture) -> Image.Image:
@@ -131,25 +140,37 @@ def _palette_image(picture: Picture) -> Image.Image:
     return image
 
 
-def _add_metadata(options: dict[str, Any], form: Format, kind: str, block: bytes) -> bool:
-    """Add EXIF, then XMP, to the options of `Image.save`, as the format's writer wants it. False if it is unusable."""
-    if kind == "XMP" and form is PNG:
-        from PIL.PngImagePlugin import PngInfo
+def _iptc_of(picture: Picture) -> bytes | None:
+    return iptc.unwrapped(exif.Directory(picture.exif or b"").value(exif.IPTC))
 
-        options["pnginfo"] = PngInfo()
-        options["pnginfo"].add_itxt("XML:com.adobe.xmp", block)
-    elif kind == "XMP" and form is TIFF:
-        options.setdefault("tiffinfo", {})[TIFF_XMP] = block
-    elif kind == "XMP":
-        options["xmp"] = block
-    elif form is TIFF or form is AVIF:  # these writers parse it
+
+def _metadata_options(picture: Picture, form: Format, label: str, notes: list[str]) -> dict[str, Any]:
+    """What `Image.save` can be trusted with, as the format's writer wants it. It adds notes on what has no place."""
+    block, packet, records, dpi = picture.exif, picture.xmp, _iptc_of(picture), resolution_of(picture.exif)
+    options: dict[str, Any] = {"dpi": dpi} if dpi and max(dpi) <= MOST_DPI else {}
+    if form is JPEG and block and records:  # IPTC has a segment of its own
+        block = exif.without_tag(block, exif.IPTC)
+        block = block if exif.Directory(block).entries else None
+    if block and len(block) > form.exif:
+        notes.append(f"{label} cannot hold this EXIF, so it was left out")
+    elif block and form is TIFF:
         try:
-            exif = Image.Exif()
-            exif.load(block)
-            exif.tobytes()
-            options |= {"tiffinfo": descriptive_tags(exif)} if form is TIFF else {"exif": EXIF_PREFIX + block}
+            parsed = Image.Exif()
+            parsed.load(block)
+            parsed.tobytes()
+            options["tiffinfo"] = descriptive_tags(parsed)
         except EXIF_FAULTS:
-            return False
-    else:
-        options["exif"] = EXIF_PREFIX + block
-    return True
+            notes.append(f"{label} cannot hold this EXIF, so it was left out")
+    elif block and form is not AVIF:
+        options["exif"] = exif.PREFIX + block
+    if packet and not form.exif:
+        notes.append(f"{label} cannot hold this XMP, so it was left out")
+    if form is TIFF:
+        options.setdefault("tiffinfo", {}).update(
+            {tag: v for tag, v in ((TIFF_XMP, packet), (exif.IPTC, records)) if v}
+        )
+    elif form is WEBP and packet:
+        options["xmp"] = packet
+    elif form is PNG:
+        options["pnginfo"] = png_texts(packet, records)
+    return options

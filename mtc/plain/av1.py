@@ -5,7 +5,7 @@ import io
 from PIL import Image, ImageFilter
 
 from mtc.picture import Picture
-from mtc.pictures.read import READ_FAULTS
+from mtc.pictures.pillow import READ_FAULTS
 from mtc.stages.parallel import Crew
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, read_avif
 from mtc_bitstream.errors import MTCError

@@ -17,7 +17,7 @@ from mtc_bitstream.errors import MTCError
 FORMAT = "MTC"
 LAYERED_FORMAT = "MTC-LAYERED"
 MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}  # by channels
-METADATA = ("icc_profile", "exif", "xmp")  # Pillow's names, in `info` and as options of `save`
+METADATA = ("icc_profile", "exif", "xmp", "dpi")  # Pillow's names, in `info` and as options of `save`
 
 
 class UnreadableImage(MTCError, OSError):
@@ -40,10 +40,12 @@ def is_avif(start: bytes) -> bool:
     return start[4:12] == b"ftypavif"
 
 
-def _as_info(icc: bytes | None = None, exif: bytes | None = None, xmp: bytes | None = None) -> dict[str, bytes]:
-    from mtc.pictures.metadata import EXIF_PREFIX
+def _as_info(icc: bytes | None = None, exif: bytes | None = None, xmp: bytes | None = None) -> dict[str, Any]:
+    from mtc.pictures.exif import PREFIX
+    from mtc.pictures.metadata import resolution_of
 
-    return {key: block for key, block in zip(METADATA, (icc, exif and EXIF_PREFIX + exif, xmp), strict=True) if block}
+    values = (icc, exif and PREFIX + exif, xmp, resolution_of(exif))
+    return {key: value for key, value in zip(METADATA, values, strict=True) if value}
 
 
 class MtcImageFile(ImageFile.ImageFile):
@@ -53,16 +55,18 @@ class MtcImageFile(ImageFile.ImageFile):
     format_description = "Matched Texture Coding"
 
     def _open(self) -> None:
+        from mtc import codec
+
         assert self.fp is not None
         data = self.fp.read()
-        with _as_pillow_error():
-            facts = api.info(data)
-            if is_classic(data):  # an AVIF's is known only once it is decoded
-                self.info.update(_as_info(**container.parse(data).metadata()))
-        if facts["profile"] == "plain":
+        if not codec.profile_of(data):
             raise SyntaxError("no layer")  # Pillow's sign to try the next format
+        lenient = ImageFile.LOAD_TRUNCATED_IMAGES  # with which Pillow also ignores a PNG's checksums
+        with _as_pillow_error():
+            facts = codec.describe(data, ignore_checksum=lenient)
+            self.info.update(_as_info(**codec.read_metadata(data, ignore_checksum=lenient)))
         self._size, self._mode = (facts["width"], facts["height"]), MODES[facts["channels"]]
-        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (self.info,))]
+        self.tile = [ImageFile._Tile(FORMAT, (0, 0, *self.size), 0, (lenient,))]
 
 
 class _Decoder(ImageFile.PyDecoder):
@@ -74,10 +78,7 @@ class _Decoder(ImageFile.PyDecoder):
         assert self.fd is not None
         data = self.fd.read()
         with _as_pillow_error():  # the size has passed Pillow's own limit, which its users know how to move
-            picture = decode_picture(data, max_pixels=self.state.xsize * self.state.ysize)
-        (info,) = self.args
-        if not is_classic(data):
-            info.update(_as_info(picture.icc, picture.exif, picture.xmp))
+            picture = decode_picture(data, max_pixels=self.state.xsize * self.state.ysize, ignore_checksum=self.args[0])
         self.set_as_raw(picture.pixels.tobytes())
         return -1, 0
 
@@ -88,10 +89,13 @@ def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
     given = image.encoderinfo
     options = {key: given[key] for key in api.encode.__kwdefaults__ or () if key in given}
     options.setdefault("profile", profile_for(os.fsdecode(name)))
-    if overrides := {key: given[key] for key in METADATA if key in given}:
-        image = image.copy()
-        image.info.update({k: v.tobytes() if isinstance(v, Image.Exif) else v for k, v in overrides.items()})
-    file.write(api.encode(image, **options))
+    overrides = {key: given[key] for key in METADATA if key in given}
+    own = image.info  # a copy of the image would not know its file, which may say more of its colours
+    image.info = own | {key: v.tobytes() if isinstance(v, Image.Exif) else v for key, v in overrides.items()}
+    try:
+        file.write(api.encode(image, **options))
+    finally:
+        image.info = own
 
 
 def register() -> None:

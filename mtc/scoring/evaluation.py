@@ -13,9 +13,9 @@ import numpy as np
 from mtc.files import PathLike, check_outputs
 from mtc.picture import Picture
 from mtc.pictures import output_format, write_picture
-from mtc.pictures.samples import BYTE_MAX
 from mtc.scoring.files import Note, Scorer, blaming
 from mtc.scoring.judgements import Ratings, Votes, read_judgements
+from mtc.scoring.samples import BYTE_MAX
 from mtc.settings import MAX_PIXELS, check_number
 from mtc_bitstream.errors import MTCError
 from mtc_metrics import METRICS

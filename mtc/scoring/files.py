@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 import mtc_metrics
-from mtc.pictures.samples import BYTE_MAX, read_samples
+from mtc.scoring.samples import BYTE_MAX, read_samples
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 from mtc_metrics import Features

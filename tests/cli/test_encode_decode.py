@@ -108,3 +108,23 @@ def test_bad_input_is_one_line_and_changes_nothing(mtc, line, cause):
     code, out, (message,) = mtc(*line.split())
     assert code in (1, 2) and not out and cause in message
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_resize_counts_the_pixels_that_are_left(mtc):
+    code, out, _ = mtc("encode", "photo.png", "a.mtc", "--resize", "64x", "--rate", 2)
+    assert code == 0 and f"{os.path.getsize('a.mtc') * 8 / 64 / 48:.3f} bpp" in out and os.path.getsize("a.mtc") <= 768
+    assert {mtc("encode", "photo.png", "a.mtc", "--resize", box).code for box in ("0", "x", "5x0", "50%", "")} == {2}
+
+
+def test_an_output_that_grew_gets_a_note(mtc, photo):
+    photo.save("small.jpg", quality=3, optimize=True)
+    code, _, (note,) = mtc("encode", "small.jpg", "a.mtc", "-q", 95)
+    assert code == 0 and "larger" in note
+
+
+def test_info_splits_a_classic_file_into_parts(mtc):
+    mtc("encode", "photo.png", "a.mtc", "-q", 20)
+    facts = json.loads(mtc("info", "a.mtc", "--bits", "--json").out)
+    assert sum(value for key, value in facts.items() if key.endswith("_bits")) == 8 * os.path.getsize("a.mtc")
+    assert facts["matched_block_share"] + facts["matched_cell_share"] == pytest.approx(facts["matched_share"])
+    assert f"{facts['feet_bits']} ({facts['feet_bits'] / 128 / 96:.4f} bpp)" in mtc("info", "a.mtc", "--bits").out

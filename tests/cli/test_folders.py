@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 from mtc import decode
+from tests.pictures.builders import heic
 
 LEVELS = {"a.png": 20, "a.jpg": 70, "b.png": 120, "sub dir/ç.bmp": 170, "no extension": 220}
 
@@ -103,3 +104,22 @@ def test_a_folder_with_no_pictures_is_an_error(mtc):
     os.mkdir("empty")
     assert mtc("encode", "empty", "out") == (1, "", ["mtc: empty: holds no files to encode"])
     assert not Path("out").exists()
+
+
+def test_the_summary_accounts_for_every_file_and_times_are_kept(mtc):
+    Path("all").mkdir()
+    Path("all/phone.HEIC").write_bytes(heic(np.zeros((64, 64, 3), np.uint8)))
+    os.utime("all/phone.HEIC", (10**9, 10**9))
+    for name, content in (("raw.orf", b"IIRO" + bytes(20)), ("film.mov", b"film")):
+        Path("all", name).write_bytes(content)
+    paint("all/.hidden.png", 9)
+    Path("all/linked").symlink_to("../in")
+    code, out, (error,) = mtc("encode", "all", "out")
+    assert code == 1 and "raw.orf: a camera's raw file" in error and os.stat("out/phone.mtc").st_mtime == 10**9
+    assert sorted(out.strip().split(", ")) == [
+        "1 failed",
+        "1 hidden or linked folders not entered",
+        "1 hidden pictures skipped",
+        "1 of other kinds skipped",
+        "out: 1 encoded",
+    ]

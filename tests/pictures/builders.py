@@ -3,9 +3,13 @@
 import io
 import struct
 import zlib
+from dataclasses import replace
 
+import av
 import numpy as np
 from PIL import Image
+
+from mtc_bitstream.avif import Avif, Item, Property, read_avif
 
 # The passes of Adam7, as the PNG specification draws them.
 PASSES = "16462646 77777777 56565656 77777777 36463646 77777777 56565656 77777777"
@@ -103,3 +107,59 @@ def exif_block(orientation=None):
     if orientation:
         exif[0x0112] = orientation
     return exif.tobytes()
+
+
+def segment(marker, content):
+    return bytes([0xFF, marker]) + struct.pack(">H", len(content) + 2) + content
+
+
+def jpeg(*segments, trailer=b"", pixels=None, **options):
+    data = saved(noise(16, 24, 3) if pixels is None else pixels, "JPEG", **options)
+    return data[:2] + b"".join(segments) + data[2:] + trailer
+
+
+def xmp_packet(attributes="", children=""):
+    return (
+        '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description xmlns:xmp="http://ns.adobe.com/xap/1.0/" {attributes}>{children}</rdf:Description>'
+        "</rdf:RDF></x:xmpmeta>"
+    ).encode()
+
+
+def directory(*entries, following=0, order=">"):
+    """A TIFF directory of (tag, type, count, a 4-byte value or offset)."""
+    rows = b"".join(struct.pack(order + "HHII", *entry) for entry in entries)
+    return struct.pack(order + "H", len(entries)) + rows + struct.pack(order + "I", following)
+
+
+def with_properties(avif, *properties):
+    """An AVIF or HEIC whose picture has these (kind, content) in place of any of their kinds."""
+    boxes = read_avif(avif)
+    kept = tuple(each for each in boxes.picture.properties if each.kind not in dict(properties))
+    picture = replace(boxes.picture, properties=kept + tuple(Property(*each, True) for each in properties))
+    return replace(boxes, items=boxes.items | {boxes.primary: picture}).to_bytes()
+
+
+def heic(pixels, depth=8):
+    """One HEVC picture from x265, by way of the sample and the settings in an MP4 file."""
+    file, (height, width) = io.BytesIO(), pixels.shape[:2]
+    with av.open(file, "w", "mp4") as video:
+        stream = video.add_stream("libx265", options={"x265-params": "qp=2:log-level=none:range=full:pools=1"})
+        stream.width, stream.height, stream.pix_fmt = width, height, "yuv444p" if depth == 8 else "yuv444p10le"
+        frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(pixels), "rgb24")
+        (packet,) = stream.encode(frame.reformat(format=stream.pix_fmt, dst_color_range="JPEG")) + stream.encode()
+        packet.pts = packet.dts = 0
+        video.mux(packet)
+    with av.open(io.BytesIO(file.getvalue())) as video:
+        settings, sample = video.streams[0].codec_context.extradata, bytes(next(video.demux()))
+    properties = (
+        Property(b"hvcC", settings, True),
+        Property(b"ispe", struct.pack(">4xII", width, height)),
+        Property(b"colr", b"nclx" + struct.pack(">HHHB", 1, 13, 6, 128)),
+    )
+    return Avif((b"heic", b"mif1", b"heic"), {1: Item(b"hvc1", sample, properties)}, 1).to_bytes()
+
+
+def patches(*colours):
+    """32x32 of each colour, side by side."""
+    return np.uint8([colours]).repeat(32, 0).repeat(32, 1)

@@ -18,7 +18,7 @@ from mtc import MTCError
 from mtc.compare.inputs import gather
 from mtc.files import explain, write_bytes
 from mtc.layered import weights
-from mtc.pictures import plain_pixels
+from mtc.reading import plain_pixels
 from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
 from tools.judge import figures
 from tools.judge.networks import Networks, as_tensor

@@ -15,7 +15,7 @@ from mtc.cli.console import show
 from mtc.compare.inputs import gather
 from mtc.files import check_outputs, explain, naming, write_bytes
 from mtc.picture import Picture
-from mtc.pictures import plain_pixels
+from mtc.reading import plain_pixels
 from mtc.settings import PROFILES, Settings
 from tools.judge.figures import against_peers, summarise
 from tools.judge.weights import DOWNLOAD, read_weights

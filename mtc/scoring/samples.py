@@ -10,20 +10,22 @@ from PIL import Image, ImageFile
 
 from mtc.files import PathLike, naming, read_bytes
 from mtc.picture import Picture
-from mtc.pictures.arrays import DEEP_MAX, DEEP_NOTE, FLOAT_SLACK, split_alpha, to_levels
+from mtc.pictures.arrays import BYTE_MAX, DEEP_MAX, DEEP_NOTE, FLOAT_SLACK, split_alpha, to_levels
 from mtc.pictures.colour import to_srgb
 from mtc.pictures.depth import TWELVE_BIT_MAX, load_samples
+from mtc.pictures.images import FRAMES_NOTE
 from mtc.pictures.metadata import exif_of, turn_upright, xmp_of
+from mtc.pictures.pillow import READ_FAULTS
 from mtc.pictures.png import split_png
-from mtc.pictures.read import FRAMES_NOTE, READ_FAULTS, _open, format_of, parse_any
+from mtc.pictures.read import format_of, open_file
 from mtc.pictures.write import flatten
+from mtc.reading import parse_any
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
-BYTE_MAX = 255
 PNG_DEPTH_AT = 24
 BITS_PER_SAMPLE = 258  # a TIFF tag
-COLOUR_KEYS = ("icc_profile", "cicp", "srgb", "gamma", "chromaticity")  # of Pillow's `info`
+COLOUR_KEYS = ("icc_profile", "cicp", "narrow", "srgb", "gamma", "chromaticity")  # of Pillow's `info`
 RANGE_HINT = "--range or data_range states the value of white"
 ALPHA_NOTE = "transparency was laid over white"
 CONVERTED_NOTE = "its colours were converted to sRGB, and scored at 8 bits"
@@ -117,7 +119,7 @@ def _stored(data: bytes, max_pixels: int) -> _Stored | None:
         data, info, _ = split_png(data, max_pixels)
     elif name not in ("TIFF", "PNM"):
         return None
-    image = _open(data, name, max_pixels)
+    image = open_file(data, name, max_pixels)
     bits = max(getattr(image, "tag_v2", {}).get(BITS_PER_SAMPLE, [0]))
     if image.mode == "CMYK" or (name == "TIFF" and bits <= 8):
         return None
@@ -129,7 +131,7 @@ def _stored(data: bytes, max_pixels: int) -> _Stored | None:
         if white <= BYTE_MAX:
             return None
     else:
-        samples = load_samples(image, lambda: _open(data, name, max_pixels))
+        samples = load_samples(image, lambda: open_file(data, name, max_pixels))
         if name == "TIFF" and 2**bits - 1 == TWELVE_BIT_MAX:  # which `load_samples` has stretched
             samples, white = np.rint(samples * (TWELVE_BIT_MAX / DEEP_MAX)).astype(np.uint16), TWELVE_BIT_MAX
         if samples.itemsize == 1:
