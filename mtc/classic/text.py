@@ -27,6 +27,7 @@ CONTEXT_WEIGHT = 1.5  # of the mean evidence round a cell, since text comes in l
 MOST_EVIDENCE = 6.0  # the log odds that one cell can lend to its neighbours
 LIKELY, CERTAIN = 1, 2  # the first is never replaced, and the second is not copied either
 CERTAIN_MARGIN = 4.0  # log odds above the threshold
+PAPER_RANK, DRAWN_CONTRAST = 6, 96  # the index in `RANKS` of a third of the pixels; levels
 WEIGHTS_FILE = "text_weights.json"
 
 Layers = list[tuple[np.ndarray, np.ndarray]]  # weights and biases
@@ -43,13 +44,21 @@ def find_text(planes: np.ndarray, crew: Crew) -> np.ndarray:
     """0, `LIKELY` or `CERTAIN` for each cell of uint8 planes of whole cells."""
     layers, threshold = fitted()
     odds = np.empty([side // CELL for side in planes.shape[1:]], np.float32)
+    drawn = np.empty(odds.shape, bool)
 
     def weigh(strip: range) -> None:
         rows = range(strip.start // CELL, strip.stop // CELL)
-        odds[rows.start : rows.stop] = log_odds(describe_cells(planes, rows.start, rows.stop), layers)
+        features = describe_cells(planes, rows.start, rows.stop)
+        odds[rows.start : rows.stop], drawn[rows.start : rows.stop] = log_odds(features, layers), is_drawn(features)
 
     crew.each(weigh, strips_of(*planes.shape[1:]))
-    return np.digitize(with_context(odds), (threshold, threshold + CERTAIN_MARGIN)).astype(np.uint8)
+    found = np.digitize(with_context(odds), (threshold, threshold + CERTAIN_MARGIN))
+    return np.maximum(found, LIKELY * drawn).astype(np.uint8)
+
+
+def is_drawn(features: np.ndarray) -> np.ndarray:
+    """Strong marks on perfectly flat paper. They may be a full stop or a serif, too small for the network to know."""
+    return (features[..., 2 * PAPER_RANK] == 0) & (features[..., 1] >= math.log(DRAWN_CONTRAST))
 
 
 def log_odds(features: np.ndarray, layers: Layers) -> np.ndarray:

@@ -49,7 +49,19 @@ def test_no_glyph_becomes_another(kind, size, profile, qualities):
         assert matched <= 1.5 * unmatched + 20
 
 
+@pytest.mark.parametrize("size", [22, 26])
+def test_the_tips_of_glyphs_with_no_antialiasing_stay(size):
+    image, rng = Image.new("1", (512, 384), 1), np.random.default_rng(size)
+    for top in range(2, image.height, size * 5 // 2):
+        line = " ".join(f"{number / 100:,.2f}" for number in rng.integers(10**5, 10**7, 8))
+        ImageDraw.Draw(image).text((3, top), line, 0, font_size=size)
+    files = (mtc.encode(image, quality=70, match=on) for on in (True, False))
+    matched, unmatched = (np.count_nonzero((mtc.decode(file) > 127) != np.asarray(image)) for file in files)
+    assert matched <= 1.5 * unmatched + 20
+
+
 def test_texture_beside_text_is_still_matched():
     page = np.atleast_3d(sample("grass"))[:384, :256, 0].copy()
     page[:96] = 255 * ledger(13, np.random.default_rng(0))[:96, :, 0]
-    assert mtc.info(mtc.encode(page, quality=30))["matched_share"] > 0.4
+    beside, alone = (mtc.info(mtc.encode(part, quality=30))["matched_share"] * len(part) for part in (page, page[96:]))
+    assert beside > 0.75 * alone > 0
