@@ -2,10 +2,12 @@
 
 import io
 import uuid
+import zlib
 
 import numpy as np
 from PIL import Image
 
+from tests.conformance.plain_checksum import covered_items
 from tests.conformance.plain_coder import Bytes, Payload, at, clamp
 
 BOX = b"uuid" + uuid.UUID("6d74636c-8f3b-4c52-a1d7-905e2b64c3f9").bytes
@@ -18,7 +20,11 @@ EDGE = 48  # stands for "for ever"
 
 def decode(data):
     image = Image.open(io.BytesIO(data))
-    fields = Bytes(data[data.rindex(BOX) + len(BOX) + 1 : -4])
+    start = data.rindex(BOX) - 4
+    content = data[start + 4 + len(BOX) : start + int.from_bytes(data[start : start + 4])]
+    covered = data[:-4] if content[0] == 1 else covered_items(data) + content[:-4]
+    assert zlib.crc32(covered).to_bytes(4) == content[-4:]
+    fields = Bytes(content[1:-4])
     grey = fields.number()
     pixels = np.array(image.convert("RGBA"), int)
     result = pixels[..., 0] if grey else pixels[..., :3]
