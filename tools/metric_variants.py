@@ -11,6 +11,7 @@ from mtc_metrics.distributions import divergences
 from mtc_metrics.lbp import OPERATORS, lbp_histogram
 from mtc_metrics.lri import lri_histogram
 from mtc_metrics.lri_operator import adaptive_threshold, usual_threshold
+from mtc_metrics.lri_plus_kernels import SCD_EXPONENT
 from mtc_metrics.neighbours import SIZE_LIMIT
 from mtc_metrics.pictures import checked, grey, grey_levels
 
@@ -18,7 +19,8 @@ Threshold = Callable[[np.ndarray], int]
 
 SINGLE_LBP = "lbp-8-1"  # chapter 4's baseline
 LIKELIHOOD_LBP = "lbp-likelihood"  # `lbp` by the log-likelihood statistic, as in Table 3.2
-NAMES = (*METRICS, SINGLE_LBP, LIKELIHOOD_LBP)
+WITHOUT_LBP = "lri+b-no-lbp"  # shows how much of a loss is that one factor's
+NAMES = (*METRICS, SINGLE_LBP, LIKELIHOOD_LBP, WITHOUT_LBP)
 
 
 def _part_of_deviation(levels: np.ndarray, divisor: int) -> int:
@@ -28,6 +30,7 @@ def _part_of_deviation(levels: np.ndarray, divisor: int) -> int:
 THRESHOLDS: dict[str, Threshold] = {
     **{f"deviation / {divisor}": partial(_part_of_deviation, divisor=divisor) for divisor in (2, 4, 8)},
     **{f"P = {share}": partial(adaptive_threshold, share=share) for share in (0.1, 0.2, 0.3, 0.4)},
+    "4 levels": lambda _: 4,
 }
 
 
@@ -35,6 +38,9 @@ def distances(pictures: list[np.ndarray], name: str, candidates: list[np.ndarray
     """`distance_matrix`, for any of `NAMES`."""
     if name in METRICS:
         return distance_matrix(pictures, name, candidates=candidates)
+    if name == WITHOUT_LBP:
+        lri, unlike_contrast, penalty = (distances(pictures, part, candidates) for part in ("lri-a", "scd-est", "ip"))
+        return lri * np.tan(np.pi / 2 * unlike_contrast) ** SCD_EXPONENT * penalty
 
     def histograms(operator: tuple[int, int]) -> list[np.ndarray]:
         sides = pictures, candidates or pictures

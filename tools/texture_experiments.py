@@ -1,8 +1,9 @@
 """The thesis's experiments on any folder of classes.
 
-They are LRI's size limit (3.5), retrieval (3.5.1), noise and JPEG (3.5.2), rotation (4.4.1), random splits (4.4.2) and
-LRI's threshold (6.2). The folder holds one subfolder of pictures for each class. For rotation, a file's name starts
-with its angle, as in `030-1.png`. The results are printed as Markdown tables.
+They are LRI's edge detector (3.1.3), the cut-off of LRI+ (3.4), LRI's size limit (3.5), retrieval (3.5.1), noise and
+JPEG (3.5.2), rotation (4.4.1), random splits (4.4.2) and LRI's threshold (6.2). The folder holds one subfolder of
+pictures for each class. For rotation, a file's name starts with its angle, as in `030-1.png`. The results are printed
+as Markdown tables.
 """
 
 import argparse
@@ -16,9 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
+from scipy import ndimage
 
 from mtc import MTCError
 from mtc.reading import read_picture
+from mtc_metrics import adaptive_clustering
 from tools.metric_variants import NAMES, THRESHOLDS, distances, lri_distances
 from tools.retrieval_scores import RetrievalScores, retrieval_scores
 
@@ -28,11 +31,12 @@ ROTATION_METRICS = ("lri+b", "lbp-8-1", "ri-lri", "ri-scd", "lebc", "ri-lri+")
 NOISE_DEVIATIONS = (0, 10, 25, 50, 95)
 JPEG_QUALITIES = (50, 20, 5)
 SIZE_LIMITS = (1, 2, 4, 10)
+VERY_SIMILAR = 1e-6  # the 2013 paper's benchmark for LRI+
 SEED = 0
 SPLITS = 100
 DICTIONARY_SHARES = (1 / 2, 1 / 4, 1 / 8, 1 / 16)  # the thesis's 46, 23, 12 and 6 of a class's 92 pictures
 # What makes a texture resemble chapter 6's photographs of paper: little contrast, and corners that are darker.
-PAPER_CONTRAST = 1 / 8
+PAPER_FADINGS = (8, 32)  # what the contrast is divided by
 PAPER_LEVEL, PAPER_SHADING = 190, 120  # levels at the centre, and lost at the corners
 
 Table = Iterator[Sequence[str]]  # the heading, then the rows
@@ -111,6 +115,29 @@ def size_limit(database: Database) -> Table:
         yield str(limit), _three(retrieval_scores(lri_distances(database.pictures, size_limit=limit), database.labels))
 
 
+def edges(database: Database) -> Table:
+    """Retrieval by LRI-A after a real edge detector, as in Table 3.1. It needs scikit-image."""
+    from skimage.feature import canny
+
+    def segmented(plane: np.ndarray) -> np.ndarray:
+        classes = adaptive_clustering(plane)
+        return np.rint(ndimage.mean(plane, classes, classes)).astype(np.uint8)
+
+    planes = [np.asarray(Image.fromarray(picture).convert("L")) for picture in database.pictures]
+    yield "LRI-A of", "P@1 / MRR / MAP"
+    for label, detect in (("the picture", np.asarray), ("Canny's edges", canny), ("four clusters", segmented)):
+        yield label, _three(_retrieve([detect(plane) for plane in planes], database.labels, "lri-a"))
+
+
+def cut_off(database: Database) -> Table:
+    """The share of pairs that LRI+ calls very similar, as in Figure 3.6."""
+    same, others = database.labels[:, None] == database.labels, ~np.eye(len(database.labels), dtype=bool)
+    yield "Metric", "Of one class", "Of two classes"
+    for name in ("lri+a", "lri+b"):
+        similar = distances(database.pictures, name) < VERY_SIMILAR
+        yield name, _percent(similar[same & others].mean()), _percent(similar[~same].mean())
+
+
 def _angle(path: Path) -> int:
     digits = re.match(r"\d+", path.name)
     if not digits:
@@ -155,17 +182,17 @@ def splits(database: Database, names: Sequence[str]) -> Table:
         yield name, *(f"{_percent(row.mean())} ± {_percent(row.std())}" for row in results)
 
 
-def like_paper(picture: np.ndarray) -> np.ndarray:
+def like_paper(picture: np.ndarray, fading: int) -> np.ndarray:
     """A faint copy under uneven light, so that its variance says little about its texture."""
     y, x = np.meshgrid(*(np.linspace(-1, 1, length) for length in picture.shape[:2]), indexing="ij")
     light = PAPER_LEVEL - PAPER_SHADING * (x**2 + y**2) / 2
-    return np.rint(light[..., None] + PAPER_CONTRAST * np.atleast_3d(picture - picture.mean())).astype(np.uint8)
+    return np.rint(light[..., None] + np.atleast_3d(picture - picture.mean()) / fading).astype(np.uint8)
 
 
 def threshold(database: Database) -> Table:
     """LRI-A under each rule for its threshold, as in Figure 6.1 and Table 6.1. P@1 is a classifier's accuracy."""
-    versions = database.pictures, [like_paper(picture) for picture in database.pictures]
-    yield "Threshold", "As they are: P@1 / MRR / MAP", "Faint and shaded"
+    versions = database.pictures, *([like_paper(each, n) for each in database.pictures] for n in PAPER_FADINGS)
+    yield "Threshold", "As they are: P@1 / MRR / MAP", *(f"Shaded, at 1/{n} of the contrast" for n in PAPER_FADINGS)
     for label, rule in THRESHOLDS.items():
         results = (retrieval_scores(lri_distances(pictures, rule), database.labels) for pictures in versions)
         yield label, *map(_three, results)
@@ -181,9 +208,8 @@ def print_table(table: Table) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one experiment."""
     parser = argparse.ArgumentParser(prog="python -m tools.texture_experiments", description=__doc__)
-    parser.add_argument(
-        "experiment", choices=("retrieval", "noise", "jpeg", "rotation", "splits", "threshold", "size-limit")
-    )
+    experiments = "retrieval", "noise", "jpeg", "rotation", "splits", "threshold", "size-limit", "edges", "cut-off"
+    parser.add_argument("experiment", choices=experiments)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--metric", nargs="+", choices=NAMES, metavar="NAME")
     parser.add_argument("--deviations", nargs="+", type=float, default=NOISE_DEVIATIONS, help="of the noise, in levels")
@@ -198,6 +224,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "jpeg": jpeg(database, args.metric or NOISE_METRICS),
             "threshold": threshold(database),
             "size-limit": size_limit(database),
+            "edges": edges(database),
+            "cut-off": cut_off(database),
         }[args.experiment]
         print_table(table)
     except (ValueError, MTCError) as error:

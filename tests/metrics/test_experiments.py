@@ -7,7 +7,7 @@ from PIL import Image
 from mtc_metrics import distance_matrix
 from tests.metrics.textures import patch, sample
 from tools import worked_examples
-from tools.metric_variants import THRESHOLDS, lri_distances
+from tools.metric_variants import THRESHOLDS, distances, lri_distances
 from tools.retrieval_scores import retrieval_scores
 from tools.texture_experiments import Database, main, splits
 
@@ -80,15 +80,26 @@ def test_two_of_the_thresholds_are_the_metrics_own(rule, name):
     np.testing.assert_allclose(lri_distances(pictures, THRESHOLDS[rule]), distance_matrix(pictures, name), rtol=1e-4)
 
 
-def test_every_threshold_and_size_limit_finds_copies(folder, capsys):
+def test_the_lbp_factor_completes_lri_plus():
+    pictures = [patch(texture) for texture in ("brick", "grass", "gravel")]
+    rest, lbp = (distances(pictures, name) for name in ("lri+b-no-lbp", "lbp-square"))
+    np.testing.assert_allclose(rest * lbp**1.1, distance_matrix(pictures, "lri+b"), rtol=1e-3)
+
+
+def test_every_variant_of_lri_finds_copies(folder, capsys):
     for path in folder.glob("*/090-0.png"):
         path.write_bytes(path.with_name("000-0.png").read_bytes())
         path.with_name("180-0.png").unlink()
     assert main(["threshold", str(folder)]) == 0
     perfect = "100.0 / 100.0 / 100.0"
-    assert capsys.readouterr().out.splitlines()[2:] == [f"| {rule} | {perfect} | {perfect} |" for rule in THRESHOLDS]
+    rows = [line.split(" | ")[:3] for line in capsys.readouterr().out.splitlines()[2:]]
+    assert rows == [[f"| {rule}", perfect, perfect] for rule in THRESHOLDS]
     assert main(["size-limit", str(folder)]) == 0
     assert capsys.readouterr().out.splitlines()[-1] == f"| 10 | {perfect} |"
+    assert main(["edges", str(folder)]) == 0
+    assert capsys.readouterr().out.count(perfect) == 3
+    assert main(["cut-off", str(folder)]) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == "| lri+b | 100.0 | 0.0 |"
 
 
 def figures(table):
