@@ -1,4 +1,4 @@
-"""Pictures to files and back, in either profile. A profile's kernels are imported only when it is used."""
+"""Pictures to files and back, in any profile. A profile's kernels are imported only when it is used."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ from mtc.pictures.read import format_of, parse_picture
 from mtc.settings import MAX_PIXELS, Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, container
+from mtc_bitstream.av1 import grain_of
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.geometry import CELL, count
 
@@ -85,7 +87,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         colours = 1 if (layered.grey if layered else info.get("grey")) else 3
         metadata = {str(name).removesuffix("_profile") for name in image.info}
         matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
-        details = {}
+        details = {} if layered else _describe_grain(data)
         if layered:
             details = {
                 "version": layered.version,
@@ -103,6 +105,25 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         "matched_share": matched / (count(width, CELL) * count(height, CELL)),
         **details,
         **{name: name in metadata for name in container.METADATA},
+    }
+
+
+def _describe_grain(data: bytes) -> dict[str, Any]:
+    """Nothing for an AVIF that is not coded as a still picture, whose longer AV1 headers are not read."""
+    from mtc.plain.synthesis import deviations_of
+
+    try:
+        grain = grain_of(read_avif(data).coded.data)
+    except MTCError:
+        return {}
+    if grain is None:
+        return {"grain": False}
+    points = zip(grain.points, deviations_of(grain).round(1).tolist(), strict=True)
+    return {
+        "grain": True,
+        "grain_deviation_by_brightness": {str(brightness): deviation for (brightness, _), deviation in points},
+        "grain_filter_lag": grain.lag,
+        "grain_in_chroma": grain.in_chroma,
     }
 
 

@@ -6,7 +6,8 @@ from scipy import ndimage
 
 from tools import ROOT
 
-PROFILES = ("classic", "layered")
+PROFILES = ("classic", "plain", "layered")
+OWN_FORMATS = ("classic", "layered")
 
 
 def sample(name):

@@ -1,4 +1,4 @@
-"""Time both profiles beside Pillow's AVIF, on your photographs. Every figure is a ratio from one run.
+"""Time the profiles beside Pillow's AVIF, on your photographs. Every figure is a ratio from one run.
 
     python -m tools.benchmark_codec speed PHOTO...    encode and decode, LRI+ against STSIM2, and two threads
     python -m tools.benchmark_codec scale PHOTO...    time per pixel and memory, on mosaics of 2.4 and 24 megapixels
@@ -32,7 +32,7 @@ from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
 from mtc.plain import av1
 from mtc.reading import plain_pixels
-from mtc.settings import DEFAULT_EFFORT, PROFILES, Settings
+from mtc.settings import PROFILES, Settings
 from mtc.stages.parallel import Crew
 
 QUALITY, RATE = 30, 0.3
@@ -72,7 +72,9 @@ def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
     base = decode_base(
-        av1.encode_base(picture, av1.level_of(QUALITY), DEFAULT_EFFORT, Crew(2)), pixels.ndim == 2, Crew(2)
+        av1.encode_base(picture, settings, av1.LAYERED_TUNING, av1.level_of(QUALITY), Crew(2)),
+        pixels.ndim == 2,
+        Crew(2),
     ).colour
     _, layer = Texturing(picture, base, settings, 1, Crew(1)).layer(0)
     return {

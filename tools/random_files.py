@@ -6,7 +6,8 @@ import numpy as np
 
 import mtc
 from mtc.picture import Picture
-from mtc.plain.av1 import encode_base
+from mtc.plain.av1 import LAYERED_TUNING, encode_base
+from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
@@ -60,7 +61,9 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     height, width = _sides(rng, shape)
     grey = bool(rng.random() < 0.3)
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
-    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), 12, 1, Crew(1))
+    base = encode_base(
+        Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), Settings(effort=1), LAYERED_TUNING, 12, Crew(1)
+    )
     cells = layer.blank_cells(height, width)
     offsets = 1 << layer.OFFSET_BITS
     cells[:] = rng.integers(

@@ -10,6 +10,7 @@ MOST_POINTS, MOST_LAG = 14, 3
 SCALING_SHIFTS, FILTER_SHIFTS, NOISE_SHIFTS = range(8, 12), range(6, 10), range(4)
 COEFFICIENT_OFFSET = 128
 WHITE_DEVIATION = 32.0  # of the noise that enters the filter, for 8-bit samples and no noise shift
+MOST_BYTES = 59  # that luma's grain adds to a file
 CHROMA_MIX_BITS = 25  # two multipliers and an offset
 
 

@@ -57,6 +57,8 @@ def run(args: argparse.Namespace) -> int:
 def _readable(key: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, dict):
+        return "  ".join(f"{name}: {figure}" for name, figure in value.items())
     if isinstance(value, float):
         return f"{value:.1%}" if key.endswith("share") else f"{value:.4f}".rstrip("0").rstrip(".")
     return "none" if value is None else str(value)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -31,16 +31,14 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     if size is not None:
         return _within(size, picture, settings, crew)
     level = av1.level_of(settings.chosen_quality)
-    base = Base(
-        av1.encode_base(picture, level, settings.effort, crew.during(0, 0.7), chroma=settings.chosen_chroma), level
-    )
+    base = Base(av1.encode_base(picture, settings, av1.LAYERED_TUNING, level, crew.during(0, 0.7)), level)
     return _files_on(base, picture, settings, crew.during(0.7, 1))(GENEROSITY.start)
 
 
 def _within(size: int, picture: Picture, settings: Settings, crew: Crew) -> Encoded:
     pixels = picture.width * picture.height
     passes = crew.passes()
-    bases = Bases(picture, size, settings, passes)
+    bases = Bases(picture, size, partial(av1.encode_base, picture, settings, av1.LAYERED_TUNING), passes)
     metadata = len(picture.exif or b"") + len(picture.xmp or b"")
     overhead = OVERHEAD * settings.match
     layer = min(LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match

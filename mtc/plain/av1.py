@@ -6,6 +6,7 @@ from PIL import Image, ImageFilter
 
 from mtc.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
+from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, read_avif
 from mtc_bitstream.errors import MTCError
@@ -18,9 +19,16 @@ LEVELS = (
 )
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
-OPTIONS = {
+LAYERED_TUNING = {
     "sharpness": "0",  # full deblocking and plain rounding: the layer does the sharpening
     "enable-chroma-deltaq": "0",  # chroma as fine as luma: the layer makes up lost texture better than lost colour
+}
+PLAIN_TUNING = {
+    "qm-min": "7",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
+    "qm-max": "12",
+    "deltaq-strength": "130",  # finer steps where texture is faint, which grain cannot follow
+    "sharpness": "3",
+    "enable-cdef": "0",  # grain hides ringing, and this filter would take texture with it
 }
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
@@ -45,15 +53,14 @@ def _soften(image: Image.Image, softening: float) -> Image.Image:
 
 def encode_base(
     picture: Picture,
+    settings: Settings,
+    tuning: dict[str, str],
     level: int,
-    effort: int,
     crew: Crew,
-    *,
     softening: float = 0,
     exact_alpha: bool = True,
-    chroma: str = "444",
 ) -> bytes:
-    """A plain AVIF."""
+    """An ordinary AVIF. `tuning` is options for libaom."""
     image = _soften(Image.fromarray(picture.colour), softening)
     if picture.alpha is not None:
         image = image.convert("RGB")
@@ -61,11 +68,11 @@ def encode_base(
     file = io.BytesIO()
     options = {
         "quality": LEVELS[level],
-        "subsampling": "4:0:0" if picture.colour.ndim == 2 else ":".join(chroma),
-        "speed": SPEEDS[effort],
+        "subsampling": "4:0:0" if picture.colour.ndim == 2 else ":".join(settings.chosen_chroma),
+        "speed": SPEEDS[settings.effort],
         "max_threads": max(crew.threads, 2),  # one thread gives other bytes than any other number does
         "autotiling": picture.width * picture.height >= TILED_FROM,
-        "advanced": OPTIONS | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
+        "advanced": tuning | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
     try:
         seconds = picture.width * picture.height / ENCODED_A_SECOND

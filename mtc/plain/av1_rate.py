@@ -5,14 +5,14 @@ coarser one a sharpened input. Both are tried, because a blur makes text and dra
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from mtc.picture import Picture
-from mtc.plain.av1 import LEVELS, encode_base
+from mtc.plain.av1 import LAYERED_TUNING, LEVELS, encode_base
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
 from mtc.stages.rate import MOST_ALPHA_SHARE, Knob, fill
@@ -23,6 +23,8 @@ SHARPNESS_SLOPE = 0.35  # the same for the input's sharpness
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 TRIES = 8
 
+BaseEncoder = Callable[[int, Crew, float, bool], bytes]  # the last four arguments of `encode_base`
+
 
 class Base(NamedTuple):
     data: bytes
@@ -32,8 +34,8 @@ class Base(NamedTuple):
 class Bases:
     """The bases of one picture for one budget. Each is encoded once."""
 
-    def __init__(self, picture: Picture, budget: int, settings: Settings, passes: Iterator[Crew]) -> None:
-        self._picture, self._settings, self._passes = picture, settings, passes
+    def __init__(self, picture: Picture, budget: int, encode: BaseEncoder, passes: Iterator[Crew]) -> None:
+        self._encode, self._passes = encode, passes
         self._exact_alpha = picture.alpha is None or _alpha_bytes(picture, next(passes)) <= MOST_ALPHA_SHARE * budget
         self._made: dict[tuple[int, float], Base] = {}
         metadata = sum(len(part or b"") for part in (picture.exif, picture.xmp, picture.icc))
@@ -64,20 +66,13 @@ class Bases:
 
     def _base(self, level: int, sharpness: float) -> Base:
         if (level, sharpness) not in self._made:
-            crew, exact = next(self._passes), self._exact_alpha
-            data = encode_base(
-                self._picture,
-                level,
-                self._settings.effort,
-                crew,
-                softening=-sharpness,
-                exact_alpha=exact,
-                chroma=self._settings.chosen_chroma,
-            )
+            data = self._encode(level, next(self._passes), -sharpness, self._exact_alpha)
             self._made[level, sharpness] = Base(data, level)
         return self._made[level, sharpness]
 
 
 def _alpha_bytes(picture: Picture, crew: Crew) -> int:
     """About what exact alpha takes."""
-    return len(encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), 0, 1, crew))
+    return len(
+        encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), Settings(effort=1), LAYERED_TUNING, 0, crew)
+    )

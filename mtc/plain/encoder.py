@@ -1,12 +1,108 @@
-"""A picture to a plain file."""
+"""A picture to a plain file: prefilter, AV1, and then grain written into AV1's header."""
 
 from dataclasses import replace
 
-from mtc.layered import encoder as layered
+import numpy as np
+
+from mtc.layered.base import decode_base
 from mtc.picture import Encoded, Picture
+from mtc.plain import av1, bands, features, guard, prefilter
+from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.plain.grain import Grain, fit_grain
+from mtc.plain.graphics import is_graphics
+from mtc.plain.networks import fitted_weights
+from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
+from mtc.stages.rate import LEAST_FILL, Budget
+from mtc_bitstream.av1 import with_grain
+from mtc_bitstream.avif import read_avif
+from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
+
+FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and prefilter and grain fade out
 
 
 def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
-    return layered.encode(picture, replace(settings, match=False), crew)
+    av1.check_encodable(picture)
+    texture = _Texture(picture, settings, Crew(crew.threads))
+    size = settings.budget(picture.width * picture.height)
+    if size is None:
+        level = av1.level_of(settings.chosen_quality)
+        data = texture.grained(Base(texture.encode_base(level, crew.during(0, 0.9)), level), crew.during(0.9, 1))
+    else:
+        data = _within(size, picture, texture, crew)
+    return Encoded(data, 0.0, lambda: decode_base(data, picture.colour.ndim == 2, Crew(crew.threads)))
+
+
+def _within(size: int, picture: Picture, texture: "_Texture", crew: Crew) -> bytes:
+    passes = crew.passes()
+    bases = Bases(picture, size, texture.encode_base, passes)
+    files = []
+    if texture.wanted:
+        base = bases.between(max(LEAST_FILL * size - MOST_BYTES + 1, 1), max(size - MOST_BYTES, 1))
+        if len(base.data) + MOST_BYTES <= size:
+            files.append(texture.grained(base, next(passes)))
+            if files[0] != base.data or len(base.data) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL:
+                return files[0]
+    files.append(bases.between(LEAST_FILL * size, size).data)
+    if min(map(len, files)) > size:
+        metadata = len(picture.exif or b"") + len(picture.xmp or b"")
+        raise Budget(size, picture.width * picture.height, metadata).refusal(len(files[0]))
+    return max((file for file in files if len(file) <= size), key=len)
+
+
+class _Texture:
+    """The steps that depend on a picture's texture, which is measured once for any number of encodes."""
+
+    def __init__(self, picture: Picture, settings: Settings, crew: Crew) -> None:
+        self._picture, self._settings = picture, settings
+        self.wanted = settings.match
+        if self.wanted:
+            self._statistics, self._visible = features.statistics_of(picture.colour, crew), _visible_tiles(picture)
+            self.wanted = bool(self._visible.any()) and not is_graphics(picture.colour, self._statistics, self._visible)
+
+    def _strength(self, level: int) -> float:
+        return self.wanted * float(np.interp(av1.LEVELS[level], *FADE))
+
+    def encode_base(self, level: int, crew: Crew, softening: float = 0, exact_alpha: bool = True) -> bytes:
+        picture, tuning = self._picture, {}
+        if strength := self._strength(level):
+            gains = strength * prefilter.gains_for(self._statistics, level, fitted_weights())
+            picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, Crew(crew.threads)))
+            tuning = av1.PLAIN_TUNING
+        return av1.encode_base(picture, self._settings, tuning, level, crew, softening, exact_alpha)
+
+    def grained(self, base: Base, crew: Crew) -> bytes:
+        grain = self._grain(base, crew) if self._strength(base.level) else None
+        if grain is None:
+            return base.data
+        avif = read_avif(base.data)
+        return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
+
+    def _grain(self, base: Base, crew: Crew) -> FilmGrain | None:
+        colour, quiet = self._picture.colour, Crew(crew.threads)
+        decoded = decode_base(base.data, colour.ndim == 2, quiet).colour
+        losses = features.losses_of(colour, decoded, crew)
+        coded = features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
+        fitted, limits = fit_grain(coded, fitted_weights()), guard.limits_for(coded)
+
+        def scaled(strength: float) -> Grain:
+            return fitted._replace(
+                deviations=guard.guarded(strength * self._strength(base.level) * fitted.deviations, limits)
+            )
+
+        grain = scaled(1)
+        if self._settings.metric != "none" and grain.deviations.any():
+            from mtc.plain import choice  # the only step that needs Numba
+
+            grain = choice.choose(
+                coded, [scaled(strength) for strength in choice.STRENGTHS], self._settings.metric, quiet
+            )
+        return parameters_of(grain) if grain.deviations.any() else None
+
+
+def _visible_tiles(picture: Picture) -> np.ndarray:
+    if picture.alpha is None:
+        return np.ones(bands.tile_grid(picture.colour), bool)
+    rows = np.maximum.reduceat(picture.alpha, np.arange(0, picture.height, bands.TILE))
+    return np.maximum.reduceat(rows, np.arange(0, picture.width, bands.TILE), 1) > 0

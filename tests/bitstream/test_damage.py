@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mtc
-from tests.samples import PROFILES, sample
+from tests.samples import OWN_FORMATS, sample
 from tools.random_files import damage, decode_or_refuse, reseal
 
 
@@ -11,7 +11,7 @@ def files(profile):
     return [mtc.encode(pixels, profile=profile, quality=20) for pixels in (grey, np.dstack([colour, colour[..., 0]]))]
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_damage_gives_an_error_or_the_right_picture(profile):
     rng = np.random.default_rng(0)
     for data in files(profile):
@@ -21,13 +21,13 @@ def test_damage_gives_an_error_or_the_right_picture(profile):
             assert found is None or np.array_equal(found, expected)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_every_cut_is_refused(profile):
     data = files(profile)[0]
     assert all(decode_or_refuse(data[:length]) is None for length in range(len(data)))
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_the_parsers_survive_damage_under_a_valid_checksum(profile):
     rng = np.random.default_rng(1)
     results = [decode_or_refuse(reseal(damage(data, rng))) for data in files(profile) for _ in range(750)]

@@ -10,7 +10,7 @@ from PIL import Image
 
 import mtc
 from mtc_bitstream import boxes, classic, container
-from tests.samples import PROFILES, sample
+from tests.samples import OWN_FORMATS, sample
 from tools.random_files import reseal
 
 GRASS = sample("grass")[:64, :96]
@@ -22,7 +22,7 @@ def with_sections(**sections):
 
 
 @pytest.mark.parametrize("seal", [reseal, bytes])
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_a_newer_version_says_so(profile, seal):
     data = bytearray(mtc.encode(GRASS, profile=profile))
     data[4 if profile == "classic" else data.rindex(boxes.LAYER_ID) + 16] = 3
@@ -69,7 +69,7 @@ def claiming(profile, side):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory with RLIMIT_AS")
 @pytest.mark.parametrize("side", [15_000, 16_000, 1_000_000])
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_a_small_file_that_claims_a_huge_picture_is_refused_in_little_memory(profile, side):
     script = """
 import resource, sys
@@ -87,7 +87,7 @@ except mtc.MTCError as error:
     assert b"memory" not in done.stdout
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_the_caller_sets_the_limit(profile):
     data = mtc.encode(GRASS, profile=profile)
     assert mtc.decode(data, max_pixels=GRASS.size).shape == GRASS.shape

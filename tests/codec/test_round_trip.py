@@ -7,7 +7,7 @@ import mtc
 from mtc import codec
 from mtc.picture import Picture
 from mtc.settings import METRICS, Settings
-from tests.samples import PROFILES, psnr, sample, screenshot, sky
+from tests.samples import OWN_FORMATS, PROFILES, psnr, sample, screenshot, sky
 
 CONTENTS = {
     "photograph": sample("coffee"),
@@ -60,7 +60,7 @@ def test_threads_change_neither_bytes_nor_pixels(profile, metric):
     results = [
         codec.encode_picture(picture, Settings(profile, quality=30, metric=metric, threads=n)) for n in (1, 2, 5)
     ]
-    assert results[0].matched_share > 0.2
+    assert results[0].matched_share > 0.2 or mtc.info(results[0].data)["grain"]
     for threads, result in zip((3, 1, 2), results, strict=True):
         assert result.data == results[0].data
         np.testing.assert_array_equal(mtc.decode(result.data, threads=threads), result.reconstruction().pixels)
@@ -115,7 +115,7 @@ def test_progress_rises(profile):
     assert np.diff(seen).min() > -1e-9
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", OWN_FORMATS)
 def test_the_map_marks_the_matched_area(profile):
     half = np.hstack([np.full((256, 256), 128, np.uint8), sample("grass")[:256, :256]])
     drawn = codec.block_map(mtc.encode(half, profile=profile, quality=20)).colour

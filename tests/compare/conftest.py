@@ -1,6 +1,5 @@
 import contextlib
 import io
-import shutil
 from pathlib import Path
 
 import pytest
@@ -22,15 +21,3 @@ def comparison(tmp_path_factory):
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         code = main(["compare", str(folder), "--rates", "0.001,0.6", "1", "-o", str(folder / "out")])
     return folder / "out", code, printed.getvalue()
-
-
-@pytest.fixture(scope="session")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if chromium is None:
-        pytest.skip("needs Chromium on PATH")
-    with playwright.sync_playwright() as driver:
-        flags = ["--disable-gpu", "--disable-quic", "--force-color-profile=srgb"]
-        with driver.chromium.launch(executable_path=chromium, args=flags) as launched:
-            yield launched

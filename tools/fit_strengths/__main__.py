@@ -12,16 +12,13 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch.nn import functional
 
 from mtc import MTCError
-from mtc.compare.inputs import gather
 from mtc.files import explain, write_bytes
 from mtc.layered import weights
-from mtc.reading import plain_pixels
 from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
-from tools.judge import figures
-from tools.judge.networks import Networks, as_tensor
+from tools.judge.inputs import read_photos
+from tools.judge.networks import Networks, as_tensor, false_texture
 from tools.judge.weights import read_weights
 
 SURVEYED = 100  # examples, for the traits' means and spreads and the remedies' overlaps
@@ -54,24 +51,15 @@ def decoded(example: Example, strengths: torch.Tensor) -> torch.Tensor:
     return result + (result.round() - result).detach()
 
 
-def detail(picture: torch.Tensor) -> torch.Tensor:
-    """As the judge measures it for false texture."""
-    taps = torch.softmax(-0.5 * (torch.arange(-4.0, 5) / figures.DETAIL_BLUR) ** 2, 0)
-    luma = torch.einsum("c,ncyx->nyx", torch.tensor(figures.LUMA_WEIGHTS), picture)[None]
-    fine = luma[..., 4:-4, 4:-4] - functional.conv2d(luma, torch.outer(taps, taps)[None, None])
-    return (functional.avg_pool2d(fine.square(), figures.DETAIL_BLOCK) + 1e-6).sqrt()
-
-
 def costs(example: Example, picture: torch.Tensor, networks: Networks, rng: np.random.Generator) -> torch.Tensor:
     """In the order of `WORTHS`."""
     original, base = as_tensor(example.original), as_tensor(example.base)
     square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
-    excess = detail(picture) / (figures.FALSE_GAIN * detail(original) + figures.FALSE_MARGIN) - 1
     return torch.stack(
         [
             networks.dists(original)(picture).sqrt(),
             (networks.lpips(original[square])(picture[square]) + 0.01).sqrt(),
-            torch.sigmoid(12 * excess).mean(),
+            false_texture(original, picture),
             10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),
         ]
     )
@@ -123,11 +111,7 @@ def main() -> None:
     parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
     parser.add_argument("--steps", type=int, default=1200, help="(default: %(default)s)")
     args = parser.parse_args()
-    inputs, problems = gather(args.inputs)
-    photos = [plain_pixels(item.path) for item in inputs]
-    small = (item.path for item, photo in zip(inputs, photos, strict=True) if min(photo.shape[:2]) < SIDE)
-    if problem := next(iter([*problems, *(f"{path}: under {SIDE} pixels a side" for path in small)]), None):
-        raise MTCError(problem)
+    photos = read_photos(args.inputs, SIDE)
     write_bytes(weights.FITTED, as_json(fit(photos, Networks(*read_weights(args.weights)), args.steps)).encode())
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from mtc.layered.sheets import HALO, LEVEL, Area, Stock
 from mtc.layered.terms import CHANNEL_TERMS
 from mtc.layered.texturing import Texturing
 from mtc.picture import Picture
+from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.plain.av1_rate import Bases
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
@@ -45,7 +47,8 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
         for index in rng.permutation(len(photos)):
             picture = Picture(_piece(photos[index], rng))
             size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
-            file = Bases(picture, size, Settings("layered"), crew.passes()).between(0.8 * size, 1.2 * size)
+            encode = partial(encode_base, picture, Settings("layered"), LAYERED_TUNING)
+            file = Bases(picture, size, encode, crew.passes()).between(0.8 * size, 1.2 * size)
             base = decode_base(file.data, False, crew).colour
             found = Texturing(picture, base, Settings("layered"), 1, crew)
             if found.scene.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:

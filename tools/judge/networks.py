@@ -10,6 +10,8 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from tools.judge import figures
+
 STAGE_DEPTHS = (2, 2, 3, 3, 3)  # VGG-16's convolutions between poolings
 IMAGENET_MEAN, IMAGENET_DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 HANN_TAPS = (0.25, 0.5, 0.25)
@@ -44,8 +46,11 @@ class Networks:
         return lambda decoded: {name: float(judge(as_tensor(decoded))) for name, judge in judges.items()}
 
     def dists(self, original: torch.Tensor) -> Judge:
-        features = self._features(original, _hann_pool)
-        return lambda decoded: self._dists(features, self._features(decoded, _hann_pool))
+        features = self.dists_features(original)
+        return lambda decoded: self._dists(features, self.dists_features(decoded))
+
+    def dists_features(self, picture: torch.Tensor) -> Maps:
+        return self._features(picture, _hann_pool)
 
     def lpips(self, original: torch.Tensor) -> Judge:
         features = self._unit_features(original)
@@ -56,18 +61,23 @@ class Networks:
         maps = [picture / 255]
         mean, deviation = (torch.tensor(values).view(1, 3, 1, 1) for values in (IMAGENET_MEAN, IMAGENET_DEVIATION))
         signal = ((maps[0] - mean) / deviation).contiguous(memory_format=torch.channels_last)
-        layers = zip(self._kernels, self._biases, strict=True)
+        layers = iter(range(len(self._kernels)))
         for stage, depth in enumerate(STAGE_DEPTHS):
             with torch.autocast("cpu", dtype=torch.bfloat16, enabled=BFLOAT16):
                 signal = pool(signal) if stage else signal
                 for _ in range(depth):
-                    signal = functional.conv2d(signal, *next(layers), padding=1).relu_()
+                    signal = self._convolved(signal, next(layers)).relu_()
             maps.append(signal.float())
         return maps
 
+    def _convolved(self, signal: torch.Tensor, layer: int) -> torch.Tensor:
+        return functional.conv2d(signal, self._kernels[layer], self._biases[layer], padding=1)
+
     def _unit_features(self, picture: torch.Tensor) -> Maps:
-        maps = self._features(picture, lambda signal: functional.max_pool2d(signal, 2))[1:]
-        return [each / (each.square().sum(1, keepdim=True) + 1e-20).sqrt() for each in maps]
+        return self._units(self._features(picture, lambda signal: functional.max_pool2d(signal, 2)))
+
+    def _units(self, maps: Maps) -> Maps:
+        return [each * (each.square().sum(1, keepdim=True) + 1e-20).rsqrt() for each in maps[1:]]
 
     def _dists(self, first: Maps, second: Maps) -> torch.Tensor:
         texture, structure = [], []
@@ -82,6 +92,19 @@ class Networks:
     def _lpips(self, first: Maps, second: Maps) -> torch.Tensor:
         stages = zip(first, second, self._lpips_weights, strict=True)
         return torch.stack([((a - b).square() * weights).sum(1).mean() for a, b, weights in stages]).sum()
+
+
+def false_texture(original: torch.Tensor, picture: torch.Tensor) -> torch.Tensor:
+    """The judge's share of blocks with clearly more fine detail than the original, softened to have a gradient."""
+    excess = _detail(picture) / (figures.FALSE_GAIN * _detail(original) + figures.FALSE_MARGIN) - 1
+    return torch.sigmoid(12 * excess).mean()
+
+
+def _detail(picture: torch.Tensor) -> torch.Tensor:
+    taps = torch.softmax(-0.5 * (torch.arange(-4.0, 5) / figures.DETAIL_BLUR) ** 2, 0)
+    luma = torch.einsum("c,ncyx->nyx", torch.tensor(figures.LUMA_WEIGHTS), picture)[None]
+    blurred = functional.conv2d(functional.conv2d(luma, taps.view(1, 1, 1, -1)), taps.view(1, 1, -1, 1))
+    return (functional.avg_pool2d((luma[..., 4:-4, 4:-4] - blurred).square(), figures.DETAIL_BLOCK) + 1e-6).sqrt()
 
 
 def _similarity(product: torch.Tensor, squares: torch.Tensor) -> torch.Tensor:

@@ -1,0 +1,111 @@
+"""Splits planes into octave bands, and measures them in tiles. Large pictures are taken a window at a time."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.stages.parallel import Crew
+
+TILE = 8  # pixels a side
+BANDS = 4
+WINDOW = 384  # pixels a side, which keeps a window's planes in the cache
+MARGIN = 2 * 2**BANDS  # pixels that the coarsest band of halved chroma reads beyond a window
+# BT.601 at full range, as the AVIF library converts.
+TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], np.float32)
+TO_RGB = np.linalg.inv(TO_YCBCR)
+
+
+class Window(NamedTuple):
+    """A part of a picture, in whole tiles. Those at the bottom and right may reach past the picture."""
+
+    rows: range
+    columns: range
+
+    @property
+    def tiles(self) -> tuple[slice, slice]:
+        return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
+
+    def cut(self, pixels: np.ndarray) -> np.ndarray:
+        """Its pixels and their margin as planes of floats. The picture's edge is repeated."""
+        spans = [(span.start * TILE - MARGIN, span.stop * TILE + MARGIN) for span in self]
+        inside = np.atleast_3d(pixels)[tuple(slice(max(start, 0), stop) for start, stop in spans)]
+        beyond = [
+            (max(-start, 0), max(stop - side, 0)) for (start, stop), side in zip(spans, pixels.shape, strict=False)
+        ]
+        return np.pad(np.moveaxis(inside, 2, 0).copy(), [(0, 0), *beyond], "edge").astype(np.float32)
+
+
+def tile_grid(pixels: np.ndarray) -> tuple[int, int]:
+    return -(-pixels.shape[0] // TILE), -(-pixels.shape[1] // TILE)
+
+
+def windows_of(pixels: np.ndarray) -> list[Window]:
+    rows, columns = (np.array_split(np.arange(count), -(-count * TILE // WINDOW)) for count in tile_grid(pixels))
+    return [
+        Window(range(down[0], down[-1] + 1), range(across[0], across[-1] + 1)) for down in rows for across in columns
+    ]
+
+
+def map_tiles(measure: Callable[[Window], list[np.ndarray]], pixels: np.ndarray, count: int, crew: Crew) -> np.ndarray:
+    """(count, rows, columns): the figures that `measure` gives for the tiles of each window."""
+    figures = np.empty((count, *tile_grid(pixels)), np.float32)
+
+    def fill(window: Window) -> None:
+        figures[:, *window.tiles] = measure(window)
+
+    crew.each(fill, windows_of(pixels))
+    return figures
+
+
+def mixed(weights: np.ndarray, planes: np.ndarray) -> np.ndarray:
+    """A weighted sum of planes. A matrix product would start threads of its own."""
+    return np.einsum("p,p...->...", weights, planes)
+
+
+def luma_of(planes: np.ndarray) -> np.ndarray:
+    return planes[0] if len(planes) == 1 else mixed(TO_YCBCR[0], planes)
+
+
+def halved_chroma_of(planes: np.ndarray) -> np.ndarray:
+    """Cb and Cr, or zeros for grey."""
+    if len(planes) == 1:
+        return np.zeros((2, planes.shape[1] // 2, planes.shape[2] // 2), np.float32)
+    rows = planes[:, ::2] + planes[:, 1::2]
+    sums = rows[..., ::2] + rows[..., 1::2]
+    return np.array([mixed(weights / 4, sums) for weights in TO_YCBCR[1:]])
+
+
+def split(planes: np.ndarray, margin: int, count: int = BANDS) -> Iterator[np.ndarray]:
+    """The bands within the margin, finest first: the differences of ever wider blurs (the a trous transform)."""
+    finer = trimmed(planes, margin - (2**count - 1))
+    for band in range(count):
+        step = 2**band
+        pairs = finer[..., :-step, :] + finer[..., step:, :]
+        rows = pairs[..., :-step, :] + pairs[..., step:, :]
+        pairs = rows[..., :-step] + rows[..., step:]
+        coarser = pairs[..., :-step] + pairs[..., step:]
+        coarser *= 1 / 16
+        left = 2**count - 2 * step
+        yield trimmed(finer, left + step) - trimmed(coarser, left)
+        finer = coarser
+
+
+def trimmed(planes: np.ndarray, margin: int) -> np.ndarray:
+    return planes[..., margin : planes.shape[-2] - margin, margin : planes.shape[-1] - margin]
+
+
+def tile_means(plane: np.ndarray, side: int = TILE) -> np.ndarray:
+    rows = plane.reshape(-1, side, plane.shape[1]).sum(1)
+    return np.sum([rows[:, column::side] for column in range(side)], 0) / side**2
+
+
+def tile_rms(band: np.ndarray) -> np.ndarray:
+    return np.sqrt(tile_means(band * band))
+
+
+def around(tiles: np.ndarray, combine: np.ufunc) -> np.ndarray:
+    """Each tile's figure combined with its eight neighbours'."""
+    padded = np.pad(tiles, [(0, 0)] * (tiles.ndim - 2) + [(1, 1)] * 2, "edge")
+    rows = combine(combine(padded[..., :-2, :], padded[..., 1:-1, :]), padded[..., 2:, :])
+    return combine(combine(rows[..., :-2], rows[..., 1:-1]), rows[..., 2:])

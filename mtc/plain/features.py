@@ -1,0 +1,118 @@
+"""What the two networks know of each tile: of the original, and of what AV1 made of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.plain import bands
+from mtc.plain.bands import BANDS, MARGIN, TILE, Window
+from mtc.stages.parallel import Crew
+
+GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
+LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
+USUAL_LEVEL, LEVEL_SPREAD = 20, 12  # of the quantiser levels in training
+STEP_SLOPE = 0.06  # how the logarithm of the quantiser's step falls with each level
+TRAINED_LEVELS = (0, 44)
+
+
+class Statistics(NamedTuple):
+    """Of a picture's tiles. Each is (count, rows, columns)."""
+
+    luma: np.ndarray  # each band's RMS
+    chroma: np.ndarray
+    means: np.ndarray  # of Y, Cb and Cr
+    gradients: np.ndarray  # the mean products xx, yy and xy of luma's slopes
+
+
+class Losses(NamedTuple):
+    """The RMS of luma's finest bands in each tile, once AV1 has coded it."""
+
+    kept: np.ndarray
+    error: np.ndarray
+
+
+class Coded(NamedTuple):
+    """A picture, and what AV1 made of it at one quantiser level."""
+
+    colour: np.ndarray
+    statistics: Statistics
+    visible: np.ndarray  # false for tiles that are wholly transparent
+    level: int
+    decoded: np.ndarray
+    losses: Losses
+
+
+def statistics_of(colour: np.ndarray, crew: Crew) -> Statistics:
+    def measure(window: Window) -> list[np.ndarray]:
+        planes = window.cut(colour)
+        luma, chroma = bands.luma_of(planes), bands.halved_chroma_of(planes)
+        near = bands.trimmed(luma, MARGIN - 1)
+        across, down = near[1:-1, 2:] - near[1:-1, :-2], near[2:, 1:-1] - near[:-2, 1:-1]
+        return [
+            *map(bands.tile_rms, bands.split(luma, MARGIN)),
+            *(np.sqrt(bands.tile_means(cb * cb + cr * cr, TILE // 2)) for cb, cr in bands.split(chroma, MARGIN // 2)),
+            bands.tile_means(bands.trimmed(luma, MARGIN)),
+            *(bands.tile_means(plane, TILE // 2) for plane in bands.trimmed(chroma, MARGIN // 2)),
+            *map(bands.tile_means, (across * across, down * down, across * down)),
+        ]
+
+    figures = bands.map_tiles(measure, colour, 2 * BANDS + 6, crew)
+    return Statistics(*np.split(figures, np.cumsum([BANDS, BANDS, 3])))
+
+
+def losses_of(colour: np.ndarray, decoded: np.ndarray, crew: Crew) -> Losses:
+    def measure(window: Window) -> list[np.ndarray]:
+        original, kept = (bands.luma_of(window.cut(pixels)) for pixels in (colour, decoded))
+        return [
+            bands.tile_rms(band) for luma in (kept, original - kept) for band in bands.split(luma, MARGIN, GRAIN_BANDS)
+        ]
+
+    return Losses(*np.split(bands.map_tiles(measure, colour, 2 * GRAIN_BANDS, crew), 2))
+
+
+def fineness_of(level: float) -> float:
+    """A quantiser level on a scale around 0."""
+    return (min(max(level, TRAINED_LEVELS[0]), TRAINED_LEVELS[1]) - USUAL_LEVEL) / LEVEL_SPREAD
+
+
+def prefilter_features(statistics: Statistics, level: float) -> np.ndarray:
+    """(count, rows, columns), each spread by about 1. Detail is taken relative to the quantiser's step."""
+    fineness = fineness_of(level)
+    shift = STEP_SLOPE * LEVEL_SPREAD * fineness
+    luma, chroma = np.log(statistics.luma + LUMA_FLOOR), np.log(statistics.chroma + CHROMA_FLOOR)
+    fine, coarse = luma[0], (luma[1] + luma[2]) / 2
+    coarse_around, colour_around = (bands.around(figure, np.add) / 9 for figure in (coarse, chroma[2]))
+    whole = [fineness, 1.5 * (coarse.mean() + shift - 0.7), 3 * (fine - coarse).mean(), 2 * (coarse.std() - 0.8)]
+    return np.array(
+        [
+            coarse + shift - 0.7,
+            *(3 * np.diff(luma, axis=0)),
+            chroma[2] + shift + 0.3,
+            *(3 * np.diff(chroma, axis=0)),
+            2.5 * (coarse_around - coarse),
+            3 * (colour_around - chroma[2]),
+            2 * (coarse - bands.around(coarse, np.minimum)) - 1,
+            *(
+                4 * _coherence(products) - 1.8
+                for products in (statistics.gradients, bands.around(statistics.gradients, np.add))
+            ),
+            statistics.means[0] / 64 - 1.8,
+            *np.tanh(statistics.means[1:] / 20),
+            *(np.full_like(fine, figure) for figure in whole),
+        ],
+        np.float32,
+    )
+
+
+def grain_features(coded: Coded) -> np.ndarray:
+    original, kept, error = (np.log(rms[:GRAIN_BANDS] + LUMA_FLOOR) for rms in (coded.statistics.luma, *coded.losses))
+    lost = original[0] - kept[0]
+    more = [*(2.5 * (original - kept) - 0.8), *(3 * (error - original) + 1), original[0] - 0.7]
+    whole = [np.full_like(lost, figure) for figure in (4 * lost.mean() - 2, 2 * error[0].mean() - 1)]
+    return np.concatenate([prefilter_features(coded.statistics, coded.level), more, whole], dtype=np.float32)
+
+
+def _coherence(gradients: np.ndarray) -> np.ndarray:
+    """1 for an edge or parallel lines, and 0 where no direction leads."""
+    xx, yy, xy = gradients
+    return np.sqrt((xx - yy) ** 2 + 4 * xy**2) / (xx + yy + 1)

@@ -1,0 +1,38 @@
+"""Tells text, screenshots and drawings from photographs. They have no texture to restore, and are coded as they are."""
+
+import numpy as np
+
+from mtc.plain.bands import TILE
+from mtc.plain.blocks import luma_squares, sampled
+from mtc.plain.features import Statistics
+
+SAMPLED_TILES = 1024
+DETAILED, QUIET, BOLD = 1.5, 1.5, 4.0  # levels of RMS: the first in luma's finest band, the others in the next
+FLAT_PIXELS, DRAWN_TILES = 0.15, 0.3  # shares; of 253 photographs and posters, none has more than 0.22 of such tiles
+PAPER_RANGE = 16  # levels either way
+PAPER_TILES, BOLD_TILES, PAPER_PIXELS = 0.03, 0.9, 0.4  # shares
+
+
+def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray) -> bool:
+    detailed = visible & (statistics.luma[0] > DETAILED)
+    if not detailed.any():
+        return False
+    tiles = luma_squares(colour, TILE * sampled(detailed, SAMPLED_TILES), TILE + 1)
+    return _is_drawn(tiles) or _is_printed(tiles, statistics, visible)
+
+
+def _is_drawn(tiles: np.ndarray) -> bool:
+    """A computer puts sharp detail beside pixels that are exactly equal. A camera does not."""
+    here = tiles[:, :-1, :-1]
+    flat = (here == tiles[:, 1:, :-1]) & (here == tiles[:, :-1, 1:])
+    return bool(np.mean(flat.mean((1, 2)) > FLAT_PIXELS) > DRAWN_TILES)
+
+
+def _is_printed(tiles: np.ndarray, statistics: Statistics, visible: np.ndarray) -> bool:
+    """A scan, or a JPEG of text: bold marks and nothing fainter, on paper of one shade that shows between them."""
+    contrast = statistics.luma[1][visible]
+    quiet = contrast < QUIET
+    if not PAPER_TILES < quiet.mean() < 1 or np.mean(contrast[~quiet] > BOLD) < BOLD_TILES:
+        return False
+    paper = np.median(statistics.means[0][visible][quiet])
+    return bool(np.mean(np.abs(tiles - paper) < PAPER_RANGE) > PAPER_PIXELS)

@@ -1,0 +1,146 @@
+"""What grain a picture gets, measured in Pillow's pixels."""
+
+import io
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from scipy import ndimage
+
+import mtc
+from mtc.plain import choice
+from mtc.plain.grain import TAPS, Grain
+from mtc.plain.synthesis import parameters_of
+from mtc.settings import METRICS
+from mtc_bitstream.av1 import grain_of, with_grain
+from mtc_bitstream.avif import read_avif
+from tests.plain.test_viewers import without_grain
+from tests.samples import fine_detail, sample, screenshot, sky
+
+RNG = np.random.default_rng(0)
+
+
+def grain_in(pixels, **options):
+    data = mtc.encode(pixels, profile="plain", **{"quality": 15} | options)
+    return mtc.decode(data).astype(float) - mtc.decode(without_grain(data))
+
+
+def noisy(level, deviation, blur=(0.5, 0.5), shape=(160, 160)):
+    noise = ndimage.gaussian_filter(np.random.default_rng(level).normal(size=shape), blur)
+    return (level + deviation * noise / noise.std()).round().clip(0, 255).astype(np.uint8)
+
+
+def page(paper, ink):
+    image = Image.new("RGB", (384, 256), paper)
+    for line in range(12):
+        ImageDraw.Draw(image).text(
+            (20, 20 + 18 * line), f"{7**line} jackdaws love my sphinx of quartz", ink, font_size=14
+        )
+    return np.array(image)
+
+
+def as_jpeg(pixels):
+    Image.fromarray(pixels).save(file := io.BytesIO(), "JPEG", quality=80)
+    return np.array(Image.open(file))
+
+
+def drawing():
+    image = Image.new("RGB", (768, 768), "skyblue")
+    for left, top, *colour in RNG.integers(0, 256, (60, 5)).tolist():
+        ImageDraw.Draw(image).ellipse((3 * left, 3 * top, 3 * left + 150, 3 * top + 90), tuple(colour), "black", 4)
+    return np.array(image.reduce(3))
+
+
+def screenshot_with_photograph():
+    pixels = screenshot()
+    pixels[60:200, 200:360] = sample("cat")[50:190, 150:310]
+    return pixels
+
+
+GRAPHICS = {
+    "text": page("white", "black"),
+    "light text": page((30, 30, 40), (220, 220, 180)),
+    "text as JPEG": as_jpeg(page("ivory", "navy")),
+    "scan": (ndimage.gaussian_filter(page("lightgrey", "black")[..., 0] * 1.0, 0.6) + RNG.normal(0, 4, (256, 384)))
+    .clip(0, 255)
+    .astype(np.uint8),
+    "screenshot": screenshot(),
+    "screenshot with a photograph": screenshot_with_photograph(),
+    "drawing": drawing(),
+    "gradient": sky(),
+    "round gradient": (255 - 1.3 * np.hypot(*(np.indices((256, 256)) - 128))).astype(np.uint8),
+}
+
+
+@pytest.mark.parametrize("metric", ["lri+b", "none"])
+@pytest.mark.parametrize("name", GRAPHICS)
+def test_graphics_get_none(name, metric):
+    for quality in (5, 50):
+        assert mtc.info(mtc.encode(GRAPHICS[name], profile="plain", quality=quality, metric=metric))["grain"] is False
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_lost_texture_comes_back(metric):
+    pixels = noisy(120, 6)
+    ordinary, ours = (
+        mtc.decode(mtc.encode(pixels, profile="plain", quality=10, match=match, metric=metric))
+        for match in (False, True)
+    )
+    assert fine_detail(ordinary) < 0.3 * fine_detail(pixels)
+    assert 0.6 < fine_detail(ours) / fine_detail(pixels) < 1.25
+
+
+def test_each_brightness_gets_its_own_strength():
+    grain = grain_in(np.hstack([noisy(50, 3), noisy(130, 7), np.full((160, 160), 220, np.uint8)]))
+    faint, strong, clean = (part[:, 24:-24].std() for part in np.hsplit(grain, 3))
+    assert clean == 0 and 1 < faint < 0.7 * strong
+
+
+def test_a_smooth_area_holds_back_the_grain_of_its_brightness():
+    texture = noisy(120, 7, shape=(320, 320))
+    beside = texture.copy()
+    beside[:64, :64] = noisy(120, 0.5, shape=(64, 64))
+    assert grain_in(beside)[:64, :64].std() < 2 < 3.5 < grain_in(texture).std()
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_grain_lies_as_the_texture_does(axis):
+    grain = grain_in(noisy(120, 4, np.roll((2, 0.4), axis)), quality=5)
+    assert np.diff(grain, axis=axis).std() < 0.7 * np.diff(grain, axis=1 - axis).std()
+
+
+def test_alpha_gets_none_and_hidden_pixels_have_no_say():
+    alpha = np.repeat([[255] * 160 + [0] * 160], 160, 0).astype(np.uint8)
+    pixels = np.dstack([noisy(120, 6, shape=(160, 320))] * 3 + [alpha])
+    data = mtc.encode(pixels, profile="plain", quality=15)
+    assert grain_of(read_avif(data).alpha.data) is None
+    np.testing.assert_array_equal(mtc.decode(data)[..., 3], alpha)
+    assert grain_in(pixels)[:, :160, :3].std() > 3
+
+
+@pytest.mark.parametrize("metric", METRICS[:2])
+def test_the_metric_can_choose_no_grain(metric, monkeypatch):
+    monkeypatch.setattr(choice, "STRENGTHS", (0.0, 8.0))
+    monkeypatch.setattr("mtc.plain.guard.ALLOWED_MARGIN", 100)
+    assert not grain_in(sample("cat")[:192, :256], metric=metric).any()
+
+
+def test_no_match_is_pillows_avif():
+    pixels = sample("cat")[:128, :128]
+    Image.fromarray(pixels).save(file := io.BytesIO(), "AVIF", quality=30, max_threads=2)
+    np.testing.assert_array_equal(
+        mtc.decode(mtc.encode(pixels, profile="plain", quality=30, match=False)), Image.open(file)
+    )
+
+
+@pytest.mark.parametrize(("left", "above", "deviation"), [(0, 0, 1.5), (0.7, 0, 5), (0.45, 0.45, 20), (0.8, 0.8, 4)])
+def test_the_decoder_makes_the_deviation_that_was_asked_and_info_reports_it(left, above, deviation):
+    """The last filter is unstable."""
+    coefficients = left * (TAPS == (0, -1)).all(1) + above * (TAPS == (-1, 0)).all(1)
+    parameters = parameters_of(Grain(np.array([0, 255]), np.full(2, deviation), coefficients))
+    avif = read_avif(mtc.encode(np.full((256, 256), 128, np.uint8), profile="plain"))
+    data = avif.with_picture(with_grain(avif.picture.data, parameters)).to_bytes()
+    assert mtc.decode(data).std() == pytest.approx(deviation, rel=0.12)
+    assert mtc.info(data)["grain_deviation_by_brightness"] == pytest.approx(
+        {"0": deviation, "255": deviation}, rel=0.03
+    )

@@ -1,0 +1,45 @@
+"""The windowed code, against SciPy on whole pictures."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from mtc.plain import features, prefilter
+from mtc.stages.parallel import Crew
+from tests.samples import sample
+
+LUMA = np.array([0.299, 0.587, 0.114])
+
+
+def bands_of(plane):
+    blurs = [np.pad(plane, 32, "edge")]
+    for step in (1, 2, 4, 8):
+        taps = np.zeros(2 * step + 1)
+        taps[::step] = 0.25, 0.5, 0.25
+        blurs.append(ndimage.convolve1d(ndimage.convolve1d(blurs[-1], taps, 0), taps, 1))
+    return -np.diff(blurs, axis=0)[:, 32:-32, 32:-32]
+
+
+def test_each_tiles_bands():
+    pixels = sample("coffee")[:392, :440]
+    expected = np.sqrt((bands_of(pixels @ LUMA) ** 2).reshape(4, 49, 8, 55, 8).mean((2, 4)))
+    np.testing.assert_allclose(features.statistics_of(pixels, Crew(2)).luma, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (13, 7), (397, 443)])
+def test_gains_are_interpolated_between_tiles(shape):
+    grey = sample("gravel")[: shape[0], : shape[1]]
+    gains = np.random.default_rng(0).uniform(-0.9, 0.9, (8, -(-shape[0] // 8), -(-shape[1] // 8))).astype(np.float32)
+    places = (np.indices(shape) + 0.5) / 8 - 0.5
+    each_pixel = [ndimage.map_coordinates(gain, places, order=1, mode="nearest") for gain in gains[:4]]
+    expected = (grey + (bands_of(grey * 1.0) * each_pixel).sum(0)).clip(0, 255)
+    assert np.abs(prefilter.prefiltered(grey, gains, Crew(2)) - expected).max() < 0.501
+
+
+def test_chromas_gains_change_chroma_alone():
+    pixels = sample("coffee")[:96, :128] // 2 + 64
+    gains = np.repeat(np.float32([0, 0.5]), 4 * 12 * 16).reshape(8, 12, 16)
+    change = prefilter.prefiltered(pixels, gains, Crew(1)) - pixels.astype(float)
+    before, added = ((each[..., 2] - each @ LUMA).reshape(48, 2, 64, 2).mean((1, 3)) for each in (pixels, change))
+    assert np.abs(change @ LUMA).max() < 0.51
+    assert np.abs(added - 0.5 * bands_of(before).sum(0))[8:-8, 8:-8].max() < 1 < added.max()

@@ -1,0 +1,1 @@
+"""Fits the plain profile's two networks to photographs."""

@@ -1,0 +1,49 @@
+"""Training examples: small pictures of two squares from one photograph, so that grain meets unlike areas."""
+
+import io
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from mtc.picture import Picture
+from mtc.plain import av1
+from mtc.plain.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
+from mtc.settings import Settings
+from mtc.stages.parallel import Crew
+
+SIDE = 192
+RATES = (0.13, 0.6)  # bits a pixel
+BOX_BYTES = 290  # of a file that are not AV1's
+LEVEL_SLOPE = 0.075  # the growth of the bytes' logarithm with each level
+BUSY_RATE = 0.5  # at the usual level; smoother pictures, which have less to gain, are drawn less often
+
+
+class Example(NamedTuple):
+    colour: np.ndarray
+    statistics: Statistics
+    usual_rate: float
+
+    @property
+    def frequency(self) -> float:
+        return min(self.usual_rate, BUSY_RATE) ** 2
+
+    def level_at(self, rate: float) -> int:
+        return int(np.clip(round(USUAL_LEVEL + math.log(rate / self.usual_rate) / LEVEL_SLOPE), *TRAINED_LEVELS))
+
+    def coded_as(self, decoded: np.ndarray, level: int) -> Coded:
+        visible = np.ones(self.statistics.luma.shape[1:], bool)
+        return Coded(self.colour, self.statistics, visible, level, decoded, losses_of(self.colour, decoded, Crew(1)))
+
+
+def example_from(photo: np.ndarray, rng: np.random.Generator) -> Example:
+    corners = rng.integers(np.array(photo.shape[:2]) - SIDE + 1, size=(2, 2))
+    colour = np.hstack([photo[top : top + SIDE, left : left + SIDE] for top, left in corners])
+    return Example(colour, statistics_of(colour, Crew(1)), round_trip(colour, USUAL_LEVEL)[0] * 8 / colour[..., 0].size)
+
+
+def round_trip(colour: np.ndarray, level: int) -> tuple[int, np.ndarray]:
+    """AV1's bytes, and the decoded pixels."""
+    data = av1.encode_base(Picture(colour), Settings("plain"), av1.PLAIN_TUNING, level, Crew(1))
+    return max(len(data) - BOX_BYTES, 1), np.array(Image.open(io.BytesIO(data)))
