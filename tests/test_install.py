@@ -15,7 +15,7 @@ def test_a_wheel_runs_with_no_writable_cache(tmp_path):
     site, blocked = tmp_path / "site", tmp_path / "a file"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
     subprocess.run([*pip, "--target", site, ROOT], check=True, capture_output=True)
-    for package in ("mtc", "mtc_bitstream", "mtc_metrics"):
+    for package in ("mtc", "mtc_bitstream", "mtc_metrics", "mtc_jit"):
         assert (site / package / "py.typed").exists()
     # Permissions do not stop root, but a file in the place of each cache folder does.
     for path in [blocked, *(marker.with_name("__pycache__") for marker in site.rglob("__init__.py"))]:

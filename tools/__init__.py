@@ -12,7 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 
 def _sources_hash() -> str:
-    paths = sorted(path for package in ("mtc", "bitstream", "metrics") for path in (ROOT / package).rglob("*.py"))
+    packages = "mtc", "bitstream", "metrics", "mtc_jit"
+    paths = sorted(path for package in packages for path in (ROOT / package).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()[:12]
 
 

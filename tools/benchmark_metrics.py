@@ -15,8 +15,8 @@ from pyrtools.pyramids import SteerablePyramidFreq
 from skimage.feature import local_binary_pattern
 from skimage.metrics import structural_similarity
 
+from mtc_jit import kernel
 from mtc_metrics import blocks, distance_matrix, features, lbp_codes, score
-from mtc_metrics.jit import kernel
 from tools import ROOT
 
 PATCH = 128

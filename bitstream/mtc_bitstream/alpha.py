@@ -9,7 +9,8 @@ from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, code_bit, code_magnitude, require
 from mtc_bitstream.fields import Fields
 from mtc_bitstream.geometry import count
-from mtc_bitstream.jit import bare, bare_kernel, i64
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import i64
 
 SIZES = 8
 PIXELS_A_CALL = 1 << 21
@@ -40,7 +41,7 @@ def _syntax(levels: np.ndarray, opaque: int, coder: Coder) -> Iterator[None]:
         yield
 
 
-@bare_kernel
+@noalloc_kernel
 def _code_rows(coder: Coder, levels: np.ndarray, opaque: int, top: int, bottom: int) -> None:
     for y in range(top, bottom):
         row, above = levels[y], levels[max(y - 1, 0)]
@@ -59,7 +60,7 @@ def _code_rows(coder: Coder, levels: np.ndarray, opaque: int, top: int, bottom: 
             row[x] = _code_level(coder, (west, north_west, north, north_east), opaque, i64(row[x]))
 
 
-@bare
+@helper
 def _code_level(coder: Coder, near: tuple[int, int, int, int], opaque: int, level: int) -> int:
     west, north_west, north, north_east = near
     predicted = min(max(west + north - north_west, min(west, north)), max(west, north))

@@ -11,7 +11,8 @@ from mtc_bitstream.coder import Coder, charge, code_bit, code_magnitude, code_si
 from mtc_bitstream.container import Header
 from mtc_bitstream.fields import damaged
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare, bare_kernel, i64
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import i64
 
 SMOOTH, TEXTURED, MATCHED_CELL, MATCHED_BLOCK = range(4)  # a cell's mode; the first two are JPEG's
 COEFFICIENTS = TILE * TILE
@@ -95,7 +96,7 @@ def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
         yield
 
 
-@bare_kernel
+@noalloc_kernel
 def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> None:
     """The rows of blocks between two rows of cells."""
     feet, modes, pointers, lengths, levels = decisions
@@ -130,7 +131,7 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
                     charge(coder, JPEG_PART)
 
 
-@bare
+@helper
 def _code_feet(coder: Coder, feet: np.ndarray, plane: int, row: int) -> None:
     errors, above, before, two_before = feet[plane, row], feet[plane, max(row - 1, 0)], 0, 0
     for column in range(len(errors)):
@@ -143,13 +144,13 @@ def _code_feet(coder: Coder, feet: np.ndarray, plane: int, row: int) -> None:
             errors[column] = code_sign(coder, before, error)
 
 
-@bare
+@helper
 def _neighbours(modes: np.ndarray, row: int, column: int, least: int) -> int:
     """How many of the cells above and to the left have at least that mode."""
     return int(row > 0 and modes[row - 1, column] >= least) + int(column > 0 and modes[row, column - 1] >= least)
 
 
-@bare
+@helper
 def _code_modes(coder: Coder, modes: np.ndarray, top: int, left: int) -> bool:
     """A bit for each cell, and a fifth that tells one match from four. Returns whether it is one."""
     matches = 0
@@ -168,7 +169,7 @@ def _code_modes(coder: Coder, modes: np.ndarray, top: int, left: int) -> bool:
     return True
 
 
-@bare
+@helper
 def _code_pointer(coder: Coder, pointers: np.ndarray, row: int, column: int, cells: int) -> None:
     for axis in range(2):
         offset = i64(pointers[row, column, axis])
@@ -182,7 +183,7 @@ def _code_pointer(coder: Coder, pointers: np.ndarray, row: int, column: int, cel
         require(coder, 0 <= start <= CELL * (pointers.shape[axis] - cells))
 
 
-@bare
+@helper
 def _code_tile(coder: Coder, lengths: np.ndarray, levels: np.ndarray, y: int, x: int, kind: int) -> None:
     """JPEG's run/size symbols, with an end-of-block decision before each."""
     near = (i64(lengths[y - 1, x]) if y > 0 else 0) + (i64(lengths[y, x - 1]) if x > 0 else 0)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc_bitstream.fields import damaged
-from mtc_bitstream.jit import bare, i64, u32
+from mtc_jit import helper
+from mtc_jit.integers import i64, u32
 
 CONTEXTS = 2048
 PRECISION = 15  # bits of a probability
@@ -81,7 +82,7 @@ def read(syntax: Syntax, payload: bytes) -> None:
         pass
 
 
-@bare
+@helper
 def charge(coder: Coder, account: int) -> None:
     """For `measure`: put the bits since the last charge on an account."""
     state = coder.state
@@ -91,14 +92,14 @@ def charge(coder: Coder, account: int) -> None:
         state[CHARGED] = spent
 
 
-@bare
+@helper
 def require(coder: Coder, condition: bool) -> None:
     """Have the reader refuse the stream, when the current row ends, unless the condition holds."""
     if not condition:
         coder.state[INVALID] = 1
 
 
-@bare
+@helper
 def code_bit(coder: Coder, context: int, value: bool) -> bool:
     state, at = coder.state, u32(context)
     low, span, probability, divisor = state[LOW], state[RANGE], state[at], state[u32(CONTEXTS + at)]
@@ -115,7 +116,7 @@ def code_bit(coder: Coder, context: int, value: bool) -> bool:
     return bit
 
 
-@bare
+@helper
 def _shift(state: np.ndarray, data: np.ndarray) -> None:
     """Move whole bytes in or out. A writer's `low` may have overflowed, which carries into the bytes before."""
     while state[RANGE] < LEAST_RANGE:
@@ -131,7 +132,7 @@ def _shift(state: np.ndarray, data: np.ndarray) -> None:
         state[POSITION] += 1
 
 
-@bare
+@helper
 def code_unary(coder: Coder, context: int, contexts: int, limit: int, value: int) -> int:
     """0..limit as that many ones and a zero, which the limit needs not. Late bits share the last of the contexts."""
     count = 0
@@ -140,7 +141,7 @@ def code_unary(coder: Coder, context: int, contexts: int, limit: int, value: int
     return count
 
 
-@bare
+@helper
 def code_bits(coder: Coder, count: int, value: int) -> int:
     """The low bits of a value, highest first, at even odds."""
     result = 0
@@ -149,7 +150,7 @@ def code_bits(coder: Coder, count: int, value: int) -> int:
     return result
 
 
-@bare
+@helper
 def code_magnitude(coder: Coder, context: int, sizes: int, value: int) -> int:
     """1 to 2**sizes - 1, as JPEG has it: the number of bits, then those below the leading one."""
     size = 0
@@ -159,7 +160,7 @@ def code_magnitude(coder: Coder, context: int, sizes: int, value: int) -> int:
     return (1 << size) + code_bits(coder, size, value)
 
 
-@bare
+@helper
 def code_sign(coder: Coder, magnitude: int, value: int) -> int:
     """The magnitude with the value's sign, which a zero does not code."""
     return -magnitude if magnitude != 0 and code_bit(coder, EVEN, value < 0) else magnitude

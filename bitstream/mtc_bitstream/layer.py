@@ -9,8 +9,9 @@ from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, code_bit, code_bits, code_unary, require
 from mtc_bitstream.fields import damaged
 from mtc_bitstream.geometry import CELL, count
-from mtc_bitstream.jit import bare, bare_kernel, i64
 from mtc_bitstream.layer_header import Layer
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import i64
 
 # The decisions are uint8 (cell rows, cell columns, FIELDS). The cells of a block that is not split are alike.
 SPLIT, GRAIN, TEXTURE, POINTED, SOURCE, DOWN, RIGHT, INVERTED = range(8)
@@ -57,7 +58,7 @@ def _syntax(cells: np.ndarray, coder: Coder) -> Iterator[None]:
         yield
 
 
-@bare_kernel
+@noalloc_kernel
 def _code_rows(coder: Coder, cells: np.ndarray, top: int, bottom: int) -> None:
     for first in range(top, bottom, 2):
         for left in range(0, cells.shape[1], 2):
@@ -75,13 +76,13 @@ def _code_rows(coder: Coder, cells: np.ndarray, top: int, bottom: int) -> None:
                         cells[row, column, field] = cells[first, left, field]
 
 
-@bare
+@helper
 def _neighbours(cells: np.ndarray, row: int, column: int, field: int) -> tuple[int, int]:
     """A field of the cells above and to the left; 0 outside the picture."""
     return i64(cells[row - 1, column, field]) if row else 0, i64(cells[row, column - 1, field]) if column else 0
 
 
-@bare
+@helper
 def _code_unit(coder: Coder, cells: np.ndarray, row: int, column: int) -> None:
     cell = cells[row, column]
     for field in range(GRAIN, TEXTURE + 1):
@@ -99,7 +100,7 @@ def _code_unit(coder: Coder, cells: np.ndarray, row: int, column: int) -> None:
             cell[field] = code_bits(coder, 1 if field == INVERTED else OFFSET_BITS, i64(cell[field]))
 
 
-@bare
+@helper
 def _code_gain(coder: Coder, context: int, above: int, before: int, gain: int) -> int:
     predicted = (above + before) // 2 if above else UNIT_GAIN
     spread = min(abs(above - before), 2)

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtc_jit import helper, kernel
 from mtc_metrics.errors import check_whole
-from mtc_metrics.jit import helper, kernel
 from mtc_metrics.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
 from mtc_metrics.pictures import PEAK, checked
 

@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from mtc_metrics.jit import kernel, light_kernel, short_summing_helper
+from mtc_jit import kernel, noalloc_kernel, short_summing_helper
 
 PRIOR_COUNT = 0.5  # added to every bin, so that no divergence is infinite
 
 _LOG_OF_COUNT = np.log(np.arange(32 * 32 + 1) + PRIOR_COUNT)  # all that the codec's blocks can reach
 
 
-@light_kernel
+@noalloc_kernel
 def write_histogram(counts: np.ndarray, features: np.ndarray) -> None:
     """Start `features` with the histogram of int64 `counts`."""
     bins = len(counts)

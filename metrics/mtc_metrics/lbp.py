@@ -11,9 +11,9 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtc_jit import kernel
 from mtc_metrics.distributions import divergences, histogram
 from mtc_metrics.errors import MetricError, check_whole
-from mtc_metrics.jit import kernel
 from mtc_metrics.measure import Vectorised
 from mtc_metrics.pictures import checked, grey
 

@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
+from mtc_jit import noalloc_kernel
 from mtc_metrics.distributions import histogram, write_histogram
-from mtc_metrics.jit import light_kernel
 from mtc_metrics.lri_operator import adaptive_threshold, directional_indices, usual_threshold
 from mtc_metrics.lri_plus_kernels import (
     LBP_AT,
@@ -71,7 +71,7 @@ def _adaptive_features(pixels: np.ndarray) -> np.ndarray:
     return features
 
 
-@light_kernel
+@noalloc_kernel
 def _fill_factors(rows: np.ndarray, columns: np.ndarray, factors: np.ndarray) -> None:
     for row in range(len(rows)):
         for column in range(len(columns)):

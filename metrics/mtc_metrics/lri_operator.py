@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mtc_jit import kernel
+from mtc_jit.vectors import INT16_LANES, int16s, load, store
 from mtc_metrics.errors import MetricError, check_whole
-from mtc_metrics.jit import kernel
-from mtc_metrics.lanes import INT16_LANES, int16s, load, store
 from mtc_metrics.lri_plus_kernels import THRESHOLD_PER_DEVIATION
 from mtc_metrics.neighbours import SIZE_LIMIT
 from mtc_metrics.padding import BELOW_ANY_DIFFERENCE, COLUMN_STEPS, DIRECTIONS, ROW_STEPS, lay_out, pad

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from mtc_jit import kernel, noalloc_kernel
 from mtc_metrics.distributions import contrast_similarity, divergence, write_histogram
-from mtc_metrics.jit import kernel, light_kernel
 from mtc_metrics.neighbours import (
     DIFFERENCE_IMAGES,
     FORWARD,
@@ -65,7 +65,7 @@ def lri_plus_features(block: np.ndarray, features: np.ndarray) -> None:
     write_histogram(counts[LRI_SIZE:], features[LBP_AT:])
 
 
-@light_kernel
+@noalloc_kernel
 def lri_plus_factors(target: np.ndarray, candidate: np.ndarray) -> tuple[float, float, float, float]:
     """LRI's and LBP's divergences D(target || candidate) in nats, SCD's similarity, and the intensity penalty."""
     if len(target) < LRI_PLUS_FEATURES or len(candidate) < LRI_PLUS_FEATURES:  # past this, each length is a constant
@@ -78,7 +78,7 @@ def lri_plus_factors(target: np.ndarray, candidate: np.ndarray) -> tuple[float, 
     )
 
 
-@light_kernel
+@noalloc_kernel
 def lri_plus(lri: float, lbp: float, scd: float, intensity_penalty: float) -> float:
     """The published product of the four factors: 0 for identical blocks, about 1e-6 for very similar ones."""
     contrast = math.tan(math.pi / 2 * (1 - scd))

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from mtc_metrics.jit import helper
-from mtc_metrics.lanes import INT16_LANES, int16s, int32s, load, pair_products, store, total
+from mtc_jit import helper
+from mtc_jit.vectors import INT16_LANES, int16s, int32s, load, pair_products, store, total
 from mtc_metrics.padding import BELOW_ANY_DIFFERENCE, COLUMN_STEPS, DIRECTIONS, MARGIN_LEVEL, ROW_STEPS, Layout
 
 SIZE_LIMIT = 4  # the papers' K, for which `count_runs` is unrolled
@@ -21,7 +21,8 @@ DIFFERENCE_IMAGES = SIZE_LIMIT * len(FORWARD)
 
 # An edge is marked in a lane's low byte if it rises and in its high byte if it falls, so one addition counts both.
 _RISING, _FALLING = 0x001, 0x100
-_CHUNK = 255 * INT16_LANES  # pixels that such bytes can count. Their squared differences also fit 31 bits
+_BYTE = 0xFF
+_CHUNK = _BYTE * INT16_LANES  # pixels that such bytes can count. Their squared differences also fit 31 bits
 
 
 @helper
@@ -95,7 +96,7 @@ def count_runs(edges: np.ndarray, layout: Layout, forward: int, counts: np.ndarr
             index = zero
             for exactly in (one - two, two - three, three - four, four):
                 index += sign
-                rising, falling = total(exactly & int16s(_FALLING - 1)), total(exactly >> int16s(8))
+                rising, falling = total(exactly & int16s(_BYTE)), total(exactly >> int16s(8) & int16s(_BYTE))
                 counts[index] += rising
                 counts[2 * zero - index] += falling
                 counts[zero] -= rising + falling

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc_metrics.jit import helper
-from mtc_metrics.lanes import INT16_LANES, int16s, load, store
+from mtc_jit import helper
+from mtc_jit.vectors import INT16_LANES, int16s, load, store
 
 DIRECTIONS = 8
 # Counterclockwise from the right.

@@ -6,8 +6,8 @@ Moments are weighted means, with no N - 1. Large pictures are not downsampled fi
 
 import numpy as np
 
-from mtc_metrics.jit import helper, kernel
-from mtc_metrics.lanes import FLOAT32_LANES, float32s, load, store
+from mtc_jit import helper, kernel
+from mtc_jit.vectors import FLOAT32_LANES, float32s, load, store
 from mtc_metrics.measure import Pairwise
 from mtc_metrics.pictures import PEAK, grey
 

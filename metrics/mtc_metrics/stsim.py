@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtc_metrics.jit import kernel
+from mtc_jit import kernel
 from mtc_metrics.measure import Pairwise, Vectorised
 from mtc_metrics.pictures import grey
 from mtc_metrics.pyramid import subbands

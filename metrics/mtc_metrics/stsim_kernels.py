@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mtc_metrics.jit import helper, kernel, summing_helper
+from mtc_jit import helper, kernel, summing_helper
 from mtc_metrics.pyramid_filters import ORIENTATIONS, SCALES
 
 BANDS = SCALES * ORIENTATIONS + 2

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc_metrics.jit import helper, kernel
-from mtc_metrics.lanes import FLOAT32_LANES, float32s, load, store
+from mtc_jit import helper, kernel
+from mtc_jit.vectors import FLOAT32_LANES, float32s, load, store
 from mtc_metrics.pyramid_filters import steerable_filters
 from mtc_metrics.stsim_kernels import BANDS, PER_BAND, correlate_bands, describe_band
 

@@ -7,7 +7,8 @@ from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.search import deviation
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare_kernel, i16, i32, kernel
+from mtc_jit import kernel, noalloc_kernel
+from mtc_jit.integers import i16, i32
 
 
 def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
@@ -33,7 +34,7 @@ def subtract_feet(planes: np.ndarray, feet: np.ndarray, crew: Crew) -> tuple[np.
     return target, deviations
 
 
-@bare_kernel
+@noalloc_kernel
 def _split_rows(pixels: np.ndarray, top: int, bottom: int, planes: np.ndarray, sums: np.ndarray) -> None:
     depth = len(planes)
     width = pixels.shape[1] // depth

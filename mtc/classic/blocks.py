@@ -9,14 +9,14 @@ from mtc.classic.text import LIKELY
 from mtc.classic.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
-from mtc_bitstream.jit import bare, bare_kernel
+from mtc_jit import helper, noalloc_kernel
 from mtc_metrics.blocks import Stsim2Plan
 
 CHEAP_RATE = 0.085  # bits a pixel: a block that JPEG codes for less is not searched
 LEAST_POINTER_BITS = 12
 
 
-@bare_kernel
+@noalloc_kernel
 def code_segment(
     plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Prices], desk: Desk, block_row: int, segment: int
 ) -> None:
@@ -59,7 +59,7 @@ def code_segment(
                 field.deviations[y, x] = deviation(field.decoded[0], MARGIN + TILE * y, MARGIN + TILE * x)
 
 
-@bare
+@helper
 def _record_match(decisions: Decisions, where: tuple[int, int, int], down: int, right: int) -> None:
     top, left, cells = where
     for row in range(top, top + cells):

@@ -1,9 +1,10 @@
 """JPEG's full-range YCbCr in integers, with chroma centred on zero."""
 
-from mtc_bitstream.jit import bare, i32
+from mtc_jit import helper
+from mtc_jit.integers import i32
 
 
-@bare
+@helper
 def to_ycbcr(red: int, green: int, blue: int) -> tuple[int, int, int]:
     return (
         i32(19595 * red + 38470 * green + 7471 * blue + 32768) >> 16,
@@ -12,7 +13,7 @@ def to_ycbcr(red: int, green: int, blue: int) -> tuple[int, int, int]:
     )
 
 
-@bare
+@helper
 def to_rgb(luma: int, blue: int, red: int) -> tuple[int, int, int]:
     return (
         luma + (i32(1436 * red + 512) >> 10),

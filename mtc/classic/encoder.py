@@ -18,7 +18,6 @@ from mtc.classic.window import SEGMENT
 from mtc.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc.stages import likeness
-from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
@@ -35,6 +34,7 @@ from mtc_bitstream.container import (
     metadata_sections,
 )
 from mtc_bitstream.geometry import BLOCK, CELL, count
+from mtc_jit.integers import clamp
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
 QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)

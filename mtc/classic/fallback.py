@@ -9,7 +9,7 @@ from mtc.classic.prices import CHROMA_WEIGHT
 from mtc.stages.search import dot, gather
 from mtc_bitstream.classic import COEFFICIENTS, SMOOTH, TEXTURED, Decisions
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_bitstream.jit import bare
+from mtc_jit import helper
 
 SMOOTH_VARIANCE = 100  # up to this a cell gets the finer quality
 ROUND_UP_FROM = 0.58  # of a step
@@ -17,7 +17,7 @@ ROUND_UP_FROM = 0.58  # of a step
 LEVEL_BITS, DOUBLING_BITS, ZERO_BITS, TILE_BITS = 3.5, 2.0, 0.5, 0.7
 
 
-@bare
+@helper
 def try_jpeg(
     target: np.ndarray, row: int, column: int, steps: np.ndarray, decisions: Decisions, scratch: np.ndarray
 ) -> tuple[float, float]:
@@ -34,7 +34,7 @@ def try_jpeg(
     return distortion, bits
 
 
-@bare
+@helper
 def _quantise(tile: np.ndarray, steps: np.ndarray, levels: np.ndarray) -> tuple[int, float, float]:
     """The length, distortion and bits. The distortion counts lost contrast on top of the squared error."""
     energy = float(dot(tile, tile, COEFFICIENTS))

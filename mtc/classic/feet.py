@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mtc.stages.limits import clamp
 from mtc_bitstream.container import UNIT_FOOT_STEP, Header
 from mtc_bitstream.geometry import TILE
-from mtc_bitstream.jit import bare, bare_kernel, i16, u64
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import clamp, i16, u64
 
 GREY = 128
 ROUND_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
@@ -24,7 +24,7 @@ def restore_feet(errors: np.ndarray, header: Header, rows: range, feet: np.ndarr
     _walk(feet, errors, np.empty((0, 0, 0), np.float32), steps, rows.start, rows.stop)
 
 
-@bare_kernel
+@noalloc_kernel
 def _walk(
     feet: np.ndarray, errors: np.ndarray, means: np.ndarray, steps: tuple[int, int], first: int, last: int
 ) -> None:
@@ -45,7 +45,7 @@ def _walk(
                     lattice[y, x] = clamp(predicted + change, 0, 255)
 
 
-@bare
+@helper
 def _predict(feet: np.ndarray, y: int, x: int) -> int:
     if y % 2 and x % 2:
         return (feet[y - 1, x] + feet[y + 1, x] + feet[y, x - 1] + feet[y, x + 1] + 2) >> 2
@@ -58,7 +58,7 @@ def _predict(feet: np.ndarray, y: int, x: int) -> int:
     return feet[y - 2, x] if y else feet[y, x - 2] if x else GREY
 
 
-@bare
+@helper
 def interpolate_row(feet: np.ndarray, y: int, borders: np.ndarray, row: np.ndarray) -> None:
     """One row of a plane's low frequencies. A tile's rows must come in order: its first fills two `borders`.
 

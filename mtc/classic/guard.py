@@ -9,7 +9,8 @@ import numpy as np
 
 from mtc.stages.search import dot
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_bitstream.jit import bare, i16, u64
+from mtc_jit import helper
+from mtc_jit.integers import i16, u64
 
 LUMP = 4  # the side of the smallest object worth keeping
 # Over these ranges a block goes from structure to texture: the geometric mean of the deviations round it over their
@@ -23,7 +24,7 @@ MOST_DIRECTED, MOST_LINED, MOST_BUSY = 0.7, 0.2, 1.2
 MOST_PEAK, LEAST_LUMPS = 1.2, 0.8  # times the target's
 
 
-@bare
+@helper
 def maximum_error(target: np.ndarray, candidate: np.ndarray, side: int) -> int:
     """The test for smooth blocks (thesis 7.1.4): the largest error that two of a pixel's neighbours share."""
     worst = 0
@@ -40,7 +41,7 @@ def maximum_error(target: np.ndarray, candidate: np.ndarray, side: int) -> int:
     return worst
 
 
-@bare
+@helper
 def _square_sums(block: np.ndarray, side: int, index: int, part: int) -> tuple[int, int]:
     """The sum and the energy of one of a block's squares of side `part`, in raster order."""
     total, energy, start = 0, 0, part * (index * part // side * side + index % (side // part))
@@ -51,12 +52,12 @@ def _square_sums(block: np.ndarray, side: int, index: int, part: int) -> tuple[i
     return total, energy
 
 
-@bare
+@helper
 def _rise(value: float, span: tuple[float, float]) -> float:
     return min(max((value - span[0]) / (span[1] - span[0]), 0.0), 1.0)
 
 
-@bare
+@helper
 def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, int, int]) -> float:
     """1 where a block is texture that other texture can stand for, down to 0 where each pixel matters.
 
@@ -75,7 +76,7 @@ def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, i
     return _rise(math.exp(logs / tiles) / math.sqrt(squares / tiles), EVENNESS) * _rise(fineness, FINENESS)
 
 
-@bare
+@helper
 def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> float:
     """The energy of the difference in local contrast, tile by tile."""
     total = 0.0
@@ -85,7 +86,7 @@ def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> floa
     return total
 
 
-@bare
+@helper
 def peak(plane: np.ndarray, top: int, left: int, side: int) -> int:
     """The largest magnitude in a square, or in as much of it as lies in the plane."""
     most = i16(0)
@@ -96,7 +97,7 @@ def peak(plane: np.ndarray, top: int, left: int, side: int) -> int:
     return most
 
 
-@bare
+@helper
 def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float) -> bool:
     """Whether some lump is wrong by more than the texture's own lumps explain, or the lumps are much fainter.
 
@@ -110,7 +111,7 @@ def loses_object(target: np.ndarray, candidate: np.ndarray, side: int, unseen: f
     return worst > max(MOST_LUMP_ERROR * usual / lumps, least) or own < LEAST_LUMPS * usual - least * lumps / LUMP
 
 
-@bare
+@helper
 def loses_structure(target: np.ndarray, candidate: np.ndarray, side: int, unseen: float) -> bool:
     """Whether, in some cell, an edge, a line or a period is missing, out of step or invented, or speckle is added.
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mtc.stages.limits import clamp
 from mtc_bitstream.container import UNIT_SCALE
 from mtc_bitstream.geometry import TILE
-from mtc_bitstream.jit import bare, i16, i32, u64
+from mtc_jit import helper
+from mtc_jit.integers import clamp, i16, i32, u64
 
 TABLE = np.array(  # the thesis's table 7.1
     [
@@ -42,7 +42,7 @@ def quantiser_steps(scale: int) -> np.ndarray:
     return np.clip((steps + UNIT_SCALE) // (2 * UNIT_SCALE), 1, MOST_COEFFICIENT).astype(np.int32)
 
 
-@bare
+@helper
 def inverse_dct(levels: np.ndarray, length: int, steps: np.ndarray, sums: np.ndarray) -> None:
     """A tile's pixels, into 64 int32. Few levels are not zero, so their patterns are summed one by one."""
     size = len(sums)  # a constant would be unrolled, and not vectorised
@@ -58,7 +58,7 @@ def inverse_dct(levels: np.ndarray, length: int, steps: np.ndarray, sums: np.nda
         sums[index] = min(max(i32(sums[index] >> BASIS_BITS), i32(-MOST_RESIDUAL)), i32(MOST_RESIDUAL))
 
 
-@bare
+@helper
 def deblock(pixels: np.ndarray, start: int, along: int, across: int, step: int) -> None:
     """Soften one tile's edge in flat pixels, where a jump is small enough to come from a quantiser of that DC step.
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from mtc_bitstream.geometry import BLOCK, CELL
-from mtc_bitstream.jit import bare, i16
+from mtc_jit import helper
+from mtc_jit.integers import i16
 
 SLOPES = 4  # lines slope by -1 to 1 in this many steps each way, across the block and down it
 SUMS = 2 * BLOCK
@@ -20,7 +21,7 @@ SCALES = np.where(_LENGTHS >= SHORTEST, np.maximum(_LENGTHS, 1) ** -0.5, 0)
 COUNTS = np.count_nonzero(SCALES, axis=1)
 
 
-@bare
+@helper
 def crossed_cells(plane: np.ndarray, top: int, left: int, scratch: np.ndarray) -> int:
     """A bit for each quarter of a block through which a line runs that stands out from its texture."""
     block, sums = scratch, scratch[BLOCK**2 :]

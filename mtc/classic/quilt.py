@@ -3,13 +3,14 @@
 import numpy as np
 
 from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.jit import bare, u64
+from mtc_jit import helper
+from mtc_jit.integers import u64
 
 OVERLAP = 4
 SCRATCH = BLOCK * OVERLAP
 
 
-@bare
+@helper
 def spill(planes: np.ndarray, strip: tuple[int, int, int, int], offset: int, costs: np.ndarray) -> None:
     """Lay the pixels that lie `offset` away over the near side of a strip's seam, which luma chooses.
 

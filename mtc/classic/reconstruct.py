@@ -8,11 +8,11 @@ from mtc.classic import quilt
 from mtc.classic.colour import to_rgb
 from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.jpeg import deblock, inverse_dct, quantiser_steps
-from mtc.stages.limits import to_byte
 from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, SMOOTH, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count
-from mtc_bitstream.jit import bare, inlined, kernel, u64
+from mtc_jit import helper, inline_helper, kernel
+from mtc_jit.integers import to_byte, u64
 
 MARGIN = 16  # zeros round the residual, where a candidate's surroundings leave the picture
 SCRATCH = max(COEFFICIENTS, quilt.SCRATCH)  # int32
@@ -48,7 +48,7 @@ def paint_rows(canvas: Canvas, decisions: Decisions, top: int, bottom: int) -> N
                     paint(canvas, decisions, row, column, scratch)
 
 
-@bare
+@helper
 def paint(canvas: Canvas, decisions: Decisions, row: int, column: int, scratch: np.ndarray) -> None:
     """Add one cell, or the matched block that starts there, and blend it with what lies above and to the left."""
     flat, stride = canvas.flat, canvas.residual.shape[2]
@@ -74,7 +74,7 @@ def paint(canvas: Canvas, decisions: Decisions, row: int, column: int, scratch: 
         quilt.spill(flat, strip, pointer[0] * stride + pointer[1], scratch)
 
 
-@bare
+@helper
 def _copy(flat: np.ndarray, start: int, side: int, stride: int, offset: int) -> None:
     for plane in range(len(flat)):
         for at in range(start, start + side * stride, stride):
@@ -83,7 +83,7 @@ def _copy(flat: np.ndarray, start: int, side: int, stride: int, offset: int) -> 
                 row[x] = source[x]
 
 
-@inlined
+@inline_helper
 def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sums: np.ndarray) -> None:
     """The canvas starts as zeros, so a tile with no levels needs no painting."""
     modes, lengths = decisions.modes, decisions.lengths

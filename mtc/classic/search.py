@@ -12,10 +12,10 @@ from mtc.classic.reconstruct import MARGIN, SCRATCH
 from mtc.classic.text import CERTAIN
 from mtc.classic.window import WINDOW, settled
 from mtc.stages import likeness
-from mtc.stages.compare import masked_error
-from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather
+from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
-from mtc_bitstream.jit import bare, i16, inlined
+from mtc_jit import helper, inline_helper
+from mtc_jit.integers import i16
 from mtc_metrics.blocks import Stsim2Plan
 
 SHIFT = TILE // 2  # the side match moves a candidate this far at most
@@ -76,7 +76,7 @@ def blank_desk(plan: Stsim2Plan | None, candidates: int) -> Desk:
     )
 
 
-@bare
+@helper
 def deviation(plane: np.ndarray, top: int, left: int) -> int:
     """A tile's standard deviation, in quarters of a level."""
     total, squares = 0, 0
@@ -88,12 +88,12 @@ def deviation(plane: np.ndarray, top: int, left: int) -> int:
     return int(math.sqrt(squares * TILE**2 - total * total) * 4 / TILE**2)
 
 
-@bare
+@helper
 def pointer_bits(down: int, right: int) -> float:
     return 4.5 + math.log2((abs(down) + 4) * (abs(right) + 4))
 
 
-@bare
+@helper
 def touches_text(text: np.ndarray, place: tuple[int, int, int], least: int) -> bool:
     top, left, side = place
     for row in range(top // CELL, (top + side - 1) // CELL + 1):
@@ -103,7 +103,7 @@ def touches_text(text: np.ndarray, place: tuple[int, int, int], least: int) -> b
     return False
 
 
-@inlined
+@inline_helper
 def find_match(
     plan: Stsim2Plan | None,
     field: Field,
@@ -162,7 +162,7 @@ def find_match(
     return found
 
 
-@bare
+@helper
 def by_variance(
     wanted: np.ndarray, deviations: np.ndarray, place: tuple[int, int, int], shortlist: np.ndarray, costs: np.ndarray
 ) -> None:
@@ -200,7 +200,7 @@ def by_variance(
                 enlist(shortlist, cost, TILE * row, TILE * (first + x))
 
 
-@bare
+@helper
 def by_side_match(
     target: np.ndarray,
     decoded: np.ndarray,
@@ -229,7 +229,7 @@ def by_side_match(
             enlist(survivors, least + int(bit * pointer_bits(y - top, x - left)), y, x)
 
 
-@bare
+@helper
 def match_distortion(
     field: Field, blocks: np.ndarray, place: tuple[int, int, int], at: tuple[int, int], weight: float, unseen: float
 ) -> float:

@@ -14,7 +14,8 @@ import numpy as np
 from mtc.classic.quilt import OVERLAP
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import CELL
-from mtc_bitstream.jit import bare, i32, kernel, u64
+from mtc_jit import helper, kernel
+from mtc_jit.integers import i32, u64
 
 SIDE = CELL + 2 * OVERLAP  # of the square that is looked at: all that a match could change
 AREA = SIDE * SIDE
@@ -93,7 +94,7 @@ def describe_cells(planes: np.ndarray, top: int, bottom: int) -> np.ndarray:
     return features
 
 
-@bare
+@helper
 def _cut_out(plane: np.ndarray, top: int, left: int, pixels: np.ndarray) -> None:
     for y in range(SIDE):
         source, row = plane[min(max(top + y, 0), len(plane) - 1)], pixels[SIDE * y :]
@@ -105,7 +106,7 @@ def _cut_out(plane: np.ndarray, top: int, left: int, pixels: np.ndarray) -> None
                 row[x] = source[min(max(left + x, 0), len(source) - 1)]
 
 
-@bare
+@helper
 def _take_if_stronger(pixels: np.ndarray, contrast: int, square: np.ndarray) -> int:
     """The greater contrast. Levels in `square` count from the end that their mean is nearer to, which is paper."""
     low, high, total = i32(255), i32(0), i32(0)
@@ -119,7 +120,7 @@ def _take_if_stronger(pixels: np.ndarray, contrast: int, square: np.ndarray) -> 
     return high - low
 
 
-@bare
+@helper
 def _describe_levels(square: np.ndarray, contrast: int, counts: np.ndarray, features: np.ndarray) -> None:
     """Quantiles and the gaps between them: paper and ink each gather many pixels at one level."""
     for level in range(contrast + 1):
@@ -136,7 +137,7 @@ def _describe_levels(square: np.ndarray, contrast: int, counts: np.ndarray, feat
         before = level
 
 
-@bare
+@helper
 def _describe_slopes(square: np.ndarray, contrast: int, sums: np.ndarray, features: np.ndarray) -> None:
     """Text is steep in few places, and only between its two levels; and its rows differ more than its columns."""
     for index in range(len(STEPS)):

@@ -2,14 +2,14 @@
 
 from mtc.classic.quilt import OVERLAP
 from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.jit import bare
+from mtc_jit import helper
 
 WINDOW = 1024  # pixels upwards, and from side to side
 SEGMENT = 4 * BLOCK  # the width that a thread codes at a time
 OWN_ROW = SEGMENT - BLOCK  # further left than this, the thread below may be quilting the target's own row
 
 
-@bare
+@helper
 def settled(top: int, left: int, bottom: int, width: int) -> tuple[int, int]:
     """The span of columns that no other thread can still change, down to row `bottom`, for a target at (top, left)."""
     top, left = top - top % BLOCK, left - left % BLOCK

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import kernel
+from mtc_jit import kernel
+from mtc_jit.integers import i64
 
-from .casts import as_int
 from .contexts import BYPASS, END_OF_SLICE, initial_states
 
 # fmt: off
@@ -81,7 +81,7 @@ def _encode(
             low = 2 * low + value * span
             pending += 1
         else:
-            state = as_int(states[code >> 1])
+            state = i64(states[code >> 1])
             index, likely = state >> 1, state & 1
             rare_span = RARE_RANGE[index, (span >> 6) & 3]
             span -= rare_span

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
 from mtc_metrics.distributions import contrast_similarity
 from mtc_metrics.lri_plus_kernels import (
     LBP_EXPONENT,
@@ -15,8 +15,6 @@ from mtc_metrics.lri_plus_kernels import (
     count_neighbours,
 )
 from mtc_metrics.neighbours import DIFFERENCE_IMAGES, LBP_BINS
-
-from .casts import as_bool, as_int
 
 
 @helper
@@ -49,10 +47,10 @@ def lri_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         for y in range(side):
             for x in range(side):
                 levels[y, x] = block[y, x]
-        count_neighbours(levels, as_int(USUAL_THRESHOLD), counts[row], deviations[row])
+        count_neighbours(levels, USUAL_THRESHOLD, counts[row], deviations[row])
         if number:
-            lri = _normalised(counts[0, :LRI_SIZE], counts[1, :LRI_SIZE], as_bool(False))
-            lbp = _normalised(counts[0, LRI_SIZE:], counts[1, LRI_SIZE:], as_bool(True))
+            lri = _normalised(counts[0, :LRI_SIZE], counts[1, :LRI_SIZE], False)
+            lbp = _normalised(counts[0, LRI_SIZE:], counts[1, LRI_SIZE:], True)
             contrast = 1 - contrast_similarity(deviations[0], deviations[1], SCD_STABILISER)
             distortions[number - 1] = lri * lbp**LBP_EXPONENT * contrast**SCD_EXPONENT
     return distortions

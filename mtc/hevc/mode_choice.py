@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mtc_bitstream.jit import kernel
+from mtc_jit import kernel
 
 from . import contexts
 from .hooks import Hooks

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
 
 
 @kernel

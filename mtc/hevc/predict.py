@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
 
 from .limits import CTU_LOG2, MAX_SAMPLE, MAX_TU_LOG2, MID_SAMPLE
 from .modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL

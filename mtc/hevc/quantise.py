@@ -6,9 +6,9 @@ error that it removes, at the going rate, less the price of its bins.
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
+from mtc_jit.integers import i64
 
-from .casts import as_bool, as_int
 from .contexts import STEP
 from .limits import MIN_TU_LOG2
 from .residual import (
@@ -69,18 +69,18 @@ def _level_price(work: Workspace, level: int, contexts: tuple[int, int], found: 
 @helper
 def _choose_levels(work: Workspace, size: int, scan: int, last: int, weight: float) -> None:
     """Round each coefficient up, down or to zero, in coding order, and drop the groups that do not pay."""
-    coded_groups, after_large_level = as_int(0), as_bool(False)
+    coded_groups, after_large_level = 0, False
     for group in range(last // GROUP, -1, -1):
         start = group * GROUP
         group_bit, neighbours = group_surroundings(coded_groups, PLACES[scan, size, start])
         significance = SIGNIFICANCE[work.chroma, scan, size, min(group, 1), neighbours]
         contexts = level_contexts(work.chroma, group, after_large_level)
-        found, large, rice, group_gain = as_int(0), as_bool(False), as_int(0), 0.0
+        found, large, rice, group_gain = 0, False, 0, 0.0
         for offset in range(min(GROUP - 1, last - start), -1, -1):
             i, flag = np.uint64(start + offset), significance[np.uint64(offset)]
-            exact, best, gain = work.exact[i], as_int(0), -work.prices[flag]
+            exact, best, gain = work.exact[i], 0, -work.prices[flag]
             if exact >= 0.5:
-                nearest = as_int(exact + 0.5)
+                nearest = i64(exact + 0.5)
                 work.flag_price[i] = work.prices[flag + 1]
                 if nearest > 2 or start + offset == last:
                     gain = -np.inf
@@ -136,7 +136,7 @@ def quantise(work: Workspace, log2: int, scan: int, cbf: int) -> tuple[bool, flo
     places = PLACES[scan, size]
     step = _step(work) / 64
     per_step, weight = n / (128 * step), step * step / work.lagrangian
-    last = as_int(-1)
+    last = -1
     for i in range(n * n):
         work.exact[i] = abs(work.block[places[i, 0], places[i, 1]]) * per_step
         if work.exact[i] >= 0.5:

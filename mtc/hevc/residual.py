@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
+from mtc_jit.integers import i64
 
-from .casts import as_bool, as_int
 from .contexts import (
     BYPASS,
     CODED_GROUP_CHROMA,
@@ -113,9 +113,9 @@ def _put_levels(bins: np.ndarray, count: int, levels: np.ndarray, contexts: tupl
     for level in levels:
         bins[count] = BYPASS + (level < 0)
         count += 1
-    rice = as_int(0)
+    rice = 0
     for i in range(len(levels)):
-        magnitude = as_int(abs(levels[i]))
+        magnitude = i64(abs(levels[i]))
         base = 1 if i >= FLAGGED_LEVELS else 3 if i == first_large else 2
         if magnitude >= base:
             bits, width = remainder_code(magnitude - base, rice)
@@ -132,11 +132,11 @@ def residual_bins(levels: np.ndarray, log2: int, chroma: int, mode: int, bins: n
     last = (1 << 2 * log2) - 1
     while levels[places[last, 0], places[last, 1]] == 0:
         last -= 1
-    y, x = as_int(places[last, 0]), as_int(places[last, 1])
+    y, x = i64(places[last, 0]), i64(places[last, 1])
     count = _put_last(bins, (y, x) if scan == COLUMN_SCAN else (x, y), chroma, size)
 
     nonzero = np.empty(GROUP, np.int16)
-    coded_groups, after_large_level = as_int(0), as_bool(False)
+    coded_groups, after_large_level = 0, False
     for group in range(last // GROUP, -1, -1):
         start = group * GROUP
         group_bit, neighbours = group_surroundings(coded_groups, places[start])

@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 
-from mtc_bitstream.jit import helper
+from mtc_jit import helper
 
 from . import contexts
 from .limits import MAX_TU_LOG2, MAX_TU_SIZE, MIN_TU_LOG2

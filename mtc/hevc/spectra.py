@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mtc_bitstream.jit import helper
-from mtc_metrics.lanes import FLOAT32_LANES as LANES
-from mtc_metrics.lanes import float32s, load, store
+from mtc_jit import helper
+from mtc_jit.vectors import FLOAT32_LANES as LANES
+from mtc_jit.vectors import float32s, load, store
 
 from .limits import CTU_SIZE
 

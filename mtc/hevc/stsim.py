@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
-from mtc_metrics.lanes import float32s, load, store
+from mtc_jit import helper, kernel
+from mtc_jit.vectors import float32s, load, store
 from mtc_metrics.pyramid_filters import steerable_filters
 from mtc_metrics.stsim_kernels import (
     BANDS,

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import helper
+from mtc_jit import helper
 
-from .casts import as_int
 from .limits import MAX_TU_SIZE, MIN_TU_LOG2
 from .scans import SIZES
 from .workspace import Workspace
@@ -69,5 +68,5 @@ def forward_transform(work: Workspace, log2: int) -> None:
 @helper
 def inverse_transform(work: Workspace, log2: int) -> None:
     basis = BASES[_kind(work, log2)]
-    _transform_columns(work.block, basis, 1 << log2, as_int(INVERSE_SHIFTS[0]), work.half_done)
-    _transform_columns(work.half_done, basis, 1 << log2, as_int(INVERSE_SHIFTS[1]), work.block)
+    _transform_columns(work.block, basis, 1 << log2, INVERSE_SHIFTS[0], work.half_done)
+    _transform_columns(work.half_done, basis, 1 << log2, INVERSE_SHIFTS[1], work.block)

@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mtc_bitstream.jit import helper, kernel
+from mtc_jit import helper, kernel
 
 from .limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
 from .modes import MODE_COUNT

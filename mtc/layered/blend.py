@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from mtc.layered.lanes import times
 from mtc.layered.sheets import HALO, Area
 from mtc.layered.sources import FADE, LATTICE, NOISE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32, i64, kernel, u16, u64
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
+from mtc_jit import helper, kernel, noalloc_kernel
+from mtc_jit.integers import i16, i32, i64, u16, u64
+from mtc_jit.vectors import multiply32
 
 GAINS = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
 # In 16ths. Gains add up, so they rise in a straight line. Unrelated textures add in energy, so they rise as its root.
@@ -18,7 +19,7 @@ FADES = np.array(
 )
 
 
-@bare_kernel
+@noalloc_kernel
 def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarray) -> None:
     """Fill the plane with each unit's texture, in the sources' units. With no pointer, it is the noise's first."""
     stride, height, first, before = area.width + 2 * HALO, area.height + 2 * HALO, area.top - HALO, area.left - HALO
@@ -41,10 +42,10 @@ def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarr
                 detail, at, strength = sources.atlas[y + line], (top + line) * stride + left, i16(gain * fades[line])
                 for index in range(max(-left, 0), min(side + 2 * FADE, stride - left)):
                     faded = i16(detail[u64(x + index)] * fades[u64(index)])
-                    plane[u64(at + index)] += i32(times(faded, strength) + 4096) >> 13
+                    plane[u64(at + index)] += i32(multiply32(faded, strength) + 4096) >> 13
 
 
-@bare
+@helper
 def _ramp(position: int) -> tuple[int, int]:
     """The later of the two rows of cells that share a row of pixels, and its share in 16ths."""
     return (position + FADE) // CELL, RAMP[(position + FADE) % CELL]

@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.lanes import Lanes, Spot, sweep
 from mtc.layered.sheets import MOST, Sheet, blur, gradients, load
-from mtc_bitstream.jit import bare_kernel
+from mtc_jit import noalloc_kernel
+from mtc_jit.loops import Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level; each gap is a power of two
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
@@ -34,33 +35,33 @@ def load_base(sheet: Sheet, base: np.ndarray) -> None:
     blur(planes, stride, p.SLOPE_BLURS)
 
 
-def activities(s: Spot) -> list[Lanes]:
+def activities(s: Cursor) -> list[Vector]:
     """For texture and for grain. Slopes that all run one way are an edge: counted, they would put a halo beside it."""
-    edge = (4 * (abs(s[p.UPRIGHT]) + abs(s[p.SLANTED]))).high(64 * EDGE_SHARE)
-    return [(s[p.STEEP] - discount).at_least(0).at_most(MOST_ACTIVITY) for discount in (3 * edge >> 2, edge)]
+    edge = (4 * (abs(s[p.UPRIGHT]) + abs(s[p.SLANTED]))).mul_high(64 * EDGE_SHARE)
+    return [(s[p.STEEP] - discount).max(0).min(MOST_ACTIVITY) for discount in (3 * edge >> 2, edge)]
 
 
-def _look_up(s: Spot, table: int, activity: Lanes) -> Lanes:
+def _look_up(s: Cursor, table: int, activity: Vector) -> Vector:
     """A table's value, summed from its straight pieces: vectors have no quick way to index."""
     first = table * (MOST_ACTIVITY + 1)
     value = s.number(first)
     for start, end in pairwise(KNOT_ACTIVITIES):
-        rise, run = s.number(first + end) - s.number(first + start), (activity - start).at_least(0).at_most(end - start)
-        value += (16 * rise).high(run * (4096 // (end - start)))
+        rise, run = s.number(first + end) - s.number(first + start), (activity - start).max(0).min(end - start)
+        value += (16 * rise).mul_high(run * (4096 // (end - start)))
     return value
 
 
-@sweep
-def _apply(s: Spot) -> None:
+@vector_loop
+def _apply(s: Cursor) -> None:
     texture, grain = (_look_up(s, table, activity) for table, activity in enumerate(activities(s)))
-    s[p.TEXTURE] = (s[p.TEXTURE].wide() * texture.wide() >> 6).within(MOST).narrow()
-    s[p.GRAIN] = (8 * s[p.GRAIN]).high(16 * grain).at_most(p.MOST_FACTOR)
+    s[p.TEXTURE] = (s[p.TEXTURE].widen() * texture.widen() >> 6).within(MOST).narrow()
+    s[p.GRAIN] = (8 * s[p.GRAIN]).mul_high(16 * grain).min(p.MOST_FACTOR)
     for slope in (p.UPRIGHT, p.SLANTED):
         s[slope] = s[slope].ratio(EDGE_SHARE, s[p.STEEP] + FLAT).within(p.FULL).narrow()
     s[p.BUSY2] = abs(s[p.Y] - s[p.Y2])
 
 
-@bare_kernel
+@noalloc_kernel
 def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
     """Scale the texture and the grain, turn the slopes into directions, and take the magnitude to be blurred."""
     _apply(planes, (0, 0), 0, planes.shape[1], planes, 0, tables)

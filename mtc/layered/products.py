@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered import planes as p
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.layered.reconstruct import Scene, fill_planes
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
 from mtc.layered.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
 from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import bare_kernel
+from mtc_jit import noalloc_kernel
+from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 ROW_STEP = 7  # rows between those that are measured; it shares no factor with any block's side
 RIDGE = 0.01  # keeps like terms from cancelling each other with large weights
@@ -77,7 +78,7 @@ def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
         for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
             blur(planes, sheet.stride, blurs)
         sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
-        _multiply(planes, sheet.area, starts, np.empty((len(sums), sheet.area.width + LANES), np.int16), sums)
+        _multiply(planes, sheet.area, starts, np.empty((len(sums), sheet.area.width + LOOP_LANES), np.int16), sums)
         parts.append(sums)
 
     each_sheet(crew, original.shape, PLANES, look)
@@ -85,13 +86,13 @@ def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
     return [Products(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)]
 
 
-@sweep
-def _values(s: Spot) -> Iterator[Lanes]:
+@vector_loop
+def _values(s: Cursor) -> Iterator[Vector]:
     """For a grey picture, chroma's are made from whatever its planes hold, and are not used."""
     return (term(s) for terms in _MEASURED for term in terms.values())
 
 
-@bare_kernel
+@noalloc_kernel
 def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
     """`values` is scratch, with a row for each term. `starts` has each channel's first."""
     stride = area.width + 2 * HALO

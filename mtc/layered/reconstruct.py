@@ -7,14 +7,15 @@ import numpy as np
 from mtc.layered import planes as p
 from mtc.layered.blend import lay_gains, lay_texture
 from mtc.layered.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.lanes import LANES, Lanes, Spot, interleave, sweep
 from mtc.layered.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
 from mtc.layered.sources import Sources
 from mtc.layered.terms import CHANNEL_TERMS
-from mtc.stages.limits import to_byte
 from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import bare_kernel
 from mtc_bitstream.layer_header import LayerHeader
+from mtc_jit import noalloc_kernel
+from mtc_jit.integers import to_byte
+from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.vectors import Vector, interleave
 
 WEIGHT_BITS = 6
 
@@ -35,7 +36,7 @@ def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: L
 
     def finish(sheet: Sheet) -> None:
         fill_planes(sheet, scene)
-        _add_terms(sheet.planes, sheet.area, weights, *rows, depth, np.empty(3 * (sheet.stride + LANES), np.int16))
+        _add_terms(sheet.planes, sheet.area, weights, *rows, depth, np.empty(3 * (sheet.stride + LOOP_LANES), np.int16))
 
     each_sheet(crew, base.shape, p.PLANES, finish)
     return colour
@@ -51,29 +52,29 @@ def fill_planes(sheet: Sheet, scene: Scene) -> None:
     blur(planes, sheet.stride, p.COLOUR_BLURS if scene.base.ndim == 3 else p.GREY_BLURS)
 
 
-def _change(s: Spot, channel: int) -> Lanes:
+def _change(s: Cursor, channel: int) -> Vector:
     first = sum(len(terms) for terms in CHANNEL_TERMS[:channel])
-    parts = (term(s).wide() * s.number(at).wide() for at, term in enumerate(CHANNEL_TERMS[channel].values(), first))
+    parts = (term(s).widen() * s.number(at).widen() for at, term in enumerate(CHANNEL_TERMS[channel].values(), first))
     return (sum(parts, next(parts)) >> WEIGHT_BITS).within(MOST).narrow()
 
 
-def _in_levels(change: Lanes) -> Lanes:
+def _in_levels(change: Vector) -> Vector:
     return (change + LEVEL // 2) >> 4
 
 
-@sweep
-def _grey_changes(s: Spot) -> list[Lanes]:
+@vector_loop
+def _grey_changes(s: Cursor) -> list[Vector]:
     return [_in_levels(_change(s, 0))]
 
 
-@sweep
-def _colour_changes(s: Spot) -> list[Lanes]:
+@vector_loop
+def _colour_changes(s: Cursor) -> list[Vector]:
     luma, blue, red = _change(s, 0), 4 * _change(s, 1), 4 * _change(s, 2)
-    tints = red.high(16 * 1436), -blue.high(16 * 352) - red.high(16 * 731), blue.high(16 * 1815)
+    tints = red.mul_high(16 * 1436), -blue.mul_high(16 * 352) - red.mul_high(16 * 731), blue.mul_high(16 * 1815)
     return [interleave(*(_in_levels(luma + tint) for tint in tints))]
 
 
-@bare_kernel
+@noalloc_kernel
 def _add_terms(
     planes: np.ndarray,
     area: Area,

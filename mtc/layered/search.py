@@ -11,13 +11,12 @@ from mtc.layered.sources import LATTICE, OFFSETS, UNIT, Sources, window
 from mtc.layered.survey import Survey, pool
 from mtc.settings import Settings
 from mtc.stages import likeness
-from mtc.stages.compare import correlate
-from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew
-from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, enlist
+from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, correlate, enlist
 from mtc_bitstream.geometry import BLOCK, TILE
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32
 from mtc_bitstream.layer import SOURCES
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import clamp, i16, i32
 from mtc_metrics.blocks import Stsim2Plan
 
 # By effort: the first stage passes candidates that cost this times the mean, and the second stage this many
@@ -110,7 +109,7 @@ def find_matches(
     return found
 
 
-@bare_kernel
+@noalloc_kernel
 def _search_row(plan: Stsim2Plan | None, job: Job, desk: Desk, row: int, found: np.ndarray) -> None:
     side, top = job.side, job.side * row
     for column in range(len(found)):
@@ -140,13 +139,13 @@ def _search_row(plan: Stsim2Plan | None, job: Job, desk: Desk, row: int, found: 
                 best[CORRELATION] = desk.costs[entry[1]] - entry[0] / SCORE_UNIT
 
 
-@bare
+@helper
 def _place_of(job: Job, pointer: int, top: int, left: int) -> tuple[int, int]:
     y, x = window(job.places, pointer // OFFSETS**2, top, left, job.side)
     return y + LATTICE * (pointer // OFFSETS % OFFSETS), x + LATTICE * (pointer % OFFSETS)
 
 
-@bare
+@helper
 def _by_looks(job: Job, costs: np.ndarray, row: int, column: int) -> float:
     """Stage 1: what each candidate's direction and want of contrast cost. Returns the most that may pass."""
     upright, slanted, total = job.needs[2, row, column], job.needs[3, row, column], 0.0
@@ -161,7 +160,7 @@ def _by_looks(job: Job, costs: np.ndarray, row: int, column: int) -> float:
     return job.leniency * total / CANDIDATES
 
 
-@bare
+@helper
 def _by_correlation(job: Job, desk: Desk, top: int, left: int, limit: float) -> None:
     """Stage 2: shortlist those that, under the envelope and in either sign, are most like the loss."""
     side, envelope, most, energy = job.side, desk.layers[0], np.float32(1), 1
@@ -190,7 +189,7 @@ def _by_correlation(job: Job, desk: Desk, top: int, left: int, limit: float) -> 
                 enlist(desk.shortlist, cost, pointer, int(correlation < 0))
 
 
-@bare
+@helper
 def _cut_out(luma: np.ndarray, top: int, left: int, grain: float, desk: Desk) -> None:
     """Put a unit and its surround in the square, and the unit with grain in the second layer."""
     square, ground = desk.square, desk.layers[1]
@@ -202,7 +201,7 @@ def _cut_out(luma: np.ndarray, top: int, left: int, grain: float, desk: Desk) ->
             row[x] = np.float32(pixels[x]) + np.float32(TRIAL_GRAIN * grain) * noise[x] + np.float32(0.5)
 
 
-@bare
+@helper
 def _try_on(candidate: np.ndarray, gain: float, desk: Desk) -> None:
     """Put in the square, roughly, what the decoder would make of a candidate."""
     side, strength = len(desk.layers[0]), np.float32(gain / (4 * UNIT * LEVEL))

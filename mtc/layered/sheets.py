@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
-from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, bare_kernel, i16, u16
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import clamp, i16, u16
+from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 HALO = 12
 MOST_SIDE = 256
@@ -67,10 +68,10 @@ class Stock:
         self._planes, self._own = planes, threading.local()
 
     def sheet(self, area: Area) -> Sheet:
-        size = self._planes * LANES * (1 + count((area.height + 2 * HALO) * (area.width + 2 * HALO), LANES))
+        size = self._planes * LOOP_LANES * (1 + count((area.height + 2 * HALO) * (area.width + 2 * HALO), LOOP_LANES))
         if len(getattr(self._own, "memory", ())) < size:
-            memory = np.empty(size + LANES, np.int16)
-            self._own.memory = memory[-memory.ctypes.data // 2 % LANES :]  # each vector in one cache line
+            memory = np.empty(size + LOOP_LANES, np.int16)
+            self._own.memory = memory[-memory.ctypes.data // 2 % LOOP_LANES :]  # each vector in one cache line
         return Sheet(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
@@ -85,22 +86,22 @@ def chain(source: int, *targets: int | None, spacings: tuple[int, ...] = (1, 2, 
     return list(zip((source, *planes), planes, spacings, strict=False))
 
 
-@sweep
-def _smooth(s: Spot) -> list[Lanes]:
-    def taps(before: Lanes, centre: Lanes, after: Lanes) -> Lanes:
+@vector_loop
+def _smooth(s: Cursor) -> list[Vector]:
+    def taps(before: Vector, centre: Vector, after: Vector) -> Vector:
         return (before + 2 * centre + after + 2) >> 2
 
     rows = [taps(*(s.near(0, down, right) for right in (-1, 0, 1))) for down in range(-1, ROWS_AT_ONCE + 1)]
     return [taps(*rows[first : first + 3]) for first in range(ROWS_AT_ONCE)]
 
 
-@bare_kernel
+@noalloc_kernel
 def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
     """For each step (source, target, spacing): taps of 1, 2, 1 that far apart, along rows and then down columns."""
     for step in range(len(steps)):
         source, target, spacing = steps[step, 0], steps[step, 1], steps[step, 2]
         pitch = spacing * stride
-        last = planes.shape[1] - (ROWS_AT_ONCE + 1) * pitch - spacing - LANES
+        last = planes.shape[1] - (ROWS_AT_ONCE + 1) * pitch - spacing - LOOP_LANES
         for start in range(pitch + spacing, last + ROWS_AT_ONCE * pitch, ROWS_AT_ONCE * pitch):
             at = min(start, last)
             _smooth(planes[source:], (pitch, spacing), at, pitch, planes[target, at:], pitch, planes)
@@ -111,7 +112,7 @@ def load(sheet: Sheet, pixels: np.ndarray, first: int) -> None:
     _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, sheet.area, sheet.planes[first:])
 
 
-@bare_kernel
+@noalloc_kernel
 def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
     stride, width = area.width + 2 * HALO, pixels.shape[1] // depth
     first = min(max(area.left - HALO, 0), width - 1)
@@ -133,13 +134,13 @@ def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> Non
                 values[x if x < skipped else x + length] = values[skipped if x < skipped else skipped + length - 1]
 
 
-@bare
+@helper
 def weigh(red: int, green: int, blue: int) -> int:
     """Luma, in 256ths of a level."""
     return u16(77 * red + 150 * green + 29 * blue)
 
 
-@bare
+@helper
 def scramble(y: int, x: int) -> int:
     """32 well-mixed bits for a position."""
     bits = y * 0x9E3779B1 + x * 0x85EBCA6B + 0x27D4EB2F & WORD
@@ -148,7 +149,7 @@ def scramble(y: int, x: int) -> int:
     return bits ^ bits >> 16
 
 
-@bare_kernel
+@noalloc_kernel
 def draw_noise(area: Area, planes: np.ndarray) -> None:
     """White noise within +-255 in three planes."""
     stride = area.width + 2 * HALO
@@ -163,8 +164,8 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
             )
 
 
-@sweep
-def _gradients(s: Spot) -> list[Lanes]:
+@vector_loop
+def _gradients(s: Cursor) -> list[Vector]:
     across, down, falling, rising = (
         abs(s.near(0, y, x) - s.near(0, -y, -x)) for y, x in ((0, 1), (1, 0), (1, 1), (-1, 1))
     )
@@ -172,7 +173,7 @@ def _gradients(s: Spot) -> list[Lanes]:
     return [(across + down + falling + rising) >> 3, (across - down) >> 1, (falling - rising) >> 1]
 
 
-@bare_kernel
+@noalloc_kernel
 def gradients(planes: np.ndarray, stride: int, source: int, first: int) -> None:
     """Three planes: how steep the slopes are, how much more across than down, and how much more falling than rising."""
     start = stride + 1
@@ -180,7 +181,7 @@ def gradients(planes: np.ndarray, stride: int, source: int, first: int) -> None:
         planes[source:],
         (stride, 1),
         start,
-        planes.shape[1] - 2 * start - LANES,
+        planes.shape[1] - 2 * start - LOOP_LANES,
         planes[first, start:],
         planes.shape[1],
         planes,

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.lanes import Lanes, Spot, sweep
 from mtc.layered.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
-from mtc.stages.limits import clamp
 from mtc.stages.parallel import Crew, strips_of
 from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.jit import bare, bare_kernel, i16, i32, kernel, u16
 from mtc_bitstream.layer import OFFSET_BITS
+from mtc_jit import helper, kernel, noalloc_kernel
+from mtc_jit.integers import clamp, i16, i32, u16
+from mtc_jit.loops import Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 HALVES = (3, 4, 6)  # each source shrinks the base by so many halves
 NOISE = len(HALVES)  # the source that is noise
@@ -76,7 +77,7 @@ def luma_of(colour: np.ndarray, crew: Crew) -> np.ndarray:
     return luma
 
 
-@bare
+@helper
 def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> tuple[int, int]:
     """The atlas's row and column of the first candidate for a block. The others lie on the lattice from there."""
     start, height, width, halves = places[source, 0], places[source, 1], places[source, 2], places[source, 3]
@@ -89,7 +90,7 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
     return start + LATTICE * y + FADE, LATTICE * x + FADE
 
 
-@bare_kernel
+@noalloc_kernel
 def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
     for at in range(len(luma)):
         luma[at] = u16(weigh(colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]) + 128) >> 8
@@ -126,25 +127,25 @@ def _shrink(luma: np.ndarray, halves: int, area: Area, plane: np.ndarray) -> Non
                 row[x] = i32(i16(2 * (sums[3 * x] + sums[3 * x + 1] + sums[3 * x + 2])) * scale) >> 16
 
 
-@bare
+@helper
 def _taps(halves: int, index: int) -> tuple[int, int, int]:
     """How many halves of three pixels in a row fall within the shrunk pixel at that index."""
     odd = halves & index & 1
     return 2 - odd, min(halves - 2 + odd, 2), max(halves - 4, 0)
 
 
-@sweep
-def _take_detail(s: Spot) -> None:
+@vector_loop
+def _take_detail(s: Cursor) -> None:
     s[DETAIL] = s[SHRUNK] - s[SMOOTH]
     s[CONTRAST] = abs(s[DETAIL])
 
 
-@sweep
-def _divide(s: Spot) -> list[Lanes]:
+@vector_loop
+def _divide(s: Cursor) -> list[Vector]:
     return [s[DETAIL].ratio(UNIT, s[CONTRAST] + FAINT).narrow().within(MOST_DETAIL)]
 
 
-@bare_kernel
+@noalloc_kernel
 def _even_out(planes: np.ndarray, area: Area, smooth: np.ndarray, spread: np.ndarray, source: np.ndarray) -> None:
     """Put in the source the shrunk picture's detail, over its local contrast."""
     stride, values = area.width + 2 * HALO, planes[0]

@@ -6,12 +6,13 @@ import numpy as np
 
 from mtc.layered import planes as p
 from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.layered.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
 from mtc.layered.sources import luma_of
 from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, TILE, count
-from mtc_bitstream.jit import bare_kernel, kernel
+from mtc_jit import kernel, noalloc_kernel
+from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own
 
@@ -81,18 +82,18 @@ def _fit_envelope(activity: np.ndarray, lost: np.ndarray) -> tuple[int, ...]:
     return tuple(np.clip(np.rint((hats * sums).sum(1) / (hats * counts).sum(1) / 4), 1, 255).astype(int).tolist())
 
 
-@sweep
-def _differences(s: Spot) -> list[Lanes]:
+@vector_loop
+def _differences(s: Cursor) -> list[Vector]:
     """The planes from TEXTURE_ACTIVITY to UNEVEN."""
     lost, own_fine = s[ORIGINAL1] - s[ORIGINAL3] - s[p.Y1] + s[p.Y3], s[ORIGINAL] - s[ORIGINAL1]
     steps = abs(s[ORIGINAL] - s.near(ORIGINAL, 0, 1)) + abs(s[ORIGINAL] - s.near(ORIGINAL, 1, 0))
-    return [*activities(s), lost, own_fine - s[p.Y] + s[p.Y1], own_fine, steps.at_most(LEVEL)]
+    return [*activities(s), lost, own_fine - s[p.Y] + s[p.Y1], own_fine, steps.min(LEVEL)]
 
 
-@bare_kernel
+@noalloc_kernel
 def _compare(planes: np.ndarray, stride: int) -> None:
     size = planes.shape[1]
-    _differences(planes, (stride, 1), 0, size - stride - LANES, planes[TEXTURE_ACTIVITY:], size, planes)
+    _differences(planes, (stride, 1), 0, size - stride - LOOP_LANES, planes[TEXTURE_ACTIVITY:], size, planes)
 
 
 @kernel

@@ -4,30 +4,31 @@ from collections.abc import Callable
 from functools import reduce
 
 from mtc.layered import planes as p
-from mtc.layered.lanes import Lanes, Spot
 from mtc.layered.sheets import LEVEL
+from mtc_jit.loops import Cursor
+from mtc_jit.vectors import Vector
 
 MOST_FAINT_GRAIN = 3 * LEVEL // 2
 DARK = 16 * LEVEL  # keeps the shading of black finite
 
-Term = Callable[[Spot], Lanes]
+Term = Callable[[Cursor], Vector]
 
 
-def scaled(value: Lanes, factor: Lanes) -> Lanes:
+def scaled(value: Vector, factor: Vector) -> Vector:
     """value * factor / FULL. The value must fit 14 bits, and the factor 10."""
-    return (4 * value).high(64 * factor)
+    return (4 * value).mul_high(64 * factor)
 
 
 def band(first: int, second: int, factor: Term | None = None) -> Term:
     return lambda s: scaled(s[first] - s[second], factor(s)) if factor else s[first] - s[second]
 
 
-def present(s: Spot) -> Lanes:
+def present(s: Cursor) -> Vector:
     return s[p.PRESENT]
 
 
-def edge(s: Spot) -> Lanes:
-    return scaled((abs(s[p.UPRIGHT]) + abs(s[p.SLANTED])).at_most(p.FULL), s[p.PRESENT])
+def edge(s: Cursor) -> Vector:
+    return scaled((abs(s[p.UPRIGHT]) + abs(s[p.SLANTED])).min(p.FULL), s[p.PRESENT])
 
 
 def shade(smooth_chroma: int) -> Term:
@@ -35,34 +36,35 @@ def shade(smooth_chroma: int) -> Term:
     return lambda s: scaled(s[smooth_chroma].ratio(p.FULL, s[p.Y3] + DARK).narrow().within(p.MOST_FACTOR), present(s))
 
 
-def _grain(s: Spot) -> Lanes:
+def _grain(s: Cursor) -> Vector:
     return s[p.GRAIN]
 
 
-def _busy(s: Spot) -> Lanes:
-    return (2 * s[p.BUSY2]).at_most(p.MOST_FACTOR)
+def _busy(s: Cursor) -> Vector:
+    return (2 * s[p.BUSY2]).min(p.MOST_FACTOR)
 
 
-def _faint_grain(s: Spot) -> Lanes:
-    return s[p.GRAIN].at_most(MOST_FAINT_GRAIN)
+def _faint_grain(s: Cursor) -> Vector:
+    return s[p.GRAIN].min(MOST_FAINT_GRAIN)
 
 
-def _shock(s: Spot, sharp: int, smooth: int, spacing: int) -> Lanes:
+def _shock(s: Cursor, sharp: int, smooth: int, spacing: int) -> Vector:
     """The base sharpened hard, but kept within the range of the pixel and its four neighbours at some spacing."""
     around = [
         s.near(p.Y, down * spacing, right * spacing) for down, right in ((0, 0), (-1, 0), (1, 0), (0, -1), (0, 1))
     ]
-    sharpened = (3 * s[sharp] - 2 * s[smooth]).at_least(reduce(Lanes.at_most, around))
-    return scaled(sharpened.at_most(reduce(Lanes.at_least, around)) - s[sharp], present(s))
+    sharpened = (3 * s[sharp] - 2 * s[smooth]).max(reduce(Vector.min, around))
+    return scaled(sharpened.min(reduce(Vector.max, around)) - s[sharp], present(s))
 
 
-def _steer(s: Spot, plane: int, spacing: int) -> Lanes:
+def _steer(s: Cursor, plane: int, spacing: int) -> Vector:
     """A plane's curvature along the base's edges, less that across them."""
 
-    def pair(down: int, right: int) -> Lanes:
+    def pair(down: int, right: int) -> Vector:
         return s.near(plane, down * spacing, right * spacing) + s.near(plane, -down * spacing, -right * spacing)
 
-    return (64 * s[p.UPRIGHT]).high(2 * (pair(1, 0) - pair(0, 1))) + (64 * s[p.SLANTED]).high(pair(1, -1) - pair(1, 1))
+    upright, slanted = 2 * (pair(1, 0) - pair(0, 1)), pair(1, -1) - pair(1, 1)
+    return (64 * s[p.UPRIGHT]).mul_high(upright) + (64 * s[p.SLANTED]).mul_high(slanted)
 
 
 LUMA_TERMS: dict[str, Term] = {
@@ -96,7 +98,7 @@ LUMA_TERMS: dict[str, Term] = {
     "steered grain": lambda s: scaled(_steer(s, p.NOISE, 1), s[p.GRAIN]),
     "faint fine grain": band(p.NOISE, p.NOISE1, _faint_grain),
     "faint middle grain": band(p.NOISE1, p.NOISE2, _faint_grain),
-    "busy grain": band(p.NOISE, p.NOISE1, lambda s: (s[p.BUSY2] >> 1).at_most(s[p.GRAIN])),
+    "busy grain": band(p.NOISE, p.NOISE1, lambda s: (s[p.BUSY2] >> 1).min(s[p.GRAIN])),
 }
 
 

@@ -8,7 +8,7 @@ from mtc.plain.grain import BLOCK, Grain, block_corners
 from mtc.plain.synthesis import unit_noise
 from mtc.stages import likeness
 from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import kernel
+from mtc_jit import kernel
 from mtc_metrics.blocks import Stsim2Plan
 
 STRENGTHS = (0.0, 0.8, 1.0, 1.25)  # of the fitted grain

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from mtc_bitstream.jit import bare, helper
+from mtc_jit import helper, pruned_helper
 from mtc_metrics.blocks import (
     LRI_PLUS_FEATURES,
     STSIM2_FEATURES,
@@ -37,7 +37,7 @@ def blank_square(plan: Stsim2Plan | None, side: int) -> np.ndarray:
     return np.empty((side if plan is None else 2 * side,) * 2, np.int16)
 
 
-@bare
+@helper
 def cut_out(plane: np.ndarray, box: tuple[int, int, int, int], square: np.ndarray) -> None:
     """Fill a square from (top, left), repeating the edge where it leaves the plane or reaches (bottom, right)."""
     top, left, bottom, right = box
@@ -53,7 +53,7 @@ def cut_out(plane: np.ndarray, box: tuple[int, int, int, int], square: np.ndarra
                 row[x] = source[min(max(left + x, 0), right - 1)]
 
 
-@helper
+@pruned_helper
 def describe(plan: Stsim2Plan | None, square: np.ndarray, features: np.ndarray) -> None:
     """`square` is a block with its surround, C-contiguous int16."""
     if plan is None:
@@ -62,7 +62,7 @@ def describe(plan: Stsim2Plan | None, square: np.ndarray, features: np.ndarray) 
         stsim2_features(plan, square, features[:STSIM2_FEATURES])
 
 
-@helper
+@pruned_helper
 def unlikeness(plan: Stsim2Plan | None, target: np.ndarray, candidate: np.ndarray) -> float:
     """On the scale of log10 LRI+, where -6 is very alike."""
     if plan is None:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from mtc_bitstream.jit import bare, i32, i64
+from mtc_jit import helper, short_summing_helper
+from mtc_jit.integers import i32, i64
+from mtc_jit.vectors import INT16_LANES, int32s, load, pair_products, total
 
 MOST_CANDIDATES = 16  # and so the most calls of the texture metric for a block
 
 
-@bare
+@helper
 def enlist(shortlist: np.ndarray, cost: int, first: int, second: int) -> None:
     """Put a candidate among rows of (cost, first, second) in order of cost, if it beats the last."""
     place = len(shortlist) - 1
@@ -23,13 +25,13 @@ def enlist(shortlist: np.ndarray, cost: int, first: int, second: int) -> None:
 NOBODY = 1 << 62  # the cost of an empty place on a shortlist
 
 
-@bare
+@helper
 def clear(shortlist: np.ndarray) -> None:
     for place in range(len(shortlist)):
         shortlist[place, 0] = NOBODY
 
 
-@bare
+@helper
 def gather(plane: np.ndarray, top: int, left: int, side: int, into: np.ndarray) -> None:
     """Copy a square into a flat buffer."""
     for y in range(side):
@@ -38,10 +40,35 @@ def gather(plane: np.ndarray, top: int, left: int, side: int, into: np.ndarray) 
             row[x] = source[x]
 
 
-@bare
+@helper
 def dot(first: np.ndarray, second: np.ndarray, length: int) -> int:
     """Of int16 vectors whose products sum to under 2**31."""
-    total = i32(0)
+    summed = i32(0)
     for index in range(length):
-        total = i32(total + i32(first[index]) * i32(second[index]))
-    return i64(total)
+        summed = i32(summed + i32(first[index]) * i32(second[index]))
+    return i64(summed)
+
+
+@short_summing_helper
+def correlate(block: np.ndarray, plane: np.ndarray, top: int, left: int, side: int) -> int:
+    """The sum of the products of a flat block and a square of the plane. It wraps at 32 bits.
+
+    The arrays are C-contiguous int16, and `side` is a multiple of 16.
+    """
+    stride, sums = plane.shape[1], int32s(0)
+    for x in range(0, side, INT16_LANES):
+        for y in range(side):
+            sums = sums + pair_products(load(block, y * side + x), load(plane, (top + y) * stride + left + x))
+    return total(sums)
+
+
+@short_summing_helper
+def masked_error(block: np.ndarray, mask: np.ndarray, plane: np.ndarray, top: int, left: int, side: int) -> int:
+    """The same for their squared differences, where the flat mask is -1."""
+    stride, sums = plane.shape[1], int32s(0)
+    for x in range(0, side, INT16_LANES):
+        for y in range(side):
+            square = load(plane, (top + y) * stride + left + x)
+            difference = (load(block, y * side + x) - square) & load(mask, y * side + x)
+            sums = sums + pair_products(difference, difference)
+    return total(sums)

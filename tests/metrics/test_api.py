@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from numba.core import caching
 
 import mtc_metrics
-from mtc_metrics import METRICS, MetricError, distance_matrix, features, jit, score, score_map
+from mtc_jit import kernel
+from mtc_metrics import METRICS, MetricError, distance_matrix, features, score, score_map
 from tests.metrics.textures import ROOT, noise, patch
 from tools.metrics_manual import MANUAL, refreshed
 
@@ -171,7 +172,7 @@ def test_a_kernel_runs_where_no_cache_folder_is_writable(monkeypatch):
         raise PermissionError
 
     monkeypatch.setattr(caching._CacheLocator, "ensure_cache_path", refuse)
-    doubled = jit.kernel(lambda value: 2 * value)
+    doubled = kernel(lambda value: 2 * value)
     assert doubled(21) == 42
     assert doubled.stats.cache_path is None
 

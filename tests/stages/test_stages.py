@@ -5,10 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from mtc.stages.compare import correlate, masked_error
 from mtc.stages.parallel import Crew
 from mtc.stages.rate import Knob, fill
-from mtc.stages.search import clear, enlist
+from mtc.stages.search import clear, correlate, enlist, masked_error
 
 
 @numba.njit

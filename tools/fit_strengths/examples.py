@@ -10,7 +10,6 @@ from PIL import Image, ImageFilter
 
 from mtc.layered import planes, weights
 from mtc.layered.base import decode_base
-from mtc.layered.lanes import LANES, Lanes, Spot, sweep
 from mtc.layered.reconstruct import Scene, fill_planes
 from mtc.layered.sheets import HALO, LEVEL, Area, Stock
 from mtc.layered.terms import CHANNEL_TERMS
@@ -20,7 +19,9 @@ from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.plain.av1_rate import Bases
 from mtc.settings import Settings
 from mtc.stages.parallel import Crew
-from mtc_bitstream.jit import bare_kernel
+from mtc_jit import noalloc_kernel
+from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 SIDE = 384
 RATES = (0.12, 0.55)
@@ -71,16 +72,16 @@ def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 def _terms(scene: Scene) -> np.ndarray:
     sheet = Stock(planes.PLANES).sheet(Area(0, 0, SIDE, SIDE))
     fill_planes(sheet, scene)
-    values = np.empty((len(CHANNELS), SIDE * sheet.stride + LANES), np.int16)
+    values = np.empty((len(CHANNELS), SIDE * sheet.stride + LOOP_LANES), np.int16)
     _evaluate(sheet.planes, sheet.stride, values)
-    return values[:, :-LANES].reshape(-1, SIDE, sheet.stride)[..., :SIDE] / np.float32(LEVEL)
+    return values[:, :-LOOP_LANES].reshape(-1, SIDE, sheet.stride)[..., :SIDE] / np.float32(LEVEL)
 
 
-@sweep
-def _values(s: Spot) -> list[Lanes]:
+@vector_loop
+def _values(s: Cursor) -> list[Vector]:
     return [term(s) for terms in CHANNEL_TERMS for term in terms.values()]
 
 
-@bare_kernel
+@noalloc_kernel
 def _evaluate(planes: np.ndarray, stride: int, values: np.ndarray) -> None:
     _values(planes, (stride, 1), HALO * (stride + 1), SIDE * stride, values, values.shape[1], values)

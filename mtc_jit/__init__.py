@@ -1,0 +1,54 @@
+"""How the kernels of `mtc`, `mtc_bitstream` and `mtc_metrics` are compiled. This is not public API.
+
+Python calls a *kernel*, and kernels call *helpers*. Only this package uses LLVM, or Numba's private options.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+
+
+def kernel(function: Function, *, allocates: bool = True) -> Function:
+    """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
+    options: dict[str, Any] = _OPTIONS | {"nogil": True, "_nrt": allocates}
+    compiled: Any = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # Numba's way to say that no cache folder is writable
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+def noalloc_kernel(function: Function) -> Function:
+    """A kernel that makes no array. It counts no references, so it compiles and runs faster."""
+    return kernel(function, allocates=False)
+
+
+def helper(function: Function, **options: Any) -> Function:
+    """Compiled as a part of the kernels that call it, and makes no array. Called from Python, it runs as Python."""
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS | options)(function))
+
+
+def pruned_helper(function: Function) -> Function:
+    """A helper that tests an argument for None. Only the branch that is taken is compiled."""
+    return helper(function, no_rewrites=False)
+
+
+def summing_helper(function: Function, **options: Any) -> Function:
+    """A helper whose floating-point sums may be reordered, and so vectorised."""
+    return helper(function, fastmath={"reassoc", "contract"}, **options)
+
+
+def short_summing_helper(function: Function) -> Function:
+    """The same, copied into each caller, where a length that is a constant lets LLVM unroll the loop."""
+    return summing_helper(function, forceinline=True)
+
+
+def inline_helper(function: Function) -> Function:
+    """A helper with one caller and large callees, which LLVM would otherwise optimise once more at its level."""
+    return cast(Function, numba.njit(inline="always")(function))
