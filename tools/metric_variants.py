@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from mtc_metrics import METRICS, distance_matrix
-from mtc_metrics.distributions import divergences
-from mtc_metrics.lbp import OPERATORS, lbp_histogram
-from mtc_metrics.lri import lri_histogram
-from mtc_metrics.lri_operator import adaptive_threshold, usual_threshold
-from mtc_metrics.lri_plus_kernels import SCD_EXPONENT
-from mtc_metrics.neighbours import SIZE_LIMIT
+from mtc_metrics.local_pattern.distributions import divergences
+from mtc_metrics.local_pattern.lbp import OPERATORS, lbp_histogram
+from mtc_metrics.local_pattern.lri import lri_histogram
+from mtc_metrics.local_pattern.lri_operator import adaptive_threshold, usual_threshold
+from mtc_metrics.local_pattern.lri_plus_kernels import SCD_EXPONENT
+from mtc_metrics.local_pattern.neighbours import SIZE_LIMIT
 from mtc_metrics.pictures import checked, grey, grey_levels
 
 Threshold = Callable[[np.ndarray], int]

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from mtc_metrics.stsim import PRIOR_VARIANCES_FILE, global_features, squared_deviations
+from mtc_metrics.subband.stsim import PRIOR_VARIANCES_FILE, global_features, squared_deviations
 from mtc_metrics.windows import cut
 from tools import ROOT
 

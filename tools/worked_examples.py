@@ -17,8 +17,8 @@ from mtc import MTCError
 from mtc.files import explain
 from mtc.reading import plain_pixels
 from mtc_metrics import score
-from mtc_metrics.clustering import cielab
-from mtc_metrics.occd import BLACK_TO_WHITE
+from mtc_metrics.colour.clustering import cielab
+from mtc_metrics.colour.occd import BLACK_TO_WHITE
 from mtc_metrics.pictures import PEAK
 from mtc_metrics.windows import TEXTURE_WINDOW
 from tools import ROOT

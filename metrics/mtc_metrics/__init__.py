@@ -11,11 +11,11 @@ from mtc_metrics.scoring import Features, distance_matrix, features, score, scor
 from mtc_metrics.table import METRICS, Metric
 
 if TYPE_CHECKING:
-    from mtc_metrics.clustering import adaptive_clustering
-    from mtc_metrics.congruency import phase_congruency
-    from mtc_metrics.lbp import lbp_codes
-    from mtc_metrics.lri_operator import lri_indices
-    from mtc_metrics.pyramid import steerable_pyramid
+    from mtc_metrics.colour.clustering import adaptive_clustering
+    from mtc_metrics.local_pattern.lbp import lbp_codes
+    from mtc_metrics.local_pattern.lri_operator import lri_indices
+    from mtc_metrics.subband.congruency import phase_congruency
+    from mtc_metrics.subband.pyramid import steerable_pyramid
 
 __all__ = [
     "METRICS",
@@ -34,11 +34,11 @@ __all__ = [
 ]
 
 _LAZY = {
-    "adaptive_clustering": "clustering",
-    "lbp_codes": "lbp",
-    "lri_indices": "lri_operator",
-    "phase_congruency": "congruency",
-    "steerable_pyramid": "pyramid",
+    "adaptive_clustering": "colour.clustering",
+    "lbp_codes": "local_pattern.lbp",
+    "lri_indices": "local_pattern.lri_operator",
+    "phase_congruency": "subband.congruency",
+    "steerable_pyramid": "subband.pyramid",
 }
 
 

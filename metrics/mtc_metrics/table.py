@@ -48,7 +48,7 @@ def _overlap(name: str, formula: str) -> Metric:
 
 
 _BY_MODULE = {
-    "pixel_errors": [
+    "pixel.pointwise": [
         Metric("psnr", "Peak signal-to-noise ratio, in dB", _zhai("2.1.1"), 0, inf, True, **_SAMPLES),
         Metric("psnr-y", "PSNR of luma, in dB", _zhai("2.1.1"), 0, inf, True, **_ALIGNED),
         Metric("rmse", "Root mean square error, in levels", _LIU, 0, 255, False, **_SAMPLES),
@@ -57,19 +57,19 @@ _BY_MODULE = {
         Metric("de", "Difference of entropies, in bits", _LIU, 0, 8, False),
         Metric("mi", "Mutual information, in bits", _LIU, 0, 8, True, **_ALIGNED),
     ],
-    "ssim": [Metric("ssim", "Structural similarity", _zhai("2.1.3"), -1, 1, True, **_LOCAL)],
-    "cw_ssim": [Metric("cw-ssim", "Complex wavelet SSIM", _zhai("2.1.4"), *_UNIT_SIMILARITY, **_LOCAL)],
-    "congruency": [Metric("pc", "Correlation of phase congruency", _LIU, -1, 1, True, **_LOCAL)],
-    "stsim": [
+    "pixel.ssim": [Metric("ssim", "Structural similarity", _zhai("2.1.3"), -1, 1, True, **_LOCAL)],
+    "subband.cw_ssim": [Metric("cw-ssim", "Complex wavelet SSIM", _zhai("2.1.4"), *_UNIT_SIMILARITY, **_LOCAL)],
+    "subband.congruency": [Metric("pc", "Correlation of phase congruency", _LIU, -1, 1, True, **_LOCAL)],
+    "subband.stsim": [
         Metric("stsim", "Structural texture similarity", _zhai("2.1.5"), *_UNIT_SIMILARITY),
         Metric("stsim2", "STSIM with correlations between subbands", _zhai("2.1.6"), *_UNIT_SIMILARITY),
         Metric("stsim-local", "STSIM in sliding windows", _zhai("2.1.5"), *_UNIT_SIMILARITY, **_LOCAL),
         Metric("stsim2-local", "STSIM2 in sliding windows", _zhai("2.1.6"), *_UNIT_SIMILARITY, **_LOCAL),
         Metric("stsim-m", "Mahalanobis distance of STSIM2's statistics", _zhai("3.5.1"), *_DISTANCE),
     ],
-    "lbp": [Metric("lbp", "Local binary patterns at radii 1 and 3", _zhai("2.1.7"), *_DISTANCE)],
-    "lebc": [Metric("lebc", "Locally enhanced binary coding", _zhai("2.1.8"), 0, 2, False)],
-    "lri": [
+    "local_pattern.lbp": [Metric("lbp", "Local binary patterns at radii 1 and 3", _zhai("2.1.7"), *_DISTANCE)],
+    "local_pattern.lebc": [Metric("lebc", "Locally enhanced binary coding", _zhai("2.1.8"), 0, 2, False)],
+    "local_pattern.lri": [
         Metric("lri-a", "Local radius index: widths of adjacent regions", _zhai("3.1.1"), *_DISTANCE),
         Metric("lri-d", "Local radius index: distances to edges", _zhai("3.1.2"), *_DISTANCE),
         Metric("lbp-square", "LBP of the eight adjacent pixels", "Zhai 2013, 3.2", *_DISTANCE),
@@ -82,16 +82,16 @@ _BY_MODULE = {
         Metric("lri-a-adaptive", "LRI-A with the improved threshold", _zhai("6.2"), *_DISTANCE),
         Metric("lri+b-adaptive", "LRI+b with the improved threshold", _zhai("6.2"), *_DISTANCE),
     ],
-    "normalised_lri": [
+    "local_pattern.normalised_lri": [
         Metric("lri-normalised", "LRI+ bounded for use in an encoder", f"{_NASER}, 2.3.2", *_UNIT_DISTANCE)
     ],
-    "ri_lri": [
+    "local_pattern.ri_lri": [
         Metric("ri-lri", "Rotation-invariant LRI", _zhai("4.1"), *_DISTANCE),
         Metric("ri-scd", "Rotation-invariant SCD", _zhai("4.2"), *_UNIT_SIMILARITY),
         Metric("ri-lri+", "RI-LRI, LBP and RI-SCD", _zhai("4.3"), *_DISTANCE),
     ],
-    "gabor": [Metric("gabor", "Distance of Gabor subbands' statistics", f"{_NASER}, 4.3", *_DISTANCE)],
-    "occd": [
+    "subband.gabor": [Metric("gabor", "Distance of Gabor subbands' statistics", f"{_NASER}, 4.3", *_DISTANCE)],
+    "colour.occd": [
         Metric("occd", "Optimal colour composition distance", _PAPPAS, *_UNIT_DISTANCE, **_COLOUR),
         Metric("stsim2+occd", "Weighted sum of texture and colour similarity", _PAPPAS, *_UNIT_SIMILARITY, **_COLOUR),
     ],
@@ -132,8 +132,8 @@ _BY_MODULE = {
 METRICS: Mapping[str, Metric] = MappingProxyType({row.name: row for rows in _BY_MODULE.values() for row in rows})
 MODULE_OF = {row.name: f"mtc_metrics.{module}" for module, rows in _BY_MODULE.items() for row in rows}
 # These round luma to 256 levels, whatever the picture's depth.
-ROUNDING = {row.name for module in ("lri", "normalised_lri") for row in _BY_MODULE[module]} - {"scd"}
-ROUNDING |= {"de", "mi", "ri-lri", "ri-lri+"}
+ROUNDING = {row.name for row in _BY_MODULE["local_pattern.lri"]} - {"scd"}
+ROUNDING |= {"de", "mi", "lri-normalised", "ri-lri", "ri-lri+"}
 
 
 def as_text() -> list[tuple[str, ...]]:

@@ -1,8 +1,8 @@
 """An HEVC intra encoder whose modes and splits can be chosen by a texture metric, or by your own function."""
 
-from .api import METRICS, Distortion, Encoded, encode
-from .frame import Frame
-from .qp_map import QpOffset
-from .yuv import read_frame
+from mtc.hevc.api import METRICS, Distortion, Encoded, encode
+from mtc.hevc.frame import Frame
+from mtc.hevc.qp_map import QpOffset
+from mtc.hevc.yuv import read_frame
 
 __all__ = ["METRICS", "Distortion", "Encoded", "Frame", "QpOffset", "encode", "read_frame"]

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from mtc.hevc.checks import check_qp, check_whole
+from mtc.hevc.frame import Frame, chroma_shape
+from mtc.hevc.headers import annex_b_stream
+from mtc.hevc.limits import MID_SAMPLE, MIN_TU_LOG2
+from mtc.hevc.qp_map import QpOffset, make_qp_map
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
-
-from .checks import check_qp, check_whole
-from .frame import Frame, chroma_shape
-from .headers import annex_b_stream
-from .limits import MID_SAMPLE, MIN_TU_LOG2
-from .qp_map import QpOffset, make_qp_map
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -77,9 +76,9 @@ def encode(
         if not known and (choice is not None or name == "metric"):
             raise MTCError(f"{name} must be a function or one of {', '.join(METRICS)}, not {choice!r}")
 
-    from .colour import to_rgb
-    from .encoder import encode_slice
-    from .hooks import make_hooks
+    from mtc.hevc.colour import to_rgb
+    from mtc.hevc.encoder import encode_slice
+    from mtc.hevc.hooks import make_hooks
 
     frame = _frame_of(pixels, max_pixels)
     height, width = frame.planes[0].shape
@@ -102,10 +101,9 @@ def encode(
 def _frame_of(pixels: np.ndarray | Image.Image | Frame, max_pixels: int) -> Frame:
     from PIL import Image
 
+    from mtc.hevc.colour import to_frame
     from mtc.pictures import flatten, from_array, from_image, to_srgb
     from mtc.pictures.arrays import check_size
-
-    from .colour import to_frame
 
     if isinstance(pixels, Frame):
         height, width = pixels.planes[0].shape

@@ -2,10 +2,9 @@
 
 import numpy as np
 
+from mtc.hevc.contexts import BYPASS, END_OF_SLICE, initial_states
 from mtc_jit import kernel
 from mtc_jit.integers import i64
-
-from .contexts import BYPASS, END_OF_SLICE, initial_states
 
 # fmt: off
 RARE_RANGE = np.array([

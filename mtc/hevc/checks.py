@@ -1,9 +1,8 @@
 """Checks of options that several entry points share."""
 
+from mtc.hevc.limits import MAX_QP
 from mtc.settings import check_number
 from mtc_bitstream.errors import MTCError
-
-from .limits import MAX_QP
 
 
 def check_qp(qp: int) -> None:

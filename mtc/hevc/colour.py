@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image
 
-from .frame import Frame
-from .limits import MAX_SAMPLE, MID_SAMPLE
+from mtc.hevc.frame import Frame
+from mtc.hevc.limits import MAX_SAMPLE, MID_SAMPLE
 
 _LUMA = np.array([0.299, 0.587, 0.114])
 _BLUE, _RED = np.eye(3)[2] - _LUMA, np.eye(3)[0] - _LUMA

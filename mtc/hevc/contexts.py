@@ -6,7 +6,7 @@ by bin gives the cost of either value.
 
 import numpy as np
 
-from .limits import CTU_LOG2, MAX_TU_LOG2, MIN_TU_LOG2
+from mtc.hevc.limits import CTU_LOG2, MAX_TU_LOG2, MIN_TU_LOG2
 
 STEP = 2
 

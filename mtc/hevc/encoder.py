@@ -5,15 +5,15 @@ from itertools import product
 
 import numpy as np
 
-from .cabac import ArithmeticCoder
-from .contexts import bin_prices
-from .headers import coded_length
-from .hooks import Hooks
-from .limits import CTU_SIZE
-from .qp_deltas import QpDeltas
-from .qp_map import QpMap
-from .search import Search
-from .syntax import tree_unit_bins
+from mtc.hevc.cabac import ArithmeticCoder
+from mtc.hevc.contexts import bin_prices
+from mtc.hevc.headers import coded_length
+from mtc.hevc.hooks import Hooks
+from mtc.hevc.limits import CTU_SIZE
+from mtc.hevc.qp_deltas import QpDeltas
+from mtc.hevc.qp_map import QpMap
+from mtc.hevc.search import Search
+from mtc.hevc.syntax import tree_unit_bins
 
 
 def encode_slice(

@@ -2,9 +2,9 @@
 
 import re
 
-from .frame import SITINGS, Frame
-from .limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_CU_SIZE, MIN_TU_LOG2
-from .qp_map import QpMap
+from mtc.hevc.frame import SITINGS, Frame
+from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_CU_SIZE, MIN_TU_LOG2
+from mtc.hevc.qp_map import QpMap
 
 START_CODE = b"\0\0\0\1"
 NAL_IDR, NAL_VPS, NAL_SPS, NAL_PPS = 20, 32, 33, 34

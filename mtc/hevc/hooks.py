@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
+from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
 from mtc_bitstream.errors import MTCError
-
-from .limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
-from .pixel_metrics import satd, ssd
+from mtc_metrics.blocks import satd, ssd
 
 if TYPE_CHECKING:
-    from .api import Distortion
+    from mtc.hevc.api import Distortion
 
 # From a uint8 block and a stack of candidates for it, to one float for each candidate.
 Measure: TypeAlias = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -50,10 +49,10 @@ def _by_size(choice: str | Distortion, usual: Measure, peak: int) -> dict[int, M
 
 def _texture_measure(name: str) -> Measure:
     if name == "lri":
-        from .lri import lri_distortions
+        from mtc_metrics.blocks import lri_distortions
 
         return lri_distortions
-    from .stsim import stsim_distortions
+    from mtc_metrics.blocks import stsim_distortions
 
     return stsim_distortions
 

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
+from mtc.hevc import contexts
+from mtc.hevc.hooks import Hooks
+from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
+from mtc.hevc.modes import MODE_COUNT, REMAINING_MODE_BITS, ProbableModes, chroma_modes
+from mtc.hevc.quantise import chroma_qp
+from mtc.hevc.syntax import chroma_mode_bins, may_split_transform
+from mtc.hevc.tree import Chroma, Luma
+from mtc.hevc.trial import Plane
 from mtc_jit import kernel
-
-from . import contexts
-from .hooks import Hooks
-from .limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
-from .modes import MODE_COUNT, REMAINING_MODE_BITS, ProbableModes, chroma_modes
-from .pixel_metrics import ssd
-from .quantise import chroma_qp
-from .syntax import chroma_mode_bins, may_split_transform
-from .tree import Chroma, Luma
-from .trial import Plane
+from mtc_metrics.blocks import ssd
 
 LAGRANGIAN_AT_QP_12 = 0.57  # the reference encoder's, for intra pictures
 SHORTLIST = 3  # modes that go on from the rough choice to the full decision (Naser et al., 3.1)

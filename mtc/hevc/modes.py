@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .limits import CTU_SIZE, MIN_TU_LOG2
+from mtc.hevc.limits import CTU_SIZE, MIN_TU_LOG2
 
 PLANAR = 0
 DC = 1

@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MAX_TU_LOG2, MID_SAMPLE
+from mtc.hevc.modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL
+from mtc.hevc.workspace import Workspace
 from mtc_jit import helper, kernel
-
-from .limits import CTU_LOG2, MAX_SAMPLE, MAX_TU_LOG2, MID_SAMPLE
-from .modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL
-from .workspace import Workspace
 
 _SLOPES = [32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26]
 ANGLES = np.array([0, 0, *_SLOPES, -32, *_SLOPES[::-1]])  # 32nds of a sample for each step away from the border

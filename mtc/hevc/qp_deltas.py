@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from . import contexts
-from .contexts import BYPASS
-from .limits import CTU_SIZE, MAX_QP, MIN_CU_LOG2
-from .qp_map import QpMap
-from .tree import Unit
+from mtc.hevc import contexts
+from mtc.hevc.contexts import BYPASS
+from mtc.hevc.limits import CTU_SIZE, MAX_QP, MIN_CU_LOG2
+from mtc.hevc.qp_map import QpMap
+from mtc.hevc.tree import Unit
 
 QP_COUNT = MAX_QP + 1
 LONGEST_PREFIX = 5

@@ -13,9 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mtc.files import PathLike, naming, read_bytes
+from mtc.hevc.limits import CTU_LOG2, MAX_QP, MIN_CU_LOG2
 from mtc_bitstream.errors import MTCError
-
-from .limits import CTU_LOG2, MAX_QP, MIN_CU_LOG2
 
 QpOffset: TypeAlias = Callable[[np.ndarray, int, int], float]
 """From a block of float64 luma in 0..255, and the x and y of its corner, to what is added to the QP there."""

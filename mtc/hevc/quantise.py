@@ -6,12 +6,9 @@ error that it removes, at the going rate, less the price of its bins.
 
 import numpy as np
 
-from mtc_jit import helper, kernel
-from mtc_jit.integers import i64
-
-from .contexts import STEP
-from .limits import MIN_TU_LOG2
-from .residual import (
+from mtc.hevc.contexts import STEP
+from mtc.hevc.limits import MIN_TU_LOG2
+from mtc.hevc.residual import (
     FLAGGED_LEVELS,
     LAST_CONTEXTS,
     LAST_PREFIX,
@@ -22,9 +19,11 @@ from .residual import (
     next_rice,
     remainder_code,
 )
-from .scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings
-from .transform import MAX_COEFFICIENT
-from .workspace import Workspace
+from mtc.hevc.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings
+from mtc.hevc.transform import MAX_COEFFICIENT
+from mtc.hevc.workspace import Workspace
+from mtc_jit import helper, kernel
+from mtc_jit.integers import i64
 
 STEP_SIZES = np.array([40, 45, 51, 57, 64, 72])  # in 64ths, by QP modulo 6
 SIGN_BITS = 1.0

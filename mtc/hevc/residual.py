@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from mtc_jit import helper, kernel
-from mtc_jit.integers import i64
-
-from .contexts import (
+from mtc.hevc.contexts import (
     BYPASS,
     CODED_GROUP_CHROMA,
     CODED_GROUP_LUMA,
@@ -17,8 +14,10 @@ from .contexts import (
     OVER_TWO_LUMA,
     STEP,
 )
-from .limits import MAX_TU_SIZE, MIN_TU_LOG2
-from .scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings, scan_kind
+from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
+from mtc.hevc.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings, scan_kind
+from mtc_jit import helper, kernel
+from mtc_jit.integers import i64
 
 FLAGGED_LEVELS = 8  # only a group's first eight levels get an over-one flag
 MAX_RICE = 4

@@ -7,11 +7,10 @@ import itertools
 
 import numpy as np
 
+from mtc.hevc import contexts
+from mtc.hevc.limits import MAX_TU_LOG2, MAX_TU_SIZE, MIN_TU_LOG2
+from mtc.hevc.modes import HORIZONTAL, VERTICAL
 from mtc_jit import helper
-
-from . import contexts
-from .limits import MAX_TU_LOG2, MAX_TU_SIZE, MIN_TU_LOG2
-from .modes import HORIZONTAL, VERTICAL
 
 DIAGONAL_SCAN, ROW_SCAN, COLUMN_SCAN = SCAN_KINDS = range(3)
 GROUP = 16

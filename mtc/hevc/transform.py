@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
+from mtc.hevc.scans import SIZES
+from mtc.hevc.workspace import Workspace
 from mtc_jit import helper
-
-from .limits import MAX_TU_SIZE, MIN_TU_LOG2
-from .scans import SIZES
-from .workspace import Workspace
 
 MAX_COEFFICIENT = 2**15 - 1
 INVERSE_SHIFTS = (7, 12)

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .contexts import PRICED_BINS
-from .limits import CTU_SIZE, MAX_TU_SIZE
-from .scans import GROUP, SIZES
+from mtc.hevc.contexts import PRICED_BINS
+from mtc.hevc.limits import CTU_SIZE, MAX_TU_SIZE
+from mtc.hevc.scans import GROUP, SIZES
 
 Workspace: TypeAlias = Any  # a record of `_LAYOUT`
 

@@ -11,11 +11,10 @@ from typing import BinaryIO
 import numpy as np
 
 from mtc.files import PathLike, naming
+from mtc.hevc.checks import check_whole
+from mtc.hevc.frame import MAX_ASPECT_TERM, Frame, Siting, chroma_shape
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
-
-from .checks import check_whole
-from .frame import MAX_ASPECT_TERM, Frame, Siting, chroma_shape
 
 Y4M, RAW = ".y4m", ".yuv"
 SIGNATURE = b"YUV4MPEG2"

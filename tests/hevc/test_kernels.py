@@ -6,12 +6,10 @@ from scipy.linalg import hadamard
 
 import mtc_metrics
 from mtc.hevc.contexts import CBF_LUMA, bin_prices, initial_states
-from mtc.hevc.lri import lri_distortions
 from mtc.hevc.mode_choice import lagrangian
-from mtc.hevc.pixel_metrics import satd, ssd
 from mtc.hevc.residual import MAX_BINS, residual_bins
-from mtc.hevc.stsim import stsim_distortions
 from mtc.hevc.trial import Plane
+from mtc_metrics.blocks import lri_distortions, satd, ssd, stsim_distortions
 
 SIDES = (4, 8, 16, 32, 64)
 

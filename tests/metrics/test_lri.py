@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from mtc_metrics import blocks, lri_indices, score, steerable_pyramid
-from mtc_metrics.lri_operator import adaptive_threshold
+from mtc_metrics.local_pattern.lri_operator import adaptive_threshold
 from tests.metrics import twins
 from tests.metrics.textures import noise, patch
 

@@ -9,7 +9,7 @@ from scipy import ndimage, stats
 from skimage import color, feature, measure, metrics
 
 from mtc_metrics import lbp_codes, phase_congruency, score, score_map, steerable_pyramid
-from mtc_metrics.clustering import cielab
+from mtc_metrics.colour.clustering import cielab
 from tests.metrics.textures import noise, patch
 
 with warnings.catch_warnings(action="ignore"):  # it asks for pyFFTW

@@ -6,7 +6,7 @@ from scipy import ndimage, signal
 from skimage.feature import local_binary_pattern
 
 from mtc_metrics import lbp_codes, score
-from mtc_metrics.root_filters import root_filter
+from mtc_metrics.local_pattern.root_filters import root_filter
 from tests.metrics import twins
 from tests.metrics.textures import noise, patch
 

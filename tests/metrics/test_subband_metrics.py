@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from mtc_metrics import blocks, distance_matrix, score, score_map, spectra, steerable_pyramid
-from mtc_metrics.pyramid_filters import steerable_filters
-from mtc_metrics.stsim import PRIOR_VARIANCES_FILE
+from mtc_metrics import blocks, distance_matrix, score, score_map, steerable_pyramid
+from mtc_metrics.subband import spectra
+from mtc_metrics.subband.pyramid_filters import steerable_filters
+from mtc_metrics.subband.stsim import PRIOR_VARIANCES_FILE
 from tests.metrics import twins
 from tests.metrics.textures import patch
 from tools.stsim_variances import sample_variances

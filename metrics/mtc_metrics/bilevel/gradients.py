@@ -8,7 +8,7 @@ Here the same powers are taken of the metrics themselves, so the product is a di
 import numpy as np
 
 from mtc_metrics.bilevel.adjusted_errors import ape
-from mtc_metrics.bilevel.windows import SIDE, bilevel_windows, count
+from mtc_metrics.bilevel.windows import BILEVEL_WINDOW, bilevel_windows, count
 from mtc_metrics.measure import Pairwise
 from mtc_metrics.pictures import bilevel
 from mtc_metrics.windows import cut
@@ -21,7 +21,7 @@ def _histograms(pixels: np.ndarray) -> np.ndarray:
     """[direction, window row, window column], with empty bins raised to one."""
     padded = np.pad(bilevel(pixels), 1, mode="edge").astype(np.int8)
     right, up = padded[1:-1, 2:] - padded[1:-1, :-2], padded[:-2, 1:-1] - padded[2:, 1:-1]
-    directions = cut(3 * up + right, SIDE, SIDE)
+    directions = cut(3 * up + right, BILEVEL_WINDOW, BILEVEL_WINDOW)
     return np.maximum([count(directions == code) for code in range(-4, 5) if code], 1)
 
 

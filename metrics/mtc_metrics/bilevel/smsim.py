@@ -8,8 +8,8 @@ import numpy as np
 from mtc_metrics.measure import Pairwise
 from mtc_metrics.pictures import bilevel
 
-ALPHA = 1.0
-BETA = 1.0
+ERROR_POTENTIAL = 1.0
+TRANSITION_POTENTIAL = 1.0
 
 _LINES = ((0, 1), (1, 0), (1, 1), (1, -1))
 
@@ -20,8 +20,8 @@ def _likeness(energies: np.ndarray) -> np.ndarray:
     return 2 * np.sqrt(np.outer(probability, probability)) / np.add.outer(probability, probability)
 
 
-_BY_TRANSITIONS = _likeness(BETA * np.array([-2, 0, 2]))
-_BY_ERROR = _likeness(ALPHA * np.array([-1, 1]))[0]
+_BY_TRANSITIONS = _likeness(TRANSITION_POTENTIAL * np.array([-2, 0, 2]))
+_BY_ERROR = _likeness(ERROR_POTENTIAL * np.array([-1, 1]))[0]
 
 
 def _transitions(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

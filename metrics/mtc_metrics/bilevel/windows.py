@@ -6,12 +6,12 @@ from scipy import ndimage
 from mtc_metrics.pictures import bilevel
 from mtc_metrics.windows import cut
 
-SIDE = 32
+BILEVEL_WINDOW = 32
 
 
 def bilevel_windows(pixels: np.ndarray) -> np.ndarray:
     """Booleans as [window row, window column, y, x]."""
-    return cut(bilevel(pixels), SIDE, SIDE)
+    return cut(bilevel(pixels), BILEVEL_WINDOW, BILEVEL_WINDOW)
 
 
 def count(windows: np.ndarray) -> np.ndarray:

@@ -11,17 +11,17 @@ from scipy import ndimage
 
 from mtc_metrics.measure import Pairwise
 from mtc_metrics.pictures import grey
-from mtc_metrics.pyramid import subbands
-from mtc_metrics.pyramid_filters import ORIENTATIONS, SCALES
+from mtc_metrics.subband.pyramid import subbands
+from mtc_metrics.subband.pyramid_filters import ORIENTATIONS, SCALES
 
-WINDOW = 7
-STABILISER = 0.01  # against a window's mean energy, in grey levels squared
+CW_WINDOW = 7
+ENERGY_STABILISER = 0.01  # against a window's mean energy, in grey levels squared
 
 Scales = list[tuple[np.ndarray, np.ndarray]]  # each scale's coefficients, and their energy in each window
 
 
 def _window_means(bands: np.ndarray) -> np.ndarray:
-    return ndimage.uniform_filter(bands, WINDOW, axes=(1, 2))
+    return ndimage.uniform_filter(bands, CW_WINDOW, axes=(1, 2))
 
 
 def _decompose(pixels: np.ndarray) -> Scales:
@@ -34,7 +34,9 @@ def _cw_ssim_map(a: Scales, b: Scales) -> np.ndarray:
     height, width = a[0][0].shape[1:]
     result = np.zeros((height, width))
     for scale, ((x, x_energy), (y, y_energy)) in enumerate(zip(a, b, strict=True)):
-        scores = (2 * np.abs(_window_means(x * y.conj())) + STABILISER) / (x_energy + y_energy + STABILISER)
+        scores = (2 * np.abs(_window_means(x * y.conj())) + ENERGY_STABILISER) / (
+            x_energy + y_energy + ENERGY_STABILISER
+        )
         result += np.minimum(scores, 1).mean(axis=0).repeat(2**scale, 0).repeat(2**scale, 1)[:height, :width]
     return result / SCALES
 

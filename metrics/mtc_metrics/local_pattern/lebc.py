@@ -13,14 +13,14 @@ from itertools import islice
 
 import numpy as np
 
-from mtc_metrics.lbp import circular_codes
+from mtc_metrics.local_pattern.lbp import circular_codes
+from mtc_metrics.local_pattern.neighbours import LBP_BINS
+from mtc_metrics.local_pattern.root_filters import ROOT_ORIENTATIONS, ROOT_WIDTHS, root_responses, standardised
 from mtc_metrics.measure import Vectorised
-from mtc_metrics.neighbours import LBP_BINS
 from mtc_metrics.pictures import grey
-from mtc_metrics.root_filters import ORIENTATIONS, WIDTHS, root_responses, standardised
 
 WEBER_CONSTANT = 0.03
-PATTERNS = 2 ** (1 + 2 * len(WIDTHS))
+PATTERNS = 2 ** (1 + 2 * len(ROOT_WIDTHS))
 
 _TINY = 1e-30
 
@@ -28,7 +28,7 @@ _TINY = 1e-30
 def _strongest_responses(plane: np.ndarray) -> np.ndarray:
     """For each scale and kind of filter, the largest magnitude over the orientations at each pixel."""
     magnitudes = map(np.abs, root_responses(plane))
-    return np.concatenate([reduce(np.maximum, islice(magnitudes, ORIENTATIONS)) for _ in WIDTHS])
+    return np.concatenate([reduce(np.maximum, islice(magnitudes, ROOT_ORIENTATIONS)) for _ in ROOT_WIDTHS])
 
 
 def _features(pixels: np.ndarray) -> np.ndarray:

@@ -13,25 +13,25 @@ import numpy as np
 
 from mtc_metrics.measure import Vectorised
 from mtc_metrics.pictures import grey
-from mtc_metrics.spectra import filter_bank, filtered, polar_frequencies
+from mtc_metrics.subband.spectra import filter_bank, filtered, polar_frequencies
 
-SCALES = 4
-ORIENTATIONS = 6
+GABOR_SCALES = 4
+GABOR_ORIENTATIONS = 6
 HIGHEST_FREQUENCY = 0.4
 
 # Half-widths at half of the peak, as shares of the centre frequency. The second makes that ellipse touch the ray
 # halfway to the next orientation.
 _RADIAL_WIDTH = 1 / 3
-_TANGENTIAL_WIDTH = math.tan(math.pi / (2 * ORIENTATIONS)) * math.sqrt(1 - _RADIAL_WIDTH**2)
+_TANGENTIAL_WIDTH = math.tan(math.pi / (2 * GABOR_ORIENTATIONS)) * math.sqrt(1 - _RADIAL_WIDTH**2)
 
 
 @filter_bank
 def _filters(shape: tuple[int, ...]) -> Iterator[np.ndarray]:
     radius, angle = (part.astype(np.float32) for part in polar_frequencies(shape))
-    for scale in range(SCALES):
+    for scale in range(GABOR_SCALES):
         relative = radius * (2**scale / HIGHEST_FREQUENCY)
-        for orientation in range(ORIENTATIONS):
-            turn = angle - math.pi * orientation / ORIENTATIONS
+        for orientation in range(GABOR_ORIENTATIONS):
+            turn = angle - math.pi * orientation / GABOR_ORIENTATIONS
             along, across = (relative * np.cos(turn) - 1) / _RADIAL_WIDTH, relative * np.sin(turn) / _TANGENTIAL_WIDTH
             # The floor keeps denormal numbers, which are slow, out of the transform.
             yield np.where(radius > 0, np.exp2(-np.minimum(along**2 + across**2, 60)), 0)

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mtc_jit import kernel, noalloc_kernel
-from mtc_metrics.distributions import contrast_similarity, divergence, write_histogram
-from mtc_metrics.neighbours import (
+from mtc_metrics.local_pattern.distributions import contrast_similarity, divergence, write_histogram
+from mtc_metrics.local_pattern.neighbours import (
     DIFFERENCE_IMAGES,
     FORWARD,
     LBP_BINS,
@@ -17,7 +17,7 @@ from mtc_metrics.neighbours import (
     find_edges,
     mean_and_deviation,
 )
-from mtc_metrics.padding import DIRECTIONS, lay_out, pad
+from mtc_metrics.local_pattern.padding import DIRECTIONS, lay_out, pad
 from mtc_metrics.pictures import PEAK
 
 # Asks for the papers' rule. Not a plain int, for which Numba would compile a copy of the kernel.

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mtc_jit import kernel
-from mtc_metrics.distributions import divergences, histogram
 from mtc_metrics.errors import MetricError, check_whole
+from mtc_metrics.local_pattern.distributions import divergences, histogram
 from mtc_metrics.measure import Vectorised
 from mtc_metrics.pictures import checked, grey
 
 OPERATORS = ((8, 1), (24, 3))  # points and radius
-MOST_POINTS = 128
+MOST_LBP_POINTS = 128
 LARGEST_RADIUS = 64
 
 _TIE = np.float32(-2e-4)  # an interpolated neighbour this far below the centre equals it, but for rounding
@@ -69,7 +69,7 @@ def lbp_codes(picture: ArrayLike, *, points: int = 8, radius: float = 1) -> np.n
     extended by its nearest pixel, not by black. And a point that equals the centre always counts as no darker,
     where scikit-image lets rounding decide.
     """
-    check_whole("points", points, 2, MOST_POINTS)
+    check_whole("points", points, 2, MOST_LBP_POINTS)
     if not (isinstance(radius, Real) and 0 < float(radius) <= LARGEST_RADIUS):
         raise MetricError(f"radius must be above 0 and at most {LARGEST_RADIUS}, not {radius!r}")
     return np.ascontiguousarray(circular_codes(grey(checked(picture)), int(points), radius))

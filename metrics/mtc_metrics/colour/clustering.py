@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from mtc_jit import helper, kernel
 from mtc_metrics.errors import check_whole
-from mtc_metrics.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
+from mtc_metrics.local_pattern.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
 from mtc_metrics.pictures import PEAK, checked
 
 CLASSES = 4

@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 
 from mtc_jit import noalloc_kernel
-from mtc_metrics.distributions import histogram, write_histogram
-from mtc_metrics.lri_operator import adaptive_threshold, directional_indices, usual_threshold
-from mtc_metrics.lri_plus_kernels import (
+from mtc_metrics.local_pattern.distributions import histogram, write_histogram
+from mtc_metrics.local_pattern.lri_operator import adaptive_threshold, directional_indices, usual_threshold
+from mtc_metrics.local_pattern.lri_plus_kernels import (
     LBP_AT,
     LBP_EXPONENT,
     LRI_AT,
@@ -26,11 +26,11 @@ from mtc_metrics.lri_plus_kernels import (
     lri_plus_factors,
     lri_plus_features,
 )
+from mtc_metrics.local_pattern.neighbours import LBP_BINS, SIZE_LIMIT
+from mtc_metrics.local_pattern.padding import DIRECTIONS
 from mtc_metrics.measure import Vectorised
-from mtc_metrics.neighbours import LBP_BINS, SIZE_LIMIT
-from mtc_metrics.padding import DIRECTIONS
 from mtc_metrics.pictures import grey, grey_levels
-from mtc_metrics.pyramid import real_band_deviations
+from mtc_metrics.subband.pyramid import real_band_deviations
 
 _LRI, _LBP, _SCD, _INTENSITY, _PRODUCT = range(5)
 _LEAST_SCD = 1e-16  # keeps the tangent finite

@@ -16,14 +16,14 @@ import numpy as np
 from mtc_jit import kernel
 from mtc_metrics.measure import Pairwise, Vectorised
 from mtc_metrics.pictures import grey
-from mtc_metrics.pyramid import subbands
-from mtc_metrics.stsim_kernels import (
-    BANDS,
+from mtc_metrics.subband.pyramid import subbands
+from mtc_metrics.subband.stsim_statistics import (
+    ACROSS_AT,
     CROSS_AT,
-    HORIZONTAL,
+    DOWN_AT,
     PER_BAND,
     STSIM2_FEATURES,
-    VERTICAL,
+    SUBBANDS,
     correlate_bands,
     describe_band,
     stsim2_similarity,
@@ -41,7 +41,7 @@ def _window_features(pixels: np.ndarray, cut: Callable[[np.ndarray], np.ndarray]
     plane = grey(pixels)
     rows, columns, height, width = cut(plane).shape
     features = np.empty((rows * columns, STSIM2_FEATURES), np.float32)
-    magnitudes = np.empty((len(features), BANDS, height * width), np.float32)
+    magnitudes = np.empty((len(features), SUBBANDS, height * width), np.float32)
     for index, band in enumerate(subbands(plane)):
         real, imaginary = (cut(part).reshape(len(features), -1) for part in (band.real, band.imag))
         for window, vector in enumerate(features):
@@ -69,7 +69,9 @@ def _similarities(rows: np.ndarray, columns: np.ndarray, cross_terms: bool) -> n
         for row in range(rows.shape[1]):
             for column in range(columns.shape[1]):
                 x, y = rows[group, row], columns[group, column]
-                result[group, row, column] = stsim2_similarity(x, y) if cross_terms else summed_band_terms(x, y) / BANDS
+                result[group, row, column] = (
+                    stsim2_similarity(x, y) if cross_terms else summed_band_terms(x, y) / SUBBANDS
+                )
     return result
 
 
@@ -86,8 +88,8 @@ def local_scores(a: np.ndarray, b: np.ndarray, cross_terms: bool = True) -> np.n
 def squared_deviations(database: np.ndarray) -> np.ndarray:
     """Each statistic's summed squared deviation from its mean. The two parts of a complex one share their sum."""
     squares = database.var(axis=0, dtype=np.float64) * len(database)
-    bands = squares[:CROSS_AT].reshape(BANDS, PER_BAND)
-    for at in (HORIZONTAL, VERTICAL):
+    bands = squares[:CROSS_AT].reshape(SUBBANDS, PER_BAND)
+    for at in (ACROSS_AT, DOWN_AT):
         bands[:, at : at + 2] = bands[:, at : at + 2].sum(axis=1, keepdims=True)
     return squares
 

@@ -11,7 +11,7 @@ import numpy as np
 from mtc_metrics.measure import Pairwise, Vectorised
 from mtc_metrics.pictures import PEAK, grey, grey_levels
 
-LEVELS = PEAK + 1
+GREY_LEVELS = PEAK + 1
 
 
 def _samples(pixels: np.ndarray) -> np.ndarray:
@@ -54,7 +54,7 @@ def _entropy(symbols: np.ndarray) -> float:
 
 
 def _mutual_information(a: np.ndarray, b: np.ndarray) -> float:
-    return max(_entropy(a) + _entropy(b) - _entropy(a.astype(np.intp) * LEVELS + b), 0.0)
+    return max(_entropy(a) + _entropy(b) - _entropy(a.astype(np.intp) * GREY_LEVELS + b), 0.0)
 
 
 MEASURES = {

@@ -9,19 +9,19 @@ from functools import partial
 
 import numpy as np
 
-from mtc_metrics.distributions import contrast_similarities, divergences, write_histogram
-from mtc_metrics.lbp import lbp_histogram
-from mtc_metrics.lri_operator import directional_indices, usual_threshold
+from mtc_metrics.local_pattern.distributions import contrast_similarities, divergences, write_histogram
+from mtc_metrics.local_pattern.lbp import lbp_histogram
+from mtc_metrics.local_pattern.lri_operator import directional_indices, usual_threshold
+from mtc_metrics.local_pattern.neighbours import LBP_BINS, LRI_BINS, SIZE_LIMIT
+from mtc_metrics.local_pattern.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
+from mtc_metrics.local_pattern.root_filters import ROOT_ORIENTATIONS, root_responses, standardised
 from mtc_metrics.measure import Vectorised
-from mtc_metrics.neighbours import LBP_BINS, LRI_BINS, SIZE_LIMIT
-from mtc_metrics.padding import COLUMN_STEPS, DIRECTIONS, ROW_STEPS
 from mtc_metrics.pictures import grey, grey_levels
-from mtc_metrics.root_filters import ORIENTATIONS, root_responses, standardised
 
-STABILISER = 1e-4  # a hundredth of the picture's standard deviation, squared
-LRI_EXPONENT = 0.7
-LBP_EXPONENT = 0.4
-SCD_EXPONENT = 1.3
+RI_SCD_STABILISER = 1e-4  # a hundredth of the picture's standard deviation, squared
+RI_LRI_EXPONENT = 0.7
+RI_LBP_EXPONENT = 0.4
+RI_SCD_EXPONENT = 1.3
 
 _BINS = LRI_BINS**2
 _LBP_AT = 2 * _BINS
@@ -47,7 +47,7 @@ def _lri_features(pixels: np.ndarray) -> np.ndarray:
 
 def _scd_features(pixels: np.ndarray) -> np.ndarray:
     deviations = np.array([response.std(axis=(1, 2)) for response in root_responses(standardised(grey(pixels)))])
-    return -np.sort(-deviations.reshape(-1, ORIENTATIONS, 2), axis=1).ravel()
+    return -np.sort(-deviations.reshape(-1, ROOT_ORIENTATIONS, 2), axis=1).ravel()
 
 
 def _all_features(pixels: np.ndarray) -> np.ndarray:
@@ -56,12 +56,12 @@ def _all_features(pixels: np.ndarray) -> np.ndarray:
 
 def _ri_lri_plus(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     lri, lbp, scd = zip(*(np.split(side, [_LBP_AT, _SCD_AT], axis=1) for side in (rows, columns)), strict=True)
-    contrast = 1 - contrast_similarities(scd[0], scd[1], STABILISER)
-    return divergences(*lri) ** LRI_EXPONENT * divergences(*lbp) ** LBP_EXPONENT * contrast**SCD_EXPONENT
+    contrast = 1 - contrast_similarities(scd[0], scd[1], RI_SCD_STABILISER)
+    return divergences(*lri) ** RI_LRI_EXPONENT * divergences(*lbp) ** RI_LBP_EXPONENT * contrast**RI_SCD_EXPONENT
 
 
 MEASURES = {
     "ri-lri": Vectorised(_lri_features, divergences),
-    "ri-scd": Vectorised(_scd_features, partial(contrast_similarities, stabiliser=STABILISER)),
+    "ri-scd": Vectorised(_scd_features, partial(contrast_similarities, stabiliser=RI_SCD_STABILISER)),
     "ri-lri+": Vectorised(_all_features, _ri_lri_plus),
 }

@@ -1,4 +1,8 @@
-"""STSIM2's statistics of a set of subbands, and their comparison (thesis 2.1.5 and 2.1.6)."""
+"""STSIM2's statistics of a set of subbands, and their comparison (thesis 2.1.5 and 2.1.6).
+
+Whole pictures (`stsim.py`), the codec's blocks (`stsim_super_blocks.py`) and the HEVC encoder's (`stsim_batches.py`)
+each reach their subbands in their own way. They all end here.
+"""
 
 import math
 from itertools import combinations
@@ -6,39 +10,39 @@ from itertools import combinations
 import numpy as np
 
 from mtc_jit import helper, kernel, summing_helper
-from mtc_metrics.pyramid_filters import ORIENTATIONS, SCALES
+from mtc_metrics.pixel.ssim import MEAN_STABILISER
+from mtc_metrics.subband.pyramid_filters import ORIENTATIONS, SCALES
 
-BANDS = SCALES * ORIENTATIONS + 2
+SUBBANDS = SCALES * ORIENTATIONS + 2
 # Subbands whose magnitudes are correlated: any two of one scale, and one orientation at adjacent scales.
 PAIRS = np.array(
     [
         (first, second)
-        for first, second in combinations(range(1, BANDS - 1), 2)
+        for first, second in combinations(range(1, SUBBANDS - 1), 2)
         if (first - 1) // ORIENTATIONS == (second - 1) // ORIENTATIONS or second - first == ORIENTATIONS
     ]
 )
 
 # The vector holds these six numbers for each subband, then the cross-correlations. The mean is of the magnitudes.
-MEAN, DEVIATION, HORIZONTAL, VERTICAL = 0, 1, 2, 4  # a correlation is complex: real part, imaginary part
+MEAN, DEVIATION, ACROSS_AT, DOWN_AT = 0, 1, 2, 4  # a correlation is complex: real part, imaginary part
 PER_BAND = 6
-CROSS_AT = BANDS * PER_BAND
+CROSS_AT = SUBBANDS * PER_BAND
 STSIM2_FEATURES = CROSS_AT + len(PAIRS)
 
-MEAN_STABILISER = (0.01 * 255) ** 2  # SSIM's
-VARIANCE_STABILISER = 1.0  # one grey level, squared
+BAND_VARIANCE_STABILISER = 1.0  # one grey level, squared
 CORRELATION_STABILISER = 1e-3  # only against a singularity: below the energy that rounding leaves in a subband
 
-_CHUNK = 4096  # terms summed in float32 before the sum moves to float64
+_FLOAT32_TERMS = 4096  # terms summed in float32 before the sum moves to float64
 
 
 @summing_helper
 def _dot(a: np.ndarray, b: np.ndarray) -> float:
     """Over the length of `b`."""
     result = 0.0
-    for first in range(0, len(b), _CHUNK):
+    for first in range(0, len(b), _FLOAT32_TERMS):
         left, right = a[first:], b[first:]
         part = np.float32(0)
-        for index in range(min(_CHUNK, len(right))):
+        for index in range(min(_FLOAT32_TERMS, len(right))):
             part += left[index] * right[index]
         result += float(part)
     return result
@@ -71,11 +75,11 @@ def describe_band(
     _remove_mean(imaginary)
     variance = (_dot(real, real) + _dot(imaginary, imaginary)) / count
     statistics[DEVIATION] = math.sqrt(variance)
-    for at, lag in ((HORIZONTAL, 1), (VERTICAL, width)):
+    for at, lag in ((ACROSS_AT, 1), (DOWN_AT, width)):
         # Each coefficient times the conjugate of the one `lag` further on.
         in_phase = _dot(real, real[lag:]) + _dot(imaginary, imaginary[lag:])
         quadrature = _dot(imaginary, real[lag:]) - _dot(real, imaginary[lag:])
-        if at == HORIZONTAL:
+        if at == ACROSS_AT:
             for start in range(width, count, width):  # a row's last coefficient is no neighbour of the next's first
                 in_phase -= real[start - 1] * real[start] + imaginary[start - 1] * imaginary[start]
                 quadrature -= imaginary[start - 1] * real[start] - real[start - 1] * imaginary[start]
@@ -84,18 +88,24 @@ def describe_band(
         statistics[at + 1] = quadrature / count / (variance + CORRELATION_STABILISER)
 
 
+@helper
+def cross_correlation(covariance: float, one_variance: float, other_variance: float, count: int) -> float:
+    """From sums over `count` coefficients."""
+    stabiliser = CORRELATION_STABILISER * count
+    return (covariance + stabiliser) / (math.sqrt(one_variance * other_variance) + stabiliser)
+
+
 @kernel
 def correlate_bands(magnitudes: np.ndarray, features: np.ndarray) -> None:
     """Complete `features` with the cross-correlations of the magnitudes that `describe_band` left, a subband a row."""
     count = magnitudes.shape[1]
-    variances = np.empty(BANDS, np.float64)
-    for band in range(1, BANDS - 1):
+    variances = np.empty(SUBBANDS, np.float64)
+    for band in range(1, SUBBANDS - 1):
         variances[band] = _dot(magnitudes[band], magnitudes[band]) / count
     for pair in range(len(PAIRS)):
         first, second = PAIRS[pair, 0], PAIRS[pair, 1]
         covariance = _dot(magnitudes[first], magnitudes[second]) / count
-        spread = math.sqrt(variances[first] * variances[second])
-        features[CROSS_AT + pair] = (covariance + CORRELATION_STABILISER) / (spread + CORRELATION_STABILISER)
+        features[CROSS_AT + pair] = cross_correlation(covariance, variances[first], variances[second], 1)
 
 
 @helper
@@ -115,8 +125,8 @@ def summed_band_terms(x: np.ndarray, y: np.ndarray) -> float:
     summed = 0.0
     for at in range(0, CROSS_AT, PER_BAND):
         luminance = _ratio(x[at + MEAN], y[at + MEAN], MEAN_STABILISER)
-        contrast = _ratio(x[at + DEVIATION], y[at + DEVIATION], VARIANCE_STABILISER)
-        texture = _correlation_term(x, y, at + HORIZONTAL) * _correlation_term(x, y, at + VERTICAL)
+        contrast = _ratio(x[at + DEVIATION], y[at + DEVIATION], BAND_VARIANCE_STABILISER)
+        texture = _correlation_term(x, y, at + ACROSS_AT) * _correlation_term(x, y, at + DOWN_AT)
         summed += math.sqrt(math.sqrt(max(luminance * contrast * texture, 0.0)))
     return summed
 
@@ -127,4 +137,4 @@ def stsim2_similarity(target: np.ndarray, candidate: np.ndarray) -> float:
     summed = summed_band_terms(target, candidate)
     for at in range(CROSS_AT, STSIM2_FEATURES):
         summed += 1 - 0.5 * abs(target[at] - candidate[at])
-    return summed / (BANDS + len(PAIRS))
+    return summed / (SUBBANDS + len(PAIRS))

@@ -10,7 +10,14 @@ import numpy as np
 
 from mtc_jit import helper
 from mtc_jit.vectors import INT16_LANES, int16s, int32s, load, pair_products, store, total
-from mtc_metrics.padding import BELOW_ANY_DIFFERENCE, COLUMN_STEPS, DIRECTIONS, MARGIN_LEVEL, ROW_STEPS, Layout
+from mtc_metrics.local_pattern.padding import (
+    BELOW_ANY_DIFFERENCE,
+    COLUMN_STEPS,
+    DIRECTIONS,
+    MARGIN_LEVEL,
+    ROW_STEPS,
+    Layout,
+)
 
 SIZE_LIMIT = 4  # the papers' K, for which `count_runs` is unrolled
 LRI_BINS = 2 * SIZE_LIMIT + 1

@@ -8,14 +8,14 @@ divided by that from black to white, and cut off at 1. The windows are those of 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from mtc_metrics.clustering import CLASSES, cielab, segment
+from mtc_metrics.colour.clustering import CLASSES, cielab, segment
 from mtc_metrics.measure import Pairwise
-from mtc_metrics.stsim import local_features, local_scores
+from mtc_metrics.subband.stsim import local_features, local_scores
 from mtc_metrics.windows import texture_windows
 
 UNITS = 20
 BLACK_TO_WHITE = 100
-TEXTURE_WEIGHT = 0.6
+STSIM2_WEIGHT = 0.6
 
 
 def _colour_units(pixels: np.ndarray) -> np.ndarray:
@@ -41,7 +41,7 @@ def _occd_map(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def _combined_map(a: tuple[np.ndarray, np.ndarray], b: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    return TEXTURE_WEIGHT * local_scores(a[0], b[0]) + (1 - TEXTURE_WEIGHT) * (1 - _occd_map(a[1], b[1]))
+    return STSIM2_WEIGHT * local_scores(a[0], b[0]) + (1 - STSIM2_WEIGHT) * (1 - _occd_map(a[1], b[1]))
 
 
 MEASURES = {

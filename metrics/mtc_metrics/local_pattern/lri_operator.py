@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from mtc_jit import kernel
 from mtc_jit.vectors import INT16_LANES, int16s, load, store
 from mtc_metrics.errors import MetricError, check_whole
-from mtc_metrics.lri_plus_kernels import THRESHOLD_PER_DEVIATION
-from mtc_metrics.neighbours import SIZE_LIMIT
-from mtc_metrics.padding import BELOW_ANY_DIFFERENCE, COLUMN_STEPS, DIRECTIONS, ROW_STEPS, lay_out, pad
+from mtc_metrics.local_pattern.lri_plus_kernels import THRESHOLD_PER_DEVIATION
+from mtc_metrics.local_pattern.neighbours import SIZE_LIMIT
+from mtc_metrics.local_pattern.padding import BELOW_ANY_DIFFERENCE, COLUMN_STEPS, DIRECTIONS, ROW_STEPS, lay_out, pad
 from mtc_metrics.pictures import PEAK, checked, grey_levels
 
-EDGE_SHARE = 0.3  # the thesis's P
+ADAPTIVE_EDGE_SHARE = 0.3  # the thesis's P
 LARGEST_SIZE_LIMIT = 127
 
 
@@ -24,7 +24,7 @@ def usual_threshold(pixels: np.ndarray) -> int:
     return max(math.ceil(THRESHOLD_PER_DEVIATION * pixels.std()), 1)
 
 
-def adaptive_threshold(pixels: np.ndarray, share: float = EDGE_SHARE) -> int:
+def adaptive_threshold(pixels: np.ndarray, share: float = ADAPTIVE_EDGE_SHARE) -> int:
     """Thesis 6.2: the least difference that at most `share` of adjacent pairs exceed, with diagonals; at least 1."""
     pairs = (
         (pixels[:, 1:], pixels[:, :-1]),

@@ -8,8 +8,8 @@ from scipy import fft
 
 from mtc_metrics.errors import check_whole
 from mtc_metrics.pictures import checked, grey
-from mtc_metrics.pyramid_filters import ORIENTATIONS, SCALES, steerable_filters
-from mtc_metrics.spectra import filtered, spectrum_of
+from mtc_metrics.subband.pyramid_filters import ORIENTATIONS, SCALES, steerable_filters
+from mtc_metrics.subband.spectra import filtered, spectrum_of
 
 MOST_SCALES = 12
 MOST_ORIENTATIONS = 16

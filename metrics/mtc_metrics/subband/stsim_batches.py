@@ -1,7 +1,7 @@
 """STSIM as a distortion (Naser et al. 2015, 2.1 and 2.3.1).
 
-The paper's STSIM correlates subbands, so it is `mtc_metrics`' "stsim2", with the block as its one window. The
-statistics are gathered here for eight blocks at once, in that package's layout, and it compares them.
+The paper's STSIM correlates subbands, so it is `stsim2`, with the block as its one window. Only the sums are this
+module's own: it gathers them for a batch of eight blocks at once.
 """
 
 import math
@@ -11,32 +11,35 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mtc_jit import helper, kernel
+from mtc_jit.vectors import FLOAT32_LANES as LANES
 from mtc_jit.vectors import float32s, load, store
-from mtc_metrics.pyramid_filters import steerable_filters
-from mtc_metrics.stsim_kernels import (
-    BANDS,
+from mtc_metrics.subband.fft import bit_reversed, transform_batch
+from mtc_metrics.subband.pyramid_filters import steerable_filters
+from mtc_metrics.subband.stsim_statistics import (
+    ACROSS_AT,
     CORRELATION_STABILISER,
     CROSS_AT,
     DEVIATION,
-    HORIZONTAL,
+    DOWN_AT,
     MEAN,
     PAIRS,
     PER_BAND,
     STSIM2_FEATURES,
-    VERTICAL,
+    SUBBANDS,
+    cross_correlation,
     stsim2_similarity,
 )
 
-from .spectra import LANES, STAGGER, fill_batch, fill_seams, input_order, inverse_fft
-
 # Rows of sums over a block: one for each feature, then one for the energy of each subband's centred magnitudes.
 MAGNITUDES_AT = STSIM2_FEATURES
-SUM_COUNT = MAGNITUDES_AT + BANDS
+SUM_COUNT = MAGNITUDES_AT + SUBBANDS
+# Spare floats after a batch's real part. Parts a power of two apart would evict each other from the cache.
+STAGGER = 2 * LANES
 
 
 class _Plan(NamedTuple):
     gains: np.ndarray  # [band, frequency, for the block or for its seams], with the inverse transform's scale
-    order: np.ndarray
+    order: np.ndarray  # where each sample goes in a batch
     present: np.ndarray  # [band]: whether a block of this size has any of its frequencies
     present_share: float  # of STSIM2's terms
 
@@ -49,11 +52,12 @@ def _plan(side: int) -> _Plan:
     curvature = 2 * np.cos(2 * np.pi * np.arange(side) / side) - 2
     laplacian = np.add.outer(curvature, curvature).ravel()
     laplacian[0] = np.inf
-    smooth_gains = (np.arange(BANDS) == BANDS - 1)[:, None] - filters
+    smooth_gains = (np.arange(SUBBANDS) == SUBBANDS - 1)[:, None] - filters
     gains = (np.dstack([filters, smooth_gains / laplacian]) / side**2).astype(np.float32)
     present = filters.max(axis=1) > 0
     terms = present.sum() + present[PAIRS].all(axis=1).sum()
-    return _Plan(gains, input_order(side), present, float(terms / (BANDS + len(PAIRS))))
+    order = LANES * np.add.outer(side * bit_reversed(side), bit_reversed(side)).ravel()
+    return _Plan(gains, order, present, float(terms / (SUBBANDS + len(PAIRS))))
 
 
 def stsim_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
@@ -64,6 +68,39 @@ def stsim_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarra
     """
     gains, order, present, present_share = _plan(len(original))
     return _distortions(original, candidates, gains, order, present) / present_share
+
+
+@helper
+def _fill_batch(original: np.ndarray, candidates: np.ndarray, first: int, order: np.ndarray, batch: np.ndarray) -> None:
+    """Lay out eight blocks from number `first`, where the original is 0 and the candidates follow it.
+
+    Spare lanes repeat the last candidate.
+    """
+    side = len(original)
+    for at in range(batch.shape[1]):
+        batch[1, at] = 0
+    for y in range(side):
+        for lane in range(LANES):
+            number = min(first + lane, len(candidates))
+            row = candidates[number - 1, y] if number else original[y]
+            for x in range(side):
+                batch[0, np.uint64(order[np.uint64(y * side + x)] + lane)] = row[x]
+
+
+@helper
+def _fill_seams(batch: np.ndarray, side: int, seams: np.ndarray) -> None:
+    """Lay out blocks that are zero but for their borders, which hold the jump to the opposite border in `batch`.
+
+    Bit reversal leaves the first and the last row and column in their places.
+    """
+    for at in range(0, seams.size, LANES):
+        store(seams, at, float32s(0))
+    for along, across in ((LANES, side * LANES), (side * LANES, LANES)):
+        for i in range(side):
+            near, far = i * along, i * along + (side - 1) * across
+            jump = load(batch, far) - load(batch, near)
+            store(seams, near, load(seams, near) + jump)
+            store(seams, far, load(seams, far) - jump)
 
 
 @helper
@@ -107,10 +144,10 @@ def _sum_band(band: np.ndarray, side: int, mean: Any, sums: np.ndarray, at: int)
                 above_x, above_y = load(band, here - stride) - mean, load(band, here - stride + imaginary)
                 down_x, down_y = down_x + (above_x * x + above_y * y), down_y + (above_y * x - above_x * y)
     store(sums, (at + DEVIATION) * LANES, energy)
-    store(sums, (at + HORIZONTAL) * LANES, across_x)
-    store(sums, (at + HORIZONTAL + 1) * LANES, across_y)
-    store(sums, (at + VERTICAL) * LANES, down_x)
-    store(sums, (at + VERTICAL + 1) * LANES, down_y)
+    store(sums, (at + ACROSS_AT) * LANES, across_x)
+    store(sums, (at + ACROSS_AT + 1) * LANES, across_y)
+    store(sums, (at + DOWN_AT) * LANES, down_x)
+    store(sums, (at + DOWN_AT + 1) * LANES, down_y)
 
 
 @helper
@@ -129,11 +166,11 @@ def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarra
         energy = sums[at + DEVIATION, lane]
         features[at + MEAN], features[at + DEVIATION] = sums[at + MEAN, lane], math.sqrt(energy * share)
         scale = 1 / (energy + stabiliser)
-        for lag in (at + HORIZONTAL, at + VERTICAL):
+        for lag in (at + ACROSS_AT, at + DOWN_AT):
             features[lag], features[lag + 1] = (sums[lag, lane] + stabiliser) * scale, sums[lag + 1, lane] * scale
     for pair in range(len(PAIRS)):
-        spread = np.sqrt(sums[MAGNITUDES_AT + PAIRS[pair, 0], lane] * sums[MAGNITUDES_AT + PAIRS[pair, 1], lane])
-        features[CROSS_AT + pair] = (sums[CROSS_AT + pair, lane] + stabiliser) / (spread + stabiliser)
+        one, other = sums[MAGNITUDES_AT + PAIRS[pair, 0], lane], sums[MAGNITUDES_AT + PAIRS[pair, 1], lane]
+        features[CROSS_AT + pair] = cross_correlation(sums[CROSS_AT + pair, lane], one, other, count)
 
 
 @kernel
@@ -144,18 +181,18 @@ def _distortions(
     distortions = np.empty(len(candidates))
     batches = np.empty((3, 2, floats + STAGGER), np.float32)
     spectra, seams, band = batches[0], batches[1], batches[2]
-    magnitudes, sums = np.empty((BANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
+    magnitudes, sums = np.empty((SUBBANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
     features = np.empty((2, STSIM2_FEATURES), np.float32)  # the original's and a candidate's
     for first in range(0, len(candidates) + 1, LANES):
-        fill_batch(original, candidates, first, order, spectra)
-        fill_seams(spectra, side, seams)
-        inverse_fft(spectra, side)  # of real samples, this gives the spectrum's conjugate
-        inverse_fft(seams, side)
-        for index in range(BANDS):
+        _fill_batch(original, candidates, first, order, spectra)
+        _fill_seams(spectra, side, seams)
+        transform_batch(spectra, side)  # of real samples, this gives the spectrum's conjugate
+        transform_batch(seams, side)
+        for index in range(SUBBANDS):
             if present[index]:
                 _filter(spectra, seams, gains[index], order, band)
                 mean = load(band, 0)
-                inverse_fft(band, side)
+                transform_batch(band, side)
                 _sum_band(band, side, mean, sums, index * PER_BAND)
                 store(sums, (index * PER_BAND + MEAN) * LANES, _centred_magnitudes(band, magnitudes[index]))
                 _sum_products(magnitudes[index], magnitudes[index], sums, MAGNITUDES_AT + index)

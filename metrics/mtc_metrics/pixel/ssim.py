@@ -11,7 +11,7 @@ from mtc_jit.vectors import FLOAT32_LANES, float32s, load, store
 from mtc_metrics.measure import Pairwise
 from mtc_metrics.pictures import PEAK, grey
 
-WINDOW = 11
+SSIM_WINDOW = 11
 WINDOW_DEVIATION = 1.5
 MEAN_STABILISER = (0.01 * PEAK) ** 2
 VARIANCE_STABILISER = (0.03 * PEAK) ** 2
@@ -20,7 +20,7 @@ _MOMENTS = 4
 
 
 def _taps(length: int) -> np.ndarray:
-    count = min(WINDOW, length)
+    count = min(SSIM_WINDOW, length)
     taps = np.exp(-0.5 * ((np.arange(count) - (count - 1) / 2) / WINDOW_DEVIATION) ** 2)
     return (taps / taps.sum()).astype(np.float32)
 
@@ -44,7 +44,7 @@ def _fill_map(a: np.ndarray, b: np.ndarray, down: np.ndarray, across: np.ndarray
     height, width = a.shape
     stride, rows = (width + FLOAT32_LANES - 1) & -FLOAT32_LANES, len(down)
     line = _MOMENTS * stride
-    products, moments = np.zeros(line + WINDOW, np.float32), np.empty(line, np.float32)
+    products, moments = np.zeros(line + SSIM_WINDOW, np.float32), np.empty(line, np.float32)
     recent = np.empty(2 * rows * line, np.float32)  # a ring of filtered rows, held twice so that it never wraps
     peak, half = np.float32(PEAK), np.float32(0.5)
     for row in range(height):

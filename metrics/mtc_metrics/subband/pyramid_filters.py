@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mtc_metrics.spectra import filter_bank, polar_frequencies
+from mtc_metrics.subband.spectra import filter_bank, polar_frequencies
 
 SCALES = 3
 ORIENTATIONS = 4

@@ -1,0 +1,1 @@
+"""Metrics of colour composition (Pappas et al. 2010)."""
