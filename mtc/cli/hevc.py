@@ -17,11 +17,10 @@ from mtc import hevc
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
 from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
-from mtc.hevc import yuv
 from mtc.hevc.api import DEFAULT_QP
-from mtc.hevc.checks import check_qp, check_whole
-from mtc.hevc.limits import MAX_QP, MAX_SAMPLE
-from mtc.hevc.qp_map import block_side, read_offsets
+from mtc.hevc.frames import yuv
+from mtc.hevc.hooks.qp_offsets import block_side, read_offsets
+from mtc.hevc.limits import MAX_QP, MAX_SAMPLE, check_qp, check_whole
 from mtc.picture import Picture
 from mtc_bitstream.errors import MTCError
 
@@ -56,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _size(text: str) -> tuple[int, int]:
-    found = yuv.SIZE.fullmatch(text)
+    found = yuv.WIDTH_BY_HEIGHT.fullmatch(text)
     if not found:
         raise argparse.ArgumentTypeError(f"must be a width and a height, as in 352x288, not {text!r}")
     return int(found[1]), int(found[2])
@@ -118,7 +117,7 @@ def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
 
 
 def _write_recon(path: str, source: Picture | hevc.Frame, encoded: hevc.Encoded) -> tuple[str, ...]:
-    from mtc.hevc.colour import from_srgb
+    from mtc.hevc.frames.colour import from_srgb
     from mtc.pictures import write_picture
 
     if _extension(path) not in YUV_FILES:

@@ -4,27 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mtc.hevc.checks import check_qp, check_whole
-from mtc.hevc.frame import Frame, chroma_shape
-from mtc.hevc.headers import annex_b_stream
-from mtc.hevc.limits import MID_SAMPLE, MIN_TU_LOG2
-from mtc.hevc.qp_map import QpOffset, make_qp_map
+from mtc.hevc.frames.frame import Frame, chroma_shape
+from mtc.hevc.hooks.distortion import Distortion, make_hooks
+from mtc.hevc.hooks.qp_offsets import QpOffset, make_qp_map
+from mtc.hevc.limits import MID_SAMPLE, MIN_TU_LOG2, check_qp, check_whole
+from mtc.hevc.syntax.headers import annex_b_stream
 from mtc.settings import MAX_PIXELS
-from mtc_bitstream.errors import MTCError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from PIL import Image
 
-METRICS = ("ssd", "stsim", "lri", "hybrid")
 DEFAULT_QP = 32
-
-Distortion: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
-"""From an original block and a candidate, both square float64 luma in 0..255, to 0 for alike and 1 for unlike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +66,14 @@ def encode(
     """
     check_qp(qp)
     check_whole("max_pixels", max_pixels, 1)
-    for name, choice in (("metric", metric), ("rough", rough), ("full", full)):
-        known = callable(choice) or (isinstance(choice, str) and choice in METRICS)
-        if not known and (choice is not None or name == "metric"):
-            raise MTCError(f"{name} must be a function or one of {', '.join(METRICS)}, not {choice!r}")
+    hooks = make_hooks(metric, rough, full)
 
-    from mtc.hevc.colour import to_rgb
     from mtc.hevc.encoder import encode_slice
-    from mtc.hevc.hooks import make_hooks
+    from mtc.hevc.frames.colour import to_rgb
 
     frame = _frame_of(pixels, max_pixels)
     height, width = frame.planes[0].shape
     qps = make_qp_map(frame.planes[0], int(qp), qp_offsets, qp_block)
-    hooks = make_hooks(metric if rough is None else rough, metric if full is None else full)
     slice_data, search = encode_slice(frame.planes, qps, hooks, progress)
 
     planes = _output_planes(search.decoded, height, width)
@@ -101,7 +91,7 @@ def encode(
 def _frame_of(pixels: np.ndarray | Image.Image | Frame, max_pixels: int) -> Frame:
     from PIL import Image
 
-    from mtc.hevc.colour import to_frame
+    from mtc.hevc.frames.colour import to_frame
     from mtc.pictures import flatten, from_array, from_image, to_srgb
     from mtc.pictures.arrays import check_size
 

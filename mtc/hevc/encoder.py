@@ -5,15 +5,15 @@ from itertools import product
 
 import numpy as np
 
-from mtc.hevc.cabac import ArithmeticCoder
-from mtc.hevc.contexts import bin_prices
-from mtc.hevc.headers import coded_length
-from mtc.hevc.hooks import Hooks
+from mtc.hevc.decisions.search import Search
+from mtc.hevc.hooks.distortion import Hooks
 from mtc.hevc.limits import CTU_SIZE
-from mtc.hevc.qp_deltas import QpDeltas
-from mtc.hevc.qp_map import QpMap
-from mtc.hevc.search import Search
-from mtc.hevc.syntax import tree_unit_bins
+from mtc.hevc.syntax.cabac import ArithmeticCoder
+from mtc.hevc.syntax.coding_tree import tree_unit_bins
+from mtc.hevc.syntax.contexts import bin_prices
+from mtc.hevc.syntax.headers import coded_length
+from mtc.hevc.syntax.qp_deltas import QpDeltas
+from mtc.hevc.syntax.qp_map import QpMap
 
 
 def encode_slice(

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from mtc import MTCError, hevc
-from mtc.hevc.hooks import make_hooks
+from mtc.hevc.hooks.distortion import make_hooks
 from mtc_metrics import score
 from tools import ROOT
 
@@ -16,7 +16,7 @@ def mse(original, candidate):
 
 
 def test_the_scales_are_those_of_section_3_2():
-    hooks = make_hooks(lambda a, b: 0.5, lambda a, b: 0.25)
+    hooks = make_hooks("ssd", lambda a, b: 0.5, lambda a, b: 0.25)
     block = np.zeros((8, 8), np.uint8)
     assert hooks.rough[3](block, block[None]) == [0.5 * 255 * 8 * 8]
     assert hooks.full[3](block, block[None]) == [0.25 * 255 * 255 * 8 * 8]
@@ -67,7 +67,7 @@ def test_hybrid_is_ssd_up_to_16_and_stsim_above(gravel):
     strip = gravel[:24, :96]  # too low for any larger block
     assert hevc.encode(strip, metric="hybrid").data == hevc.encode(strip).data
     block, other = gravel[:32, :32].copy(), gravel[None, 32:64, :32].copy()
-    for hybrid, stsim in zip(make_hooks("hybrid", "hybrid")[:2], make_hooks("stsim", "stsim")[:2], strict=True):
+    for hybrid, stsim in zip(*(make_hooks(metric)[:2] for metric in ("hybrid", "stsim")), strict=True):
         assert hybrid[5](block, other) == stsim[5](block, other)
 
 

@@ -5,10 +5,10 @@ import pytest
 from scipy.linalg import hadamard
 
 import mtc_metrics
-from mtc.hevc.contexts import CBF_LUMA, bin_prices, initial_states
-from mtc.hevc.mode_choice import lagrangian
-from mtc.hevc.residual import MAX_BINS, residual_bins
-from mtc.hevc.trial import Plane
+from mtc.hevc.coding.trial import Plane
+from mtc.hevc.decisions.mode_choice import lagrangian
+from mtc.hevc.syntax.contexts import CBF_LUMA, bin_prices, initial_states
+from mtc.hevc.syntax.residual import MAX_BINS, residual_bins
 from mtc_metrics.blocks import lri_distortions, satd, ssd, stsim_distortions
 
 SIDES = (4, 8, 16, 32, 64)

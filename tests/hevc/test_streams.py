@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import mtc_metrics
 from mtc import hevc
-from mtc.hevc.headers import lowest_level, nal_unit
+from mtc.hevc.syntax.headers import lowest_level, nal_unit
 from tools.hevc_reference import bd_rate, decode_frame, decode_planes, x265
 
 

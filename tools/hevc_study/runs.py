@@ -9,9 +9,9 @@ from scipy import ndimage
 
 import mtc_metrics
 from mtc import MTCError, hevc
+from mtc.hevc.coding.predict import ANGLES
 from mtc.hevc.limits import CTU_LOG2, MIN_TU_LOG2
-from mtc.hevc.modes import DC, DIAGONAL
-from mtc.hevc.predict import ANGLES
+from mtc.hevc.syntax.modes import DC, DIAGONAL
 from tools.hevc_reference import decode_planes, x265
 
 X265 = "x265"

@@ -6,13 +6,13 @@ from itertools import compress
 
 import numpy as np
 
-from mtc.hevc import contexts
-from mtc.hevc.contexts import BYPASS
 from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
-from mtc.hevc.modes import CHROMA_AS_LUMA, CHROMA_INDEX_BITS, REMAINING_MODE_BITS, chroma_modes
-from mtc.hevc.qp_deltas import QpDeltas
-from mtc.hevc.residual import MAX_BINS, residual_bins
-from mtc.hevc.tree import Luma, Unit, Units, quarters
+from mtc.hevc.syntax import contexts
+from mtc.hevc.syntax.contexts import BYPASS
+from mtc.hevc.syntax.modes import CHROMA_AS_LUMA, CHROMA_INDEX_BITS, REMAINING_MODE_BITS, chroma_modes
+from mtc.hevc.syntax.qp_deltas import QpDeltas
+from mtc.hevc.syntax.residual import MAX_BINS, residual_bins
+from mtc.hevc.syntax.units import Luma, Unit, Units, quarters
 
 PROBABLE_INDEX_BINS = ((BYPASS,), (BYPASS + 1, BYPASS), (BYPASS + 1, BYPASS + 1))
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.hevc import contexts
-from mtc.hevc.hooks import Hooks
+from mtc.hevc.decisions.mode_choice import ModeChooser
+from mtc.hevc.hooks.distortion import Hooks
 from mtc.hevc.limits import CTU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
-from mtc.hevc.mode_choice import ModeChooser
-from mtc.hevc.modes import probable_modes
-from mtc.hevc.qp_map import QpMap
-from mtc.hevc.tree import Luma, Unit, Units, quarters
+from mtc.hevc.syntax import contexts
+from mtc.hevc.syntax.modes import probable_modes
+from mtc.hevc.syntax.qp_map import QpMap
+from mtc.hevc.syntax.units import Luma, Unit, Units, quarters
 
 
 class _Outcome(NamedTuple):

@@ -2,9 +2,12 @@
 
 import re
 
-from mtc.hevc.frame import SITINGS, Frame
+from bitarray import bitarray
+from bitarray.util import int2ba
+
+from mtc.hevc.frames.frame import SITINGS, Frame
 from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_CU_SIZE, MIN_TU_LOG2
-from mtc.hevc.qp_map import QpMap
+from mtc.hevc.syntax.qp_map import QpMap
 
 START_CODE = b"\0\0\0\1"
 NAL_IDR, NAL_VPS, NAL_SPS, NAL_PPS = 20, 32, 33, 34
@@ -14,7 +17,7 @@ I_SLICE = 2
 BASE_QP = 26
 
 # general_level_idc, the most luma samples in a picture and the most bytes in the Main tier's coded picture buffer.
-LEVELS = (
+LEVEL_LIMITS = (
     (30, 36_864, 43_750),
     (60, 122_880, 187_500),
     (63, 245_760, 375_000),
@@ -40,10 +43,10 @@ class _Fields:
     """A header's fields, most significant bit first."""
 
     def __init__(self) -> None:
-        self._bits = ""
+        self._bits = bitarray()
 
     def fixed(self, value: int, width: int = 1) -> None:
-        self._bits += format(value, f"0{width}b")
+        self._bits += int2ba(int(value), width)
 
     def zeros(self, count: int) -> None:
         self.fixed(0, count)
@@ -58,9 +61,8 @@ class _Fields:
 
     def finish(self) -> bytes:
         """The fields, a one bit, and zeros to the end of the byte."""
-        bits = self._bits + "1"
-        bits += "0" * (-len(bits) % 8)
-        return int(bits, 2).to_bytes(len(bits) // 8, "big")
+        self.fixed(1)
+        return self._bits.tobytes()
 
 
 def coded_length(length: int) -> int:
@@ -87,7 +89,7 @@ def nal_unit(kind: int, payload: bytes) -> bytes:
 
 def lowest_level(width: int, height: int, byte_count: int) -> int:
     """The first level whose picture size, longest side and buffer hold this picture."""
-    for level, samples, buffer_bytes in LEVELS:
+    for level, samples, buffer_bytes in LEVEL_LIMITS:
         if width * height <= samples and max(width, height) ** 2 <= 8 * samples and byte_count <= buffer_bytes:
             return level
     return UNLIMITED_LEVEL

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from mtc.hevc.coding.workspace import Workspace
 from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
-from mtc.hevc.scans import SIZES
-from mtc.hevc.workspace import Workspace
+from mtc.hevc.syntax.scans import TU_SIZES
 from mtc_jit import helper
 
 MAX_COEFFICIENT = 2**15 - 1
 INVERSE_SHIFTS = (7, 12)
-DST = SIZES  # its place in `BASES`, after the DCTs
+DST = TU_SIZES  # its place in `BASES`, after the DCTs
 
 # fmt: off
 # The standard's 64 sqrt(2) cos(k pi / 64). Only the constant basis function uses k = 0.
@@ -22,8 +22,8 @@ _SINE_BASIS = ((29, 55, 74, 84), (74, 74, 0, -74), (84, -29, -74, 55), (55, -84,
 def _bases() -> np.ndarray:
     half_turn = np.concatenate([_COSINES, -_COSINES[-2:0:-1]])
     turn = np.concatenate([half_turn, -half_turn])
-    bases = np.zeros((SIZES + 1, MAX_TU_SIZE, MAX_TU_SIZE), np.int32)
-    for size in range(SIZES):
+    bases = np.zeros((TU_SIZES + 1, MAX_TU_SIZE, MAX_TU_SIZE), np.int32)
+    for size in range(TU_SIZES):
         n = 1 << (size + MIN_TU_LOG2)
         frequency, place = np.indices((n, n))
         bases[size, :n, :n] = turn[(2 * place + 1) * frequency * (MAX_TU_SIZE // n) % len(turn)]

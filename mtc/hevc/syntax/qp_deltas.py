@@ -1,12 +1,13 @@
 """How changes of QP are predicted and written (H.265 8.6.1 and 9.3.3.10)."""
 
 import numpy as np
+from bitarray.util import int2ba, ones
 
-from mtc.hevc import contexts
-from mtc.hevc.contexts import BYPASS
 from mtc.hevc.limits import CTU_SIZE, MAX_QP, MIN_CU_LOG2
-from mtc.hevc.qp_map import QpMap
-from mtc.hevc.tree import Unit
+from mtc.hevc.syntax import contexts
+from mtc.hevc.syntax.contexts import BYPASS
+from mtc.hevc.syntax.qp_map import QpMap
+from mtc.hevc.syntax.units import Unit
 
 QP_COUNT = MAX_QP + 1
 LONGEST_PREFIX = 5
@@ -20,8 +21,8 @@ def delta_bins(delta: int) -> list[int]:
         for place in range(min(size + 1, LONGEST_PREFIX))
     ]
     if size >= LONGEST_PREFIX:
-        digits = f"{size - LONGEST_PREFIX + 1:b}"[1:]
-        bins += [BYPASS + int(bit) for bit in f"{'1' * len(digits)}0{digits}"]
+        digits = int2ba(size - LONGEST_PREFIX + 1)[1:]
+        bins += [BYPASS + bit for bit in (*ones(len(digits)), 0, *digits)]
     return [*bins, BYPASS + (delta < 0)] if delta else bins
 
 

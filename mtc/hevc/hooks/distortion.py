@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
 from mtc_bitstream.errors import MTCError
-from mtc_metrics.blocks import satd, ssd
 
-if TYPE_CHECKING:
-    from mtc.hevc.api import Distortion
+Distortion: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
+"""From an original block and a candidate, both square float64 luma in 0..255, to 0 for alike and 1 for unlike."""
 
 # From a uint8 block and a stack of candidates for it, to one float for each candidate.
 Measure: TypeAlias = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
+# Each texture metric's `Measure`, from 0 to 1, by its name in `mtc_metrics.blocks`.
+TEXTURE_MEASURES = {"stsim": "stsim_distortions", "lri": "lri_distortions", "hybrid": "stsim_distortions"}
+METRICS = ("ssd", *TEXTURE_MEASURES)
 HYBRID_PIXEL_LOG2 = 4  # `hybrid` measures blocks up to 16x16 by their pixels
 
 
@@ -30,16 +32,25 @@ class Hooks(NamedTuple):
     judged_whole: range  # the sizes whose quarters are put together and measured as one block, to decide a split
 
 
-def make_hooks(rough: str | Distortion, full: str | Distortion) -> Hooks:
+def make_hooks(
+    metric: str | Distortion, rough: str | Distortion | None = None, full: str | Distortion | None = None
+) -> Hooks:
+    """`metric` goes in whichever hook is None."""
+    rough, full = metric if rough is None else rough, metric if full is None else full
+    for name, choice in (("metric", metric), ("rough", rough), ("full", full)):
+        if not (callable(choice) or (isinstance(choice, str) and choice in METRICS)):
+            raise MTCError(f"{name} must be a function or one of {', '.join(METRICS)}, not {choice!r}")
     judged_whole = range(HYBRID_PIXEL_LOG2 + 1, CTU_LOG2 + 1) if full == "hybrid" else range(0)
-    return Hooks(_by_size(rough, satd, MAX_SAMPLE), _by_size(full, ssd, MAX_SAMPLE**2), judged_whole)
+    return Hooks(
+        _by_size(rough, _kernel("satd"), MAX_SAMPLE), _by_size(full, _kernel("ssd"), MAX_SAMPLE**2), judged_whole
+    )
 
 
 def _by_size(choice: str | Distortion, usual: Measure, peak: int) -> dict[int, Measure]:
     sizes = range(MIN_TU_LOG2, CTU_LOG2 + 1)
     if choice == "ssd":
         return dict.fromkeys(sizes, usual)
-    unit_measure = _one_by_one(choice) if callable(choice) else _texture_measure(choice)
+    unit_measure = _one_by_one(choice) if callable(choice) else _kernel(TEXTURE_MEASURES[choice])
 
     def scaled(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         return unit_measure(original, candidates) * (peak * original.size)
@@ -47,14 +58,10 @@ def _by_size(choice: str | Distortion, usual: Measure, peak: int) -> dict[int, M
     return {log2: usual if choice == "hybrid" and log2 <= HYBRID_PIXEL_LOG2 else scaled for log2 in sizes}
 
 
-def _texture_measure(name: str) -> Measure:
-    if name == "lri":
-        from mtc_metrics.blocks import lri_distortions
+def _kernel(name: str) -> Measure:
+    from mtc_metrics import blocks  # which loads Numba
 
-        return lri_distortions
-    from mtc_metrics.blocks import stsim_distortions
-
-    return stsim_distortions
+    return getattr(blocks, name)
 
 
 def _one_by_one(function: Distortion) -> Measure:

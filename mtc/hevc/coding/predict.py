@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mtc.hevc.coding.workspace import Workspace
 from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MAX_TU_LOG2, MID_SAMPLE
-from mtc.hevc.modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL
-from mtc.hevc.workspace import Workspace
+from mtc.hevc.syntax.modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL
 from mtc_jit import helper, kernel
 
 _SLOPES = [32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26]

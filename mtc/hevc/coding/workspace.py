@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mtc.hevc.contexts import PRICED_BINS
 from mtc.hevc.limits import CTU_SIZE, MAX_TU_SIZE
-from mtc.hevc.scans import GROUP, SIZES
+from mtc.hevc.syntax.contexts import PRICED_BINS
+from mtc.hevc.syntax.scans import GROUP, TU_SIZES
 
 Workspace: TypeAlias = Any  # a record of `_LAYOUT`
 
@@ -22,7 +22,7 @@ _LAYOUT = np.dtype(
         ("qp", np.int64),
         ("lagrangian", np.float64),  # the squared error that one bit is worth
         ("prices", np.float64, PRICED_BINS),
-        ("last_prices", np.float64, (2, SIZES, MAX_TU_SIZE)),  # [axis, size, coordinate of the last level]
+        ("last_prices", np.float64, (2, TU_SIZES, MAX_TU_SIZE)),  # [axis, size, coordinate of the last level]
         ("border", np.int32, (2, 4 * CTU_SIZE + 1)),  # as it is and smoothed, from bottom left round to top right
         ("line", np.int32, 3 * CTU_SIZE + 2),
         ("block", np.int32, _BLOCK),  # the residual or its coefficients

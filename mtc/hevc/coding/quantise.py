@@ -6,9 +6,11 @@ error that it removes, at the going rate, less the price of its bins.
 
 import numpy as np
 
-from mtc.hevc.contexts import STEP
+from mtc.hevc.coding.transform import MAX_COEFFICIENT
+from mtc.hevc.coding.workspace import Workspace
 from mtc.hevc.limits import MIN_TU_LOG2
-from mtc.hevc.residual import (
+from mtc.hevc.syntax.contexts import STEP
+from mtc.hevc.syntax.residual import (
     FLAGGED_LEVELS,
     LAST_CONTEXTS,
     LAST_PREFIX,
@@ -19,9 +21,7 @@ from mtc.hevc.residual import (
     next_rice,
     remainder_code,
 )
-from mtc.hevc.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings
-from mtc.hevc.transform import MAX_COEFFICIENT
-from mtc.hevc.workspace import Workspace
+from mtc.hevc.syntax.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, TU_SIZES, group_surroundings
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i64
 
@@ -39,7 +39,7 @@ def price_last_places(workspace: np.ndarray) -> None:
     """Derive `work.last_prices` from `work.prices`."""
     work = workspace[0]
     for axis in range(2):
-        for size in range(SIZES):
+        for size in range(TU_SIZES):
             for at in range(1 << (size + MIN_TU_LOG2)):
                 bits = np.float64(LAST_SUFFIX_BITS[at])
                 for i in range(min(LAST_PREFIX[at] + 1, longest_last_prefix(size))):

@@ -11,14 +11,14 @@ from typing import BinaryIO
 import numpy as np
 
 from mtc.files import PathLike, naming
-from mtc.hevc.checks import check_whole
-from mtc.hevc.frame import MAX_ASPECT_TERM, Frame, Siting, chroma_shape
+from mtc.hevc.frames.frame import MAX_ASPECT_TERM, Frame, Siting, chroma_shape
+from mtc.hevc.limits import check_whole
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
 Y4M, RAW = ".y4m", ".yuv"
-SIGNATURE = b"YUV4MPEG2"
-MARKER = b"FRAME"
+Y4M_SIGNATURE = b"YUV4MPEG2"
+FRAME_MARKER = b"FRAME"
 LONGEST_LINE = 4096
 MONO = "mono"
 # FFmpeg's reading of each colour space. A file that names none is 420jpeg.
@@ -30,7 +30,7 @@ SITING_OF: dict[str, Siting] = {
     MONO: "centre",
 }
 CONVERT = "only 8-bit planar 4:2:0 is coded; FFmpeg converts to it with -pix_fmt yuv420p"
-SIZE = re.compile(r"(\d+)x(\d+)", re.IGNORECASE)
+WIDTH_BY_HEIGHT = re.compile(r"(\d+)x(\d+)", re.IGNORECASE)
 # A raw file says what it holds only in its name. A bare 444 may be a serial number, unless it follows the size.
 OTHER_FORMAT_IN_NAME = re.compile(
     r"(yuvj?4(?:00|22|44)|1[026][-_]?bit|p1[026]le|nv12|nv21)|\dx\d.*[_.p](422|444)(?!\d)", re.IGNORECASE
@@ -61,17 +61,17 @@ class Source:
 
     def __init__(self, file: BinaryIO, name: str, max_pixels: int) -> None:
         self._file, self._name, self._max_pixels = file, os.path.basename(name), max_pixels
-        self.start = file.read(len(SIGNATURE))
+        self.start = file.read(len(Y4M_SIGNATURE))
 
     @property
     def is_yuv(self) -> bool:
-        return self.start == SIGNATURE or self._name.lower().endswith((Y4M, RAW))
+        return self.start == Y4M_SIGNATURE or self._name.lower().endswith((Y4M, RAW))
 
     def frame(self, index: int, size: tuple[int, int] | None) -> Frame:
-        if self.start == SIGNATURE:
+        if self.start == Y4M_SIGNATURE:
             return self._y4m_frame(index, size)
         if self._name.lower().endswith(Y4M):
-            raise MTCError(f"a Y4M file starts with {SIGNATURE.decode()}, and this one does not")
+            raise MTCError(f"a Y4M file starts with {Y4M_SIGNATURE.decode()}, and this one does not")
         return self._raw_frame(index, size or self._size_in_name())
 
     def _y4m_frame(self, index: int, size: tuple[int, int] | None) -> Frame:
@@ -91,7 +91,7 @@ class Source:
             marker = self._file.readline(LONGEST_LINE)
             if not marker:
                 raise _no_such_frame(index, count)
-            if not marker.startswith(MARKER):
+            if not marker.startswith(FRAME_MARKER):
                 raise MTCError(f"the Y4M file is damaged where frame {count} should start")
             data = self._file.read(_length(shapes))
             if len(data) < _length(shapes):
@@ -124,7 +124,7 @@ class Source:
         return Frame(_planes(data, shapes))
 
     def _size_in_name(self) -> tuple[int, int]:
-        sizes = set(SIZE.findall(self._name))
+        sizes = set(WIDTH_BY_HEIGHT.findall(self._name))
         if len(sizes) != 1:
             raise MTCError("raw YUV does not state its size: give it, as in --size 352x288 or size=(352, 288)")
         width, height = sizes.pop()
@@ -167,4 +167,4 @@ def frame_bytes(frame: Frame, extension: str) -> bytes:
     across, down = frame.aspect or (0, 0)
     levels = "FULL" if frame.full_range else "LIMITED"
     tags = f" W{width} H{height} F25:1 Ip A{across}:{down} C{space} XCOLORRANGE={levels}\n"
-    return SIGNATURE + tags.encode() + MARKER + b"\n" + samples
+    return Y4M_SIGNATURE + tags.encode() + FRAME_MARKER + b"\n" + samples

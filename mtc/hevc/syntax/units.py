@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from mtc.hevc.modes import ProbableModes
+from mtc.hevc.syntax.modes import ProbableModes
 
 
 class Luma(NamedTuple):

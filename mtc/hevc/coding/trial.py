@@ -4,13 +4,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from mtc.hevc.coding.predict import gather_border, predict, predict_every_mode
+from mtc.hevc.coding.quantise import dequantise, price_last_places, quantise
+from mtc.hevc.coding.transform import forward_transform, inverse_transform
+from mtc.hevc.coding.workspace import new_workspace
 from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
-from mtc.hevc.modes import MODE_COUNT
-from mtc.hevc.predict import gather_border, predict, predict_every_mode
-from mtc.hevc.quantise import dequantise, price_last_places, quantise
-from mtc.hevc.scans import scan_kind
-from mtc.hevc.transform import forward_transform, inverse_transform
-from mtc.hevc.workspace import new_workspace
+from mtc.hevc.syntax.modes import MODE_COUNT
+from mtc.hevc.syntax.scans import scan_kind
 from mtc_jit import helper, kernel
 
 # For each mode tried: the samples, the levels (each transform block's where its samples are), and the levels' bits.

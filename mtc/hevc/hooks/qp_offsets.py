@@ -7,13 +7,14 @@ import math
 import re
 from collections.abc import Callable
 from numbers import Real
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mtc.files import PathLike, naming, read_bytes
 from mtc.hevc.limits import CTU_LOG2, MAX_QP, MIN_CU_LOG2
+from mtc.hevc.syntax.qp_map import QpMap
 from mtc_bitstream.errors import MTCError
 
 QpOffset: TypeAlias = Callable[[np.ndarray, int, int], float]
@@ -21,30 +22,6 @@ QpOffset: TypeAlias = Callable[[np.ndarray, int, int], float]
 
 BLOCK_SIDES = tuple(1 << log2 for log2 in range(CTU_LOG2, MIN_CU_LOG2 - 1, -1))
 DEFAULT_BLOCK = 16
-
-
-class QpMap(NamedTuple):
-    """The QP of each quantisation group."""
-
-    qps: np.ndarray
-    log2: int = CTU_LOG2  # of a group's side
-
-    @property
-    def slice_qp(self) -> int:
-        return int(self.qps[0, 0])
-
-    @property
-    def varies(self) -> bool:
-        return bool((self.qps != self.slice_qp).any())
-
-    def of_block(self, x: int, y: int, log2: int) -> int | None:
-        """None if the block covers several QPs, so that it cannot be one coding unit."""
-        row, column = y >> self.log2, x >> self.log2
-        qp: int = self.qps.item(row, column)
-        if log2 <= self.log2:
-            return qp
-        count = 1 << (log2 - self.log2)
-        return qp if (self.qps[row : row + count, column : column + count] == qp).all() else None
 
 
 def make_qp_map(luma: np.ndarray, qp: int, offsets: ArrayLike | QpOffset | None, side: int | None) -> QpMap:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.hevc.contexts import BYPASS, END_OF_SLICE, initial_states
+from mtc.hevc.syntax.contexts import BYPASS, END_OF_SLICE, initial_states
 from mtc_jit import kernel
 from mtc_jit.integers import i64
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from mtc.hevc import contexts
-from mtc.hevc.hooks import Hooks
+from mtc.hevc.coding.quantise import chroma_qp
+from mtc.hevc.coding.trial import Plane
+from mtc.hevc.hooks.distortion import Hooks
 from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
-from mtc.hevc.modes import MODE_COUNT, REMAINING_MODE_BITS, ProbableModes, chroma_modes
-from mtc.hevc.quantise import chroma_qp
-from mtc.hevc.syntax import chroma_mode_bins, may_split_transform
-from mtc.hevc.tree import Chroma, Luma
-from mtc.hevc.trial import Plane
+from mtc.hevc.syntax import contexts
+from mtc.hevc.syntax.coding_tree import chroma_mode_bins, may_split_transform
+from mtc.hevc.syntax.modes import MODE_COUNT, REMAINING_MODE_BITS, ProbableModes, chroma_modes
+from mtc.hevc.syntax.units import Chroma, Luma
 from mtc_jit import kernel
 from mtc_metrics.blocks import ssd
 

@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image
 
-from mtc.hevc.frame import Frame
+from mtc.hevc.frames.frame import Frame
 from mtc.hevc.limits import MAX_SAMPLE, MID_SAMPLE
 
 _LUMA = np.array([0.299, 0.587, 0.114])

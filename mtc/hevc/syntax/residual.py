@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mtc.hevc.contexts import (
+from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
+from mtc.hevc.syntax.contexts import (
     BYPASS,
     CODED_GROUP_CHROMA,
     CODED_GROUP_LUMA,
@@ -14,8 +15,7 @@ from mtc.hevc.contexts import (
     OVER_TWO_LUMA,
     STEP,
 )
-from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
-from mtc.hevc.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, SIZES, group_surroundings, scan_kind
+from mtc.hevc.syntax.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, TU_SIZES, group_surroundings, scan_kind
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i64
 
@@ -31,7 +31,7 @@ LAST_SUFFIX_BITS = np.maximum(LAST_PREFIX // 2 - 1, 0)
 
 
 def _last_prefix_contexts() -> np.ndarray:
-    axis, chroma, size, index = np.indices((2, 2, SIZES, len(LAST_PREFIX_START)))
+    axis, chroma, size, index = np.indices((2, 2, TU_SIZES, len(LAST_PREFIX_START)))
     offset = np.where(chroma, 15 + (index >> size), 3 * size + (size + 1) // 4 + (index >> ((size + 3) // 4)))
     return np.where(axis, LAST_Y, LAST_X) + STEP * offset
 

@@ -7,14 +7,14 @@ import itertools
 
 import numpy as np
 
-from mtc.hevc import contexts
 from mtc.hevc.limits import MAX_TU_LOG2, MAX_TU_SIZE, MIN_TU_LOG2
-from mtc.hevc.modes import HORIZONTAL, VERTICAL
+from mtc.hevc.syntax import contexts
+from mtc.hevc.syntax.modes import HORIZONTAL, VERTICAL
 from mtc_jit import helper
 
 DIAGONAL_SCAN, ROW_SCAN, COLUMN_SCAN = SCAN_KINDS = range(3)
 GROUP = 16
-SIZES = MAX_TU_LOG2 - MIN_TU_LOG2 + 1
+TU_SIZES = MAX_TU_LOG2 - MIN_TU_LOG2 + 1
 NEAR_AXIS = 4  # modes this close to horizontal or vertical are scanned across their direction
 
 _SMALL_BLOCK_CONTEXTS = (0, 1, 4, 5, 2, 3, 4, 5, 6, 6, 8, 8, 7, 7, 8, 8)
@@ -28,8 +28,8 @@ def _order(scan: int, side: int) -> np.ndarray:
 
 
 def _places() -> np.ndarray:
-    table = np.zeros((len(SCAN_KINDS), SIZES, MAX_TU_SIZE**2, 2), np.uint8)
-    for scan, size in itertools.product(SCAN_KINDS, range(SIZES)):
+    table = np.zeros((len(SCAN_KINDS), TU_SIZES, MAX_TU_SIZE**2, 2), np.uint8)
+    for scan, size in itertools.product(SCAN_KINDS, range(TU_SIZES)):
         places = (4 * _order(scan, 1 << size)[:, None] + _order(scan, 4)).reshape(-1, 2)
         table[scan, size, : len(places)] = places
     return table
@@ -47,7 +47,7 @@ def _significance_offset(chroma: int, scan: int, size: int, later_group: int, ne
 
 
 def _significance_contexts() -> np.ndarray:
-    table = np.zeros((2, len(SCAN_KINDS), SIZES, 2, 4, GROUP), np.uint16)
+    table = np.zeros((2, len(SCAN_KINDS), TU_SIZES, 2, 4, GROUP), np.uint16)
     orders = [_order(scan, 4).tolist() for scan in SCAN_KINDS]
     for chroma, scan, size, later_group, neighbours in np.ndindex(table.shape[:-1]):
         first = contexts.SIGNIFICANT_CHROMA if chroma else contexts.SIGNIFICANT_LUMA

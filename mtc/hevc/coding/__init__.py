@@ -1,0 +1,1 @@
+"""Prediction, transform and quantisation of one block, exactly as a decoder rebuilds it."""

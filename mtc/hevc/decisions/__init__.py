@@ -1,0 +1,1 @@
+"""The rate-distortion search for splits, modes and transform sizes."""

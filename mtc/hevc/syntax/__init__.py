@@ -1,0 +1,1 @@
+"""What the standard lets a stream say, and how decisions become its bits."""
