@@ -85,8 +85,9 @@ def test_the_improved_threshold_leaves_three_tenths_of_the_differences_above_it(
     assert score(a, b, "lri+b-adaptive") == pytest.approx(expected, rel=1e-4)
 
 
-def test_normalised_lri():
-    a, b = patch("grass"), patch("gravel")
+@pytest.mark.parametrize("rows", [slice(None), slice(40)], ids=["one size", "two sizes"])
+def test_normalised_lri(rows):
+    a, b = patch("grass"), patch("gravel")[rows]
     lri_p, lri_q, lbp_p, lbp_q = (count(x) for count in (twins.lri_counts, twins.square_lbp_counts) for x in (a, b))
     lri = stats.entropy(lri_p, lri_q) / stats.entropy(lri_p)
     lbp = abs(1 - (stats.entropy(lbp_p) + stats.entropy(lbp_p, lbp_q)) / stats.entropy(lbp_q))

@@ -17,7 +17,6 @@ from mtc_metrics.subband.fft import bit_reversed, transform_batch
 from mtc_metrics.subband.pyramid_filters import steerable_filters
 from mtc_metrics.subband.stsim_statistics import (
     ACROSS_AT,
-    CORRELATION_STABILISER,
     CROSS_AT,
     DEVIATION,
     DOWN_AT,
@@ -26,6 +25,7 @@ from mtc_metrics.subband.stsim_statistics import (
     PER_BAND,
     STSIM2_FEATURES,
     SUBBANDS,
+    autocorrelation,
     cross_correlation,
     stsim2_similarity,
 )
@@ -161,13 +161,12 @@ def _sum_products(a: np.ndarray, b: np.ndarray, sums: np.ndarray, row: int) -> N
 @helper
 def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarray) -> None:
     """Turn one lane's sums over `count` coefficients into deviations and correlations."""
-    stabiliser, share = CORRELATION_STABILISER * count, 1 / count
+    share = 1 / count
     for at in range(0, CROSS_AT, PER_BAND):
         energy = sums[at + DEVIATION, lane]
         features[at + MEAN], features[at + DEVIATION] = sums[at + MEAN, lane], math.sqrt(energy * share)
-        scale = 1 / (energy + stabiliser)
         for lag in (at + ACROSS_AT, at + DOWN_AT):
-            features[lag], features[lag + 1] = (sums[lag, lane] + stabiliser) * scale, sums[lag + 1, lane] * scale
+            features[lag], features[lag + 1] = autocorrelation(sums[lag, lane], sums[lag + 1, lane], energy, count)
     for pair in range(len(PAIRS)):
         one, other = sums[MAGNITUDES_AT + PAIRS[pair, 0], lane], sums[MAGNITUDES_AT + PAIRS[pair, 1], lane]
         features[CROSS_AT + pair] = cross_correlation(sums[CROSS_AT + pair, lane], one, other, count)

@@ -1,7 +1,7 @@
 """STSIM2's statistics of a set of subbands, and their comparison (thesis 2.1.5 and 2.1.6).
 
 Whole pictures (`stsim.py`), the codec's blocks (`stsim_super_blocks.py`) and the HEVC encoder's (`stsim_batches.py`)
-each reach their subbands in their own way. They all end here.
+each reach their subbands in the way that is quickest for them. The metric itself is only here.
 """
 
 import math
@@ -73,8 +73,8 @@ def describe_band(
     statistics[MEAN] = _remove_mean(magnitude)
     _remove_mean(real)
     _remove_mean(imaginary)
-    variance = (_dot(real, real) + _dot(imaginary, imaginary)) / count
-    statistics[DEVIATION] = math.sqrt(variance)
+    energy = _dot(real, real) + _dot(imaginary, imaginary)
+    statistics[DEVIATION] = math.sqrt(energy / count)
     for at, lag in ((ACROSS_AT, 1), (DOWN_AT, width)):
         # Each coefficient times the conjugate of the one `lag` further on.
         in_phase = _dot(real, real[lag:]) + _dot(imaginary, imaginary[lag:])
@@ -83,9 +83,15 @@ def describe_band(
             for start in range(width, count, width):  # a row's last coefficient is no neighbour of the next's first
                 in_phase -= real[start - 1] * real[start] + imaginary[start - 1] * imaginary[start]
                 quadrature -= imaginary[start - 1] * real[start] - real[start - 1] * imaginary[start]
-        # Dividing by the count of coefficients, not of products, keeps the correlation within the unit circle.
-        statistics[at] = (in_phase / count + CORRELATION_STABILISER) / (variance + CORRELATION_STABILISER)
-        statistics[at + 1] = quadrature / count / (variance + CORRELATION_STABILISER)
+        statistics[at], statistics[at + 1] = autocorrelation(in_phase, quadrature, energy, count)
+
+
+@helper
+def autocorrelation(in_phase: float, quadrature: float, energy: float, count: int) -> tuple[float, float]:
+    """From sums over `count` coefficients. The energy is of them all, which keeps the result within the unit circle."""
+    stabiliser = CORRELATION_STABILISER * count
+    scale = 1 / (energy + stabiliser)
+    return (in_phase + stabiliser) * scale, quadrature * scale
 
 
 @helper
