@@ -7,6 +7,7 @@ import mtc
 from mtc import codec
 from mtc.picture import Picture
 from mtc.settings import METRICS, Settings
+from tests.pictures.builders import exif_block, p3_profile
 from tests.samples import OWN_FORMATS, PROFILES, psnr, sample, screenshot, sky
 
 CONTENTS = {
@@ -70,7 +71,7 @@ def test_threads_change_neither_bytes_nor_pixels(profile, metric):
 @pytest.mark.parametrize("profile", PROFILES)
 def test_odd_and_extreme_sizes(profile, shape):
     pixels = np.resize(sample("cat"), (*shape, 3))
-    assert psnr(pixels, mtc.decode(mtc.encode(pixels, profile=profile, quality=95))) > 36
+    assert psnr(pixels, mtc.decode(mtc.encode(pixels, profile=profile, quality=95, chroma=444))) > 36
     assert mtc.decode(mtc.encode(pixels, profile=profile, quality=20)).shape == pixels.shape
 
 
@@ -101,9 +102,8 @@ def test_alpha_is_exact_and_hidden_colour_leaves_no_fringe(profile):
 
 @pytest.mark.parametrize("profile", PROFILES)
 def test_metadata_comes_back_byte_for_byte(profile):
-    orientation = b"\x01\x12\0\x03\0\0\0\x01\0\x01\0\0"
-    exif = b"MM\0*\0\0\0\x08\0\x01" + orientation + bytes(4) + b"a maker's note that no tag points to"
-    picture = Picture(sample("cat")[:40, :40].copy(), icc=bytes(range(200)), exif=exif, xmp="<é/>".encode())
+    exif = exif_block(1).removeprefix(b"Exif\0\0") + b"a maker's note that no tag points to"
+    picture = Picture(sample("cat")[:40, :40].copy(), icc=p3_profile(2.2), exif=exif, xmp="<é/>".encode())
     assert codec.decode_picture(codec.encode_picture(picture, Settings(profile)).data).metadata == picture.metadata
 
 
