@@ -25,6 +25,7 @@ BORDER_SHARE = 0.75
 MOST_SIDE_ERROR = 1.6  # times the target's variance: the thesis's T1
 SIDE_ERROR_SLACK = 1.2  # a border may be this much worse than the whole block could afford to be
 MOST_BLOCK_UNLIKENESS, MOST_CELL_UNLIKENESS = -5.2, -4.6  # the thesis's T2
+LRI_ALLOWANCE = 0.5  # added to those for LRI+, which passes fewer candidates than STSIM2 at one threshold
 SMOOTH_VARIANCE = 16  # up to this the maximum error judges a match
 MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
@@ -155,6 +156,7 @@ def find_match(
                 likeness.describe(plan, square, desk.features[which])
             described = 1
             threshold = MOST_BLOCK_UNLIKENESS if side == BLOCK else MOST_CELL_UNLIKENESS
+            threshold += LRI_ALLOWANCE if plan is None else 0.0
             if likeness.unlikeness(plan, desk.features[0], desk.features[1]) >= threshold:
                 continue
         found = (y - top, x - left)
