@@ -2,6 +2,7 @@
 
 import math
 import threading
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,8 @@ QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
 COARSEST, FINEST = -math.log(MAX_SCALE / UNIT_SCALE), -math.log(SCALES[-1])
 USUAL_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the growth of their logarithm
 TRIES = 24
+# A step of the quantisers can jump over the sizes that fill a budget. Then -ln of a factor on a bit's price bridges it.
+DISCOUNT, DISCOUNT_TRIES = Knob(0.1, 0, 1, 0.2, 1e-3), 6
 ALPHA_LEVELS = (255, 63, 15)
 LUMA_FOOT_STEP, CHROMA_FOOT_STEP, FOOT_STEP_POWER = 9.0, 4.5, 0.75  # in levels at the unit scale, and their growth
 DEBLOCK = 1
@@ -48,6 +51,7 @@ DEBLOCK = 1
 
 class Pass(NamedTuple):
     data: bytes
+    fineness: float
     header: Header
     feet: np.ndarray
     residual: np.ndarray
@@ -64,7 +68,7 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         sections[ALPHA], alpha = _code_alpha(alpha, size)
     passes = crew.passes()
 
-    def attempt(fineness: float) -> Pass:
+    def attempt(fineness: float, discount: float = 0) -> Pass:
         watched = crew if size is None else next(passes)
         header = _header(picture, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
@@ -72,6 +76,7 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         target, wanted = subtract_feet(planes, feet, Crew(crew.threads))
         field = Field(target, canvas.residual, wanted, np.zeros_like(wanted), text)
         prices = prices_at(math.exp(-fineness), settings)
+        prices = prices._replace(bit=prices.bit * math.exp(-discount))
         plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, prices), threading.local()
 
         def code(row: int, segment: int) -> None:
@@ -81,7 +86,8 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
 
         watched.wavefront(code, count(picture.height, BLOCK), count(picture.width, SEGMENT))
         header = header._replace(matched_cells=matched_cells(decisions))
-        return Pass(ClassicFile(header, write_decisions(decisions), sections).to_bytes(), header, feet, canvas.residual)
+        data = ClassicFile(header, write_decisions(decisions), sections).to_bytes()
+        return Pass(data, fineness, header, feet, canvas.residual)
 
     if size is None:
         best = attempt(-float(np.interp(settings.chosen_quality, QUALITIES, np.log(SCALES))))
@@ -91,6 +97,9 @@ def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
         if len(best.data) > size:
             strippable = sum(len(sections.get(METADATA[name], b"")) for name in ("exif", "xmp"))
             raise Budget(size, pixels, strippable).refusal(len(best.data))
+        if len(best.data) < LEAST_FILL * size <= math.exp(DISCOUNT.slope * DISCOUNT.high) * len(best.data):
+            fuller = fill(partial(attempt, best.fineness), DISCOUNT, LEAST_FILL * size, size, DISCOUNT_TRIES)
+            best = max(best, fuller, key=lambda each: len(each.data))
 
     def reconstruction() -> Picture:
         colour = blank_colour(best.header)
