@@ -16,6 +16,7 @@ BOX_HEADER = 8  # bytes: a size and a type
 LARGE_SIZE, TO_THE_END = 1, 0  # sizes that stand for something else
 IN_FILE, IN_IDAT = 0, 1  # construction methods: what an extent's offset counts from
 MOST_SIDE, MOST_PIXELS = 32768, 16384**2  # what libavif's readers open
+MOST_NUMBER = 0xFFFF  # of an item that is written
 EXIF, MIME, XMP_TYPE = b"Exif", b"mime", b"application/rdf+xml"
 ALPHA_TYPES = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha\0", b"urn:mpeg:hevc:2015:auxid:1\0")
 
@@ -104,10 +105,11 @@ class Avif:
         """For still pictures only: the offsets in a sequence's tracks would go stale."""
         ftyp = Box(b"ftyp", self.brands[0] + bytes(4) + b"".join(self.brands[1:])).to_bytes()
         # Metadata and alpha come first, so that a picture can be shown rightly while it still loads.
-        order = sorted(self.items, key=lambda number: (number == self.primary, -number))
-        start = len(ftyp) + len(_write_meta(self, order, 0)) + BOX_HEADER
-        mdat = Box(b"mdat", b"".join(self.items[number].data for number in order))
-        return ftyp + _write_meta(self, order, start) + _joined((mdat, *self.trailing))
+        avif = _with_short_numbers(self)
+        order = sorted(avif.items, key=lambda number: (number == avif.primary, -number))
+        start = len(ftyp) + len(_write_meta(avif, order, 0)) + BOX_HEADER
+        mdat = Box(b"mdat", b"".join(avif.items[number].data for number in order))
+        return ftyp + _write_meta(avif, order, start) + _joined((mdat, *self.trailing))
 
 
 def exif_in(content: bytes) -> bytes | None:
@@ -231,6 +233,22 @@ def _joined(boxes: Iterable[Box]) -> bytes:
 
 def _shorts(*numbers: int) -> bytes:
     return b"".join(number.to_bytes(2) for number in numbers)
+
+
+def _with_short_numbers(avif: Avif) -> Avif:
+    """A file may number its items in 32 bits, and the writer has 16."""
+    named = {number for item in avif.items.values() for others in item.references.values() for number in others}
+    numbers = sorted(named | avif.items.keys())
+    if len(numbers) > MOST_NUMBER:
+        raise damaged("it has too many items")
+    if numbers[-1] <= MOST_NUMBER:
+        return avif
+    short = {number: index for index, number in enumerate(numbers, 1)}
+    items = {}
+    for number, item in avif.items.items():
+        references = {kind: tuple(short[other] for other in others) for kind, others in item.references.items()}
+        items[short[number]] = replace(item, references=references)
+    return replace(avif, items=items, primary=short[avif.primary])
 
 
 def _write_meta(avif: Avif, order: list[int], start: int) -> bytes:

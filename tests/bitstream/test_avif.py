@@ -1,5 +1,6 @@
 import io
 import struct
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -24,6 +25,14 @@ def test_a_file_written_again_is_the_same_to_libavif():
     )
     before, after = (Image.open(io.BytesIO(each)) for each in (data, avif.to_bytes()))
     assert np.array_equal(before, after) and before.info == after.info and after.mode == "RGBA"
+
+
+def test_items_may_be_numbered_in_32_bits():
+    data = saved(noise(20, 30, 3), "AVIF")
+    avif = read_avif(data)
+    wide = replace(avif, items={70_000: avif.picture}, primary=70_000).with_metadata(None, b"<x/>")
+    after = Image.open(io.BytesIO(wide.to_bytes()))
+    assert np.array_equal(after, Image.open(io.BytesIO(data))) and after.info["xmp"] == b"<x/>"
 
 
 def by_hand(length):
