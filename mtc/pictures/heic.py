@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from mtc.pictures.avif import box_info
 from mtc.pictures.images import Decoded
 from mtc.pictures.metadata import UPRIGHT
 from mtc.pictures.pillow import setting
-from mtc_bitstream.avif import read_avif
+from mtc_bitstream.avif import MIME, Avif, read_avif
 from mtc_bitstream.errors import MTCError
 
 
@@ -21,12 +20,24 @@ def decode_heic(data: bytes, max_pixels: int, threads: int | None) -> Decoded:
         import pi_heif
     except ImportError as error:
         raise MTCError("reading HEIC needs a library that is missing: pip install pi-heif") from error
+    boxes = _checked_boxes(data)
     with setting(pi_heif.options, "DECODE_THREADS", threads or pi_heif.options.DECODE_THREADS):
         file = pi_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
     check_size(file.size[0], file.size[1], max_pixels)
     image = file[file.primary_index]
     samples = np.array(image)[:, : image.size[0]]
-    info = {key: image.info.get(key) for key in ("icc_profile", "exif", "xmp")} | {"turn": UPRIGHT}
-    with suppress(MTCError):  # libheif has found the file good
-        info |= box_info(read_avif(data))
+    info = {key: image.info.get(key) for key in ("icc_profile", "exif", "xmp")} | {"turn": UPRIGHT} | box_info(boxes)
     return Decoded(unpremultiplied(samples) if image.premultiplied_alpha else samples, info, len(file))
+
+
+def _checked_boxes(data: bytes) -> Avif:
+    """pi-heif ends the process on a type that is not text. A `ValueError` is reported as damage to a HEIC file."""
+    try:
+        boxes = read_avif(data)
+    except MTCError as error:
+        raise ValueError("its boxes cannot be read") from error
+    for item in boxes.items.values():
+        auxiliary = (item.find(b"auxC") or b"")[4:].partition(b"\0")[0]
+        if not (item.kind + auxiliary + (item.content_type if item.kind == MIME else b"")).isascii():
+            raise ValueError("an item's type is not text")
+    return boxes

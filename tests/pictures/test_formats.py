@@ -106,6 +106,13 @@ def test_heic_is_turned_by_its_boxes_alone(depth):
         parse_picture(data.to_bytes()[:-200])
 
 
+@pytest.mark.parametrize("name", [b"mime", b"rdf+"])
+def test_a_heic_with_a_damaged_type_is_refused(name):
+    data = read_avif(heic(COLOURS)).with_metadata(None, b"<x/>").to_bytes()
+    with pytest.raises(mtc.MTCError, match=r"HEIC file is damaged.*not text"):
+        parse_picture(data.replace(name, b"\xed" + name[1:], 1))
+
+
 @pytest.fixture
 def jxl():
     pytest.importorskip("pillow_jxl")
