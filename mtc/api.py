@@ -57,7 +57,7 @@ def encode(
     from PIL import Image
 
     from mtc.codec import encode_picture
-    from mtc.conversions import Encoding
+    from mtc.codec.conversions import Encoding
     from mtc.pictures import from_array, from_image
 
     settings = Settings(profile, rate, size, quality, metric, match, effort, threads, chroma=chroma)

@@ -1,24 +1,41 @@
 """How the kernels of `mtc`, `mtc_bitstream` and `mtc_metrics` are compiled. This is not public API.
 
-Python calls a *kernel*, and kernels call *helpers*. Only this package uses LLVM, or Numba's private options.
+Python calls a *kernel*, and kernels call *helpers*. Only this package imports Numba and LLVM, and it waits until one
+of those is defined, because that takes half a second.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
+before_compiling: list[Callable[[], None]] = []  # each is called whenever the cache has no answer
+
+
+@cache
+def _numba() -> Any:
+    import numba.extending
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            for action in tuple(before_compiling):
+                action()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())
+    return numba
+
 
 def kernel(function: Function, *, allocates: bool = True) -> Function:
     """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
-    options: dict[str, Any] = _OPTIONS | {"nogil": True, "_nrt": allocates}
-    compiled: Any = numba.njit(**options)(function)
+    compiled = _numba().njit(**_OPTIONS, nogil=True, _nrt=allocates)(function)
     with suppress(RuntimeError):  # Numba's way to say that no cache folder is writable
         compiled.enable_caching()
     return cast(Function, compiled)
@@ -31,7 +48,7 @@ def noalloc_kernel(function: Function) -> Function:
 
 def helper(function: Function, **options: Any) -> Function:
     """Compiled as a part of the kernels that call it, and makes no array. Called from Python, it runs as Python."""
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS | options)(function))
+    return cast(Function, _numba().extending.register_jitable(_nrt=False, **_OPTIONS | options)(function))
 
 
 def pruned_helper(function: Function) -> Function:
@@ -51,4 +68,4 @@ def short_summing_helper(function: Function) -> Function:
 
 def inline_helper(function: Function) -> Function:
     """A helper with one caller and large callees, which LLVM would otherwise optimise once more at its level."""
-    return cast(Function, numba.njit(inline="always")(function))
+    return cast(Function, _numba().njit(inline="always")(function))

@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def own_record_of_outputs(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("cache")
-    monkeypatch.setattr("mtc.overwriting.cache_folder", lambda: folder)
+    monkeypatch.setattr("mtc.files.overwriting.cache_folder", lambda: folder)
 
 
 @pytest.fixture(scope="session")

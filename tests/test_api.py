@@ -83,3 +83,11 @@ def test_bad_options(options):
 def test_bad_data(function, data):
     with pytest.raises(mtc.MTCError):
         function(data)
+
+
+def test_the_readers_of_release_1_keep_their_path(tmp_path):
+    from mtc.pictures import plain_pixels, read_picture
+
+    (path := tmp_path / "a.mtc").write_bytes(data := mtc.encode(slope(9, 9, 3)))
+    assert np.array_equal(read_picture(path).colour, mtc.decode(data))
+    assert np.array_equal(plain_pixels(str(path)), mtc.decode(data))

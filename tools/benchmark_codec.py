@@ -26,14 +26,14 @@ import numpy as np
 from PIL import Image
 
 import mtc
-from mtc.layered.base import decode_base
+from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder import add_layer
 from mtc.layered.texturing import Texturing
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.plain import av1
-from mtc.reading import plain_pixels
+from mtc.plain.decoder import decode_base
 from mtc.settings import PROFILES, Settings
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 QUALITY, RATE = 30, 0.3
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512

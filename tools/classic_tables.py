@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import mtc
-from mtc.reading import plain_pixels
+from mtc.codec.reading import plain_pixels
 from mtc.settings import METRICS
 
 PARTS = ("block_pointers", "cell_pointers", "jpeg", "feet", "modes")

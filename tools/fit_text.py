@@ -21,9 +21,9 @@ from scipy import ndimage, special
 import mtc
 from mtc.classic import text
 from mtc.classic.analysis import analyse
-from mtc.stages.parallel import Crew
 from mtc_bitstream import classic, container
 from mtc_bitstream.geometry import CELL
+from mtc_jit.threads import Crew
 from tools import ROOT
 
 PAGE, PAGES, PHOTO = 160, 5000, 768  # the side of a drawn page, their number, and the most side of a photograph

@@ -11,9 +11,9 @@ from PIL import Image
 from scipy.interpolate import PchipInterpolator
 
 from mtc import hevc
+from mtc.codec.reading import plain_pixels
 from mtc.compare.inputs import Input, gather
 from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
-from mtc.reading import plain_pixels
 from mtc_bitstream.errors import MTCError
 
 PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)

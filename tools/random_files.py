@@ -5,16 +5,16 @@ from contextlib import suppress
 import numpy as np
 
 import mtc
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.geometry import CELL
+from mtc_jit.threads import Crew
 
 MOST_SIDE = 90
 MOST_PIXELS = 1 << 20

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from mtc.picture import Picture
 from mtc.pictures import format_picture, parse_picture, png
 from mtc.pictures.metadata import settle_metadata
+from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
 from mtc.pictures.write import FORMATS
 from mtc_bitstream.errors import MTCError

@@ -20,7 +20,7 @@ from PIL import Image
 from scipy import ndimage
 
 from mtc import MTCError
-from mtc.reading import read_picture
+from mtc.codec.reading import read_picture
 from mtc_metrics import adaptive_clustering
 from tools.metric_variants import NAMES, THRESHOLDS, distances, lri_distances
 from tools.retrieval_scores import RetrievalScores, retrieval_scores

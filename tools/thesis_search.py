@@ -19,7 +19,7 @@ from mtc.classic.quilt import OVERLAP
 from mtc.classic.reconstruct import MARGIN
 from mtc.classic.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Desk, Field, pointer_bits
 from mtc.classic.window import WINDOW, settled
-from mtc.stages.search import NOBODY, clear, dot, enlist, gather, masked_error
+from mtc.encoding.search import NOBODY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_jit import helper, inline_helper
 from mtc_metrics.blocks import Stsim2Plan

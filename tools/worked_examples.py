@@ -14,8 +14,8 @@ from PIL import Image
 from scipy import ndimage, stats
 
 from mtc import MTCError
+from mtc.codec.reading import plain_pixels
 from mtc.files import explain
-from mtc.reading import plain_pixels
 from mtc_metrics import score
 from mtc_metrics.colour.clustering import cielab
 from mtc_metrics.colour.occd import BLACK_TO_WHITE

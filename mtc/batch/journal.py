@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mtc.conversions import Conversion
+from mtc.codec.conversions import Conversion
 
 NAME = ".mtc-journal"  # lines of JSON; the last about an output stands
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mtc.batch.journal import Job, Journal
 from mtc.batch.workers import Workers
-from mtc.conversions import Conversion, Converted
+from mtc.codec.conversions import Conversion, Converted
 from mtc.files import explain, write_bytes
 from mtc_bitstream.errors import MTCError
 

@@ -11,7 +11,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from mtc.conversions import Conversion, Converted
+from mtc.codec.conversions import Conversion, Converted
 from mtc_bitstream.errors import MTCError
 
 CONNECT_SECONDS = 10

@@ -5,10 +5,10 @@ import numpy as np
 from mtc.classic.colour import to_ycbcr
 from mtc.classic.feet import GREY, interpolate_row
 from mtc.classic.search import deviation
-from mtc.stages.parallel import Crew, strips_of
-from mtc_bitstream.geometry import CELL, TILE, count
+from mtc_bitstream.geometry import CELL, TILE, count, strips_of
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.integers import i16, i32
+from mtc_jit.threads import Crew
 
 
 def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:

@@ -4,12 +4,12 @@ import numpy as np
 
 from mtc.classic.feet import restore_feet
 from mtc.classic.reconstruct import blank_canvas, compose_rows, paint_rows
-from mtc.picture import Picture
-from mtc.stages.parallel import Crew
+from mtc.pictures.picture import Picture
 from mtc_bitstream.alpha import read_alpha
 from mtc_bitstream.classic import blank_decisions, reading_decisions, strips
 from mtc_bitstream.container import ALPHA, ClassicFile, Header
 from mtc_bitstream.geometry import CELL
+from mtc_jit.threads import Crew
 
 
 def blank_colour(header: Header) -> np.ndarray:

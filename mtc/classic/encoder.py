@@ -16,11 +16,10 @@ from mtc.classic.reconstruct import blank_canvas, compose_rows
 from mtc.classic.search import Field, blank_desk
 from mtc.classic.text import find_text
 from mtc.classic.window import SEGMENT
-from mtc.picture import Encoded, Picture
+from mtc.encoding import likeness
+from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
+from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
-from mtc.stages import likeness
-from mtc.stages.parallel import Crew, strips_of
-from mtc.stages.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
 from mtc_bitstream.container import (
@@ -34,8 +33,9 @@ from mtc_bitstream.container import (
     Header,
     metadata_sections,
 )
-from mtc_bitstream.geometry import BLOCK, CELL, count
+from mtc_bitstream.geometry import BLOCK, CELL, count, strips_of
 from mtc_jit.integers import clamp
+from mtc_jit.threads import Crew
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
 QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.classic.jpeg import BASIS, BASIS_BITS
 from mtc.classic.prices import CHROMA_WEIGHT
-from mtc.stages.search import dot, gather
+from mtc.encoding.search import dot, gather
 from mtc_bitstream.classic import COEFFICIENTS, SMOOTH, TEXTURED, Decisions
 from mtc_bitstream.geometry import CELL, TILE
 from mtc_jit import helper

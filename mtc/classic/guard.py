@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from mtc.stages.search import dot
+from mtc.encoding.search import dot
 from mtc_bitstream.geometry import CELL, TILE
 from mtc_jit import helper
 from mtc_jit.integers import i16, u64

@@ -11,8 +11,8 @@ from mtc.classic.quilt import OVERLAP
 from mtc.classic.reconstruct import MARGIN, SCRATCH
 from mtc.classic.text import CERTAIN
 from mtc.classic.window import WINDOW, settled
-from mtc.stages import likeness
-from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
+from mtc.encoding import likeness
+from mtc.encoding.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_jit import helper, inline_helper
 from mtc_jit.integers import i16

@@ -12,10 +12,10 @@ from importlib.resources import files
 import numpy as np
 
 from mtc.classic.quilt import OVERLAP
-from mtc.stages.parallel import Crew, strips_of
-from mtc_bitstream.geometry import CELL
+from mtc_bitstream.geometry import CELL, strips_of
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i32, u64
+from mtc_jit.threads import Crew
 
 SIDE = CELL + 2 * OVERLAP  # of the square that is looked at: all that a match could change
 AREA = SIDE * SIDE

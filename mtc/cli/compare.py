@@ -41,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
     from mtc.compare.inputs import gather
     from mtc.compare.report import Report
     from mtc.compare.trials import Row, mean_rows, run_trials
-    from mtc.picture import Picture
     from mtc.pictures import write_picture
+    from mtc.pictures.picture import Picture
     from mtc.scoring.samples import read_samples
 
     settings = Settings(metric=args.metric, match=args.match, effort=args.effort, threads=args.threads)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from mtc.files import PathLike, printable
-from mtc.import_hook import when_imported
+from mtc_jit import before_compiling
 
 BAR_DELAY = 1.0  # seconds; shorter work shows no bar and never imports tqdm
 SHARE_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
@@ -68,23 +68,14 @@ def compile_notice(*, quiet: bool = False) -> Iterator[None]:
     """Explain the wait, once, if any kernel has to be compiled inside the block. This never loads Numba itself."""
     pending = not quiet
 
-    def listen() -> None:
-        from numba.core import event
+    def notice() -> None:
+        nonlocal pending
+        if pending:
+            pending = False
+            say(COMPILING)
 
-        class Listener(event.Listener):
-            def on_start(self, _: object) -> None:
-                nonlocal pending
-                if pending:
-                    pending = False
-                    say(COMPILING)
-
-            def on_end(self, _: object) -> None:
-                pass
-
-        event.register("numba:compile", Listener())  # sent only when the cache has no answer
-
-    when_imported("numba", listen)
+    before_compiling.append(notice)
     try:
         yield
     finally:
-        pending = False
+        before_compiling.remove(notice)

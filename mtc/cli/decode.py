@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.cli.folders import convert_folder, is_folder_job
-    from mtc.conversions import Decoding
+    from mtc.codec.conversions import Decoding
     from mtc.pictures.write import FORMATS, output_format
 
     extension = "." + (args.format or "png").lower().lstrip(".")

@@ -53,9 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from mtc.cli.folders import convert_folder, is_folder_job
     from mtc.codec import encode_picture
-    from mtc.conversions import Encoding, growth_notes
+    from mtc.codec.conversions import Encoding, growth_notes
+    from mtc.codec.reading import parse_any
     from mtc.pictures import output_format, write_picture
-    from mtc.reading import parse_any
 
     folder = is_folder_job(args)
     profile = args.profile or ("classic" if folder else _profile_named_by(args.output))
@@ -91,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _profile_named_by(output: str) -> str:
-    from mtc.conversions import profile_for
+    from mtc.codec.conversions import profile_for
     from mtc.pictures.read import READERS
     from mtc.pictures.write import FORMATS
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from mtc.cli import FAILED
 from mtc.cli.console import progress_bar, say, show, show_notes
-from mtc.conversions import Conversion
+from mtc.codec.conversions import Conversion
 from mtc.files import is_stream
 from mtc_bitstream.errors import MTCError
 

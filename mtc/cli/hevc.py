@@ -21,7 +21,7 @@ from mtc.hevc.api import DEFAULT_QP
 from mtc.hevc.frames import yuv
 from mtc.hevc.hooks.qp_offsets import block_side, read_offsets
 from mtc.hevc.limits import MAX_QP, MAX_SAMPLE, check_qp, check_whole
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
@@ -101,9 +101,9 @@ def _extension(path: str) -> str:
 
 
 def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
+    from mtc.codec.reading import parse_any
     from mtc.pictures import to_srgb
     from mtc.pictures.read import format_of
-    from mtc.reading import parse_any
 
     if is_stream(args.input) and (sys.stdin is None or sys.stdin.isatty()):
         read_bytes(args.input)  # which refuses a terminal

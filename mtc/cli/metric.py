@@ -20,7 +20,7 @@ from mtc.cli import FAILED
 from mtc.cli.console import progress_bar, say, show
 from mtc.cli.scores import DEFAULT_METRICS, add_common_options, json_value, metric_name, scorer_for, show_table
 from mtc.files import STREAM, check_outputs, explain, is_stream, write_bytes
-from mtc.spreadsheets import as_text, format_csv
+from mtc.files.spreadsheets import as_text, format_csv
 
 if TYPE_CHECKING:
     import numpy as np
@@ -80,8 +80,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _score_pair(args: argparse.Namespace, names: list[str]) -> int:
-    from mtc.picture import Picture
     from mtc.pictures import output_format, write_picture
+    from mtc.pictures.picture import Picture
     from mtc_metrics import METRICS
 
     if args.map and not METRICS[names[0]].local:

@@ -61,8 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.batch.plan import find_inputs
-    from mtc.picture import Picture
     from mtc.pictures import output_format, write_picture
+    from mtc.pictures.picture import Picture
 
     if not os.path.isdir(args.folder):
         raise MTCError(f"{args.folder}: not a folder")

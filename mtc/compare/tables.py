@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from mtc.compare.trials import METRICS, PATCH_SIDE, Row
-from mtc.spreadsheets import as_text, format_csv
+from mtc.files.spreadsheets import as_text, format_csv
 
 BIAS_MARK = "*"
 TEXT_COLUMNS = ("codec", "note")

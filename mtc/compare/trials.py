@@ -14,8 +14,8 @@ from PIL import Image
 import mtc_metrics
 from mtc import codec
 from mtc.compare.peers import PEERS, ladder
-from mtc.picture import Picture
 from mtc.pictures import parse_picture
+from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings
 from mtc_bitstream.errors import MTCError
 

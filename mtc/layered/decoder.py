@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtc.layered.base import decode_base
-from mtc.picture import Picture
-from mtc.stages.parallel import Crew
+from mtc.pictures.picture import Picture
+from mtc.plain.decoder import decode_base
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.layer_header import Layer
+from mtc_jit.threads import Crew
 
 UNCHECKED_NOTE = "the input's checksum is wrong and was ignored, so damage would not be noticed"
 

@@ -6,17 +6,17 @@ from functools import cache, partial
 
 import numpy as np
 
-from mtc.layered.base import decode_base
+from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
 from mtc.layered.reconstruct import reconstruct
 from mtc.layered.texturing import Texturing
-from mtc.picture import Encoded, Picture
+from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.plain.decoder import decode_base
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
-from mtc.stages.rate import LEAST_FILL, Budget, Knob, fill
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile
 from mtc_bitstream.geometry import BLOCK
+from mtc_jit.threads import Crew
 
 LAYER_TRIES, ROUNDS = 12, 3
 LAYER_HEADER, LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 50, 12, 0.15  # what is first set aside for the layer

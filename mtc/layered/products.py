@@ -10,9 +10,9 @@ from mtc.layered import planes as p
 from mtc.layered.reconstruct import Scene, fill_planes
 from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
 from mtc.layered.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
-from mtc.stages.parallel import Crew
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector
 
 ROW_STEP = 7  # rows between those that are measured; it shares no factor with any block's side

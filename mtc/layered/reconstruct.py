@@ -10,11 +10,11 @@ from mtc.layered.envelope import apply_envelopes, envelope_tables, load_base
 from mtc.layered.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
 from mtc.layered.sources import Sources
 from mtc.layered.terms import CHANNEL_TERMS
-from mtc.stages.parallel import Crew
 from mtc_bitstream.layer_header import LayerHeader
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector, interleave
 
 WEIGHT_BITS = 6

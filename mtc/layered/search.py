@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtc.encoding import likeness
+from mtc.encoding.search import MOST_CANDIDATES, NOBODY, clear, correlate, enlist
 from mtc.layered.needs import Needs, mean_over
 from mtc.layered.sheets import LEVEL, Sheet, each_sheet, gradients, scramble
 from mtc.layered.sources import LATTICE, OFFSETS, UNIT, Sources, window
 from mtc.layered.survey import Survey, pool
 from mtc.settings import Settings
-from mtc.stages import likeness
-from mtc.stages.parallel import Crew
-from mtc.stages.search import MOST_CANDIDATES, NOBODY, clear, correlate, enlist
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_bitstream.layer import SOURCES
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, i32
+from mtc_jit.threads import Crew
 from mtc_metrics.blocks import Stsim2Plan
 
 # By effort: the first stage passes candidates that cost this times the mean, and the second stage this many

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, count
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, u16
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector
 
 HALO = 12

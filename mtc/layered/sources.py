@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
-from mtc.stages.parallel import Crew, strips_of
-from mtc_bitstream.geometry import BLOCK, count
+from mtc_bitstream.geometry import BLOCK, count, strips_of
 from mtc_bitstream.layer import OFFSET_BITS
 from mtc_jit import helper, kernel, noalloc_kernel
 from mtc_jit.integers import clamp, i16, i32, u16
 from mtc_jit.loops import Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector
 
 HALVES = (3, 4, 6)  # each source shrinks the base by so many halves

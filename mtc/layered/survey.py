@@ -8,10 +8,10 @@ from mtc.layered import planes as p
 from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
 from mtc.layered.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
 from mtc.layered.sources import luma_of
-from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import BLOCK, TILE, count
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector
 
 LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own

@@ -10,12 +10,12 @@ from mtc.layered.needs import Need, assess, spread
 from mtc.layered.reconstruct import Scene
 from mtc.layered.sources import make_sources
 from mtc.layered.survey import take_survey
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
 from mtc_bitstream.geometry import CELL, count
 from mtc_bitstream.layer import tally, write_cells
 from mtc_bitstream.layer_header import Layer, LayerHeader
+from mtc_jit.threads import Crew
 
 CELLS_EVERYWHERE_FROM = 4  # the effort from which every cell is searched, and not just those that may pay
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 

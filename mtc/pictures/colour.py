@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
 from mtc.pictures import icc
+from mtc.pictures.picture import Picture
 from mtc_bitstream.errors import MTCError
 
 SRGB_TOLERANCE = 1  # levels; a profile that moves no probe further is sRGB under another name

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mtc.pictures.transfer import signals_of, srgb_levels
-from mtc.stages.parallel import strips_of
+from mtc_bitstream.geometry import strips_of
 
 PQ, HLG = 16, 18  # code points of ITU-T H.273
 NOTE = "high dynamic range was tone-mapped to sRGB"

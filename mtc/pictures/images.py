@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
 from mtc.pictures import exif
 from mtc.pictures.arrays import DEEP_MAX, DEEP_NOTE, split_alpha, to_levels
 from mtc.pictures.colour import UNUSABLE_NOTE, convert, is_grey, settle_profile
@@ -21,6 +20,7 @@ from mtc.pictures.metadata import (
     xmp_in,
     xmp_of,
 )
+from mtc.pictures.picture import Picture
 from mtc.pictures.tone import Toned, settle_tone
 from mtc.pictures.xmp import GAIN_MAP_NOTE
 from mtc_bitstream.errors import MTCError

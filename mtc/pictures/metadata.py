@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
 from mtc.pictures import exif, xmp
 from mtc.pictures.exif import Directory
+from mtc.pictures.picture import Picture
 
 UPRIGHT = 1
 # For each orientation: swap the axes, then step through rows and columns.

@@ -8,9 +8,9 @@ from typing import Any
 
 from PIL import Image, ImageFile
 
-from mtc.picture import Picture
 from mtc.pictures.arrays import check_size
 from mtc.pictures.images import Decoded, assemble, info_of, samples_of
+from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc.pictures.raw import refuse_raw
 from mtc.pictures.read import READERS, decode_file, file_info, format_of, naming_faults, open_as_pillow

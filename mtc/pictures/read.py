@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 from PIL import Image, ImageFile
 
-from mtc.picture import Picture
 from mtc.pictures import avif, jpeg, jxl, tiff
 from mtc.pictures.arrays import BYTE_MAX, check_size
 from mtc.pictures.depth import load_samples
 from mtc.pictures.heic import decode_heic
 from mtc.pictures.images import Decoded, assemble, info_of
+from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS, setting
 from mtc.pictures.png import SIGNATURE, png_info, split_png
 from mtc.pictures.raw import refuse_raw

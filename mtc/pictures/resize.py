@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
 from mtc.pictures import icc
 from mtc.pictures.metadata import with_true_size
+from mtc.pictures.picture import Picture
 from mtc.pictures.transfer import srgb_light
 from mtc.settings import Box
 

@@ -12,11 +12,11 @@ import numpy as np
 from PIL import Image
 
 from mtc.files import PathLike, is_stream, naming, write_bytes
-from mtc.picture import Picture
 from mtc.pictures import exif, iptc, jpeg
 from mtc.pictures.avif import avif_plugin
 from mtc.pictures.colour import to_srgb
 from mtc.pictures.metadata import EXIF_FAULTS, descriptive_tags, resolution_of
+from mtc.pictures.picture import Picture
 from mtc.pictures.png import png_texts
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError

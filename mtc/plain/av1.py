@@ -4,12 +4,12 @@ import io
 
 from PIL import Image, ImageFilter
 
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, read_avif
 from mtc_bitstream.errors import MTCError
+from mtc_jit.threads import Crew
 
 # A quality for each of AV1's 64 quantisers, coarsest first. Every other quality gives the same bytes as one of these.
 LEVELS = (

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.picture import Picture
+from mtc.encoding.rate import MOST_ALPHA_SHARE, Knob, fill
+from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, LEVELS, encode_base
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
-from mtc.stages.rate import MOST_ALPHA_SHARE, Knob, fill
+from mtc_jit.threads import Crew
 
 USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
 TRANSPARENT_LEVEL = len(LEVELS) - 2  # the next is lossless, and half as large again

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 TILE = 8  # pixels a side
 BANDS = 4

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from mtc.encoding import likeness
 from mtc.plain.blocks import luma_squares
 from mtc.plain.features import Coded
 from mtc.plain.grain import BLOCK, Grain, block_corners
 from mtc.plain.synthesis import unit_noise
-from mtc.stages import likeness
-from mtc.stages.parallel import Crew
 from mtc_jit import kernel
+from mtc_jit.threads import Crew
 from mtc_metrics.blocks import Stsim2Plan
 
 STRENGTHS = (0.0, 0.8, 1.0, 1.25)  # of the fitted grain

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from mtc.layered.base import decode_base
-from mtc.picture import Encoded, Picture
+from mtc.encoding.rate import LEAST_FILL, Budget
+from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1, bands, features, guard, prefilter
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.plain.decoder import decode_base
 from mtc.plain.grain import Grain, fit_grain
 from mtc.plain.graphics import is_graphics
 from mtc.plain.networks import fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
-from mtc.stages.rate import LEAST_FILL, Budget
 from mtc_bitstream.av1 import with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
+from mtc_jit.threads import Crew
 
 FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and prefilter and grain fade out
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
 LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm

@@ -9,7 +9,7 @@ import numpy as np
 from mtc.plain import bands, networks
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
 from mtc.plain.features import Statistics, prefilter_features
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
 

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from mtc.import_hook import when_imported
 from mtc.plugins import for_pillow
+from mtc.plugins.import_hook import when_imported
 
 
 def register() -> None:

@@ -84,7 +84,7 @@ class _Decoder(ImageFile.PyDecoder):
 
 
 def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
-    from mtc.conversions import profile_for
+    from mtc.codec.conversions import profile_for
 
     given = image.encoderinfo
     options = {key: given[key] for key in api.encode.__kwdefaults__ or () if key in given}

@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mtc.files import PathLike, check_outputs
-from mtc.picture import Picture
 from mtc.pictures import output_format, write_picture
+from mtc.pictures.picture import Picture
 from mtc.scoring.files import Note, Scorer, blaming
 from mtc.scoring.judgements import Ratings, Votes, read_judgements
 from mtc.scoring.samples import BYTE_MAX

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.files import PathLike, is_stream, naming, read_bytes
-from mtc.spreadsheets import Record, Sheet, numbers, parse_csv
+from mtc.files.spreadsheets import Record, Sheet, numbers, parse_csv
 from mtc_bitstream.errors import MTCError
 
 VOTE_COLUMNS = ("reference", "a", "b", "votes_a", "votes_b")

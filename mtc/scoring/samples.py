@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image, ImageFile
 
+from mtc.codec.reading import parse_any
 from mtc.files import PathLike, naming, read_bytes
-from mtc.picture import Picture
 from mtc.pictures.arrays import BYTE_MAX, DEEP_MAX, DEEP_NOTE, FLOAT_SLACK, split_alpha, to_levels
 from mtc.pictures.colour import to_srgb
 from mtc.pictures.depth import TWELVE_BIT_MAX, load_samples
 from mtc.pictures.images import FRAMES_NOTE
 from mtc.pictures.metadata import exif_of, turn_upright, xmp_of
+from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc.pictures.png import split_png
 from mtc.pictures.read import format_of, open_file
 from mtc.pictures.write import flatten
-from mtc.reading import parse_any
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 

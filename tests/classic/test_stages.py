@@ -5,7 +5,7 @@ from scipy import fft
 from mtc.classic import guard, jpeg, quilt
 from mtc.classic.analysis import analyse
 from mtc.classic.feet import interpolate_row
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 RNG = np.random.default_rng(0)
 

@@ -42,8 +42,8 @@ def test_the_notice_comes_only_when_something_is_compiled(python, tmp_path):
     (tmp_path / "script.py").write_text(
         "from mtc.cli.console import compile_notice\n"
         "with compile_notice():\n"
-        "    import numba\n"
-        "    double = numba.njit(cache=True)(lambda x: 2 * x)\n"
+        "    from mtc_jit import kernel\n"
+        "    double = kernel(lambda x: 2 * x)\n"
         "    double(1), double(1.0)\n"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from PIL import ImageOps
 
-from mtc import overwriting
+from mtc.files import overwriting
 
 QUICK = ("--no-match", "--effort", 1)
 

@@ -5,7 +5,7 @@ import pytest
 
 import mtc
 from mtc import codec
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.settings import Settings
 from tests.samples import PROFILES, psnr, sample, screenshot
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import mtc
 from mtc import codec
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.settings import METRICS, Settings
 from tests.pictures.builders import exif_block, p3_profile
 from tests.samples import OWN_FORMATS, PROFILES, psnr, sample, screenshot, sky

@@ -8,10 +8,10 @@ from PIL import Image
 from scipy import ndimage
 
 import mtc
-from mtc.layered.base import decode_base
 from mtc.layered.decoder import add_layer
-from mtc.stages.parallel import Crew
+from mtc.plain.decoder import decode_base
 from mtc_bitstream import boxes
+from mtc_jit.threads import Crew
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
 
 

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 import mtc
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
 from tests.pictures.builders import distance, exif_block, grey_profile, noise, saved, srgb_levels
 

@@ -5,8 +5,8 @@ import pytest
 from PIL import Image, ImageCms
 
 from mtc import MTCError
-from mtc.picture import Picture
 from mtc.pictures import format_picture, parse_picture, write_picture
+from mtc.pictures.picture import Picture
 from mtc.pictures.write import FORMATS
 from tests.pictures.builders import distance, exif_block, grey_profile, noise, p3_as_srgb, p3_profile, srgb_levels
 

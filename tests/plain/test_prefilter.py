@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from mtc.plain import features, prefilter
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 from tests.samples import sample
 
 LUMA = np.array([0.299, 0.587, 0.114])

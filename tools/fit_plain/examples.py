@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 
 SIDE = 192
 RATES = (0.13, 0.6)  # bits a pixel

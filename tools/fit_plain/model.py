@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from mtc.plain import bands, features, grain, prefilter
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
-from mtc.stages.parallel import Crew
+from mtc_jit.threads import Crew
 from tools.fit_plain import quantiser
 from tools.fit_plain.examples import Example, round_trip
 from tools.judge.networks import as_tensor

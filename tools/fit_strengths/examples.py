@@ -9,18 +9,18 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from mtc.layered import planes, weights
-from mtc.layered.base import decode_base
 from mtc.layered.reconstruct import Scene, fill_planes
 from mtc.layered.sheets import HALO, LEVEL, Area, Stock
 from mtc.layered.terms import CHANNEL_TERMS
 from mtc.layered.texturing import Texturing
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.plain.av1_rate import Bases
+from mtc.plain.decoder import decode_base
 from mtc.settings import Settings
-from mtc.stages.parallel import Crew
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.threads import Crew
 from mtc_jit.vectors import Vector
 
 SIDE = 384

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from mtc.spreadsheets import as_text, format_csv
+from mtc.files.spreadsheets import as_text, format_csv
 from tools.hevc_reference import bd_rate
 from tools.hevc_study.runs import BLOCK_SIDES, X265, Run, distinct, mean_depth_shares, select
 

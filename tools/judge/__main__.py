@@ -12,10 +12,10 @@ import mtc
 from mtc import codec
 from mtc.cli import FAILED, options
 from mtc.cli.console import show
+from mtc.codec.reading import plain_pixels
 from mtc.compare.inputs import gather
 from mtc.files import check_outputs, explain, naming, write_bytes
-from mtc.picture import Picture
-from mtc.reading import plain_pixels
+from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings
 from tools.judge.figures import against_peers, summarise
 from tools.judge.weights import DOWNLOAD, read_weights

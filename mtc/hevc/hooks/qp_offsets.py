@@ -78,7 +78,7 @@ def _ask(function: QpOffset, luma: np.ndarray, side: int) -> np.ndarray:
 
 def read_offsets(path: PathLike) -> np.ndarray:
     """A NumPy .npy file, or text with a line for each row of blocks."""
-    from mtc.spreadsheets import decode_text
+    from mtc.files.spreadsheets import decode_text
 
     data = read_bytes(path)
     with naming(path):

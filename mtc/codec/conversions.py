@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import ClassVar, NamedTuple
 
 from mtc import codec
-from mtc.picture import Picture
+from mtc.codec.reading import parse_any
+from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
 from mtc.pictures.write import format_picture
-from mtc.reading import parse_any
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
 
 Progress = Callable[[float], None]

@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from mtc.picture import Encoded, Picture
 from mtc.pictures.arrays import check_size
 from mtc.pictures.avif import avif_info, avif_plugin, boxes_of
 from mtc.pictures.metadata import SIDEWAYS
+from mtc.pictures.picture import Encoded, Picture
 from mtc.pictures.read import format_of, parse_picture
 from mtc.settings import MAX_PIXELS, Settings
-from mtc.stages.parallel import Crew
 from mtc_bitstream import boxes, container
 from mtc_bitstream.av1 import grain_of
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.geometry import CELL, count
+from mtc_jit.threads import Crew
 
 Progress = Callable[[float], None]
 
@@ -28,7 +28,7 @@ def profile_of(data: bytes) -> str | None:
 
 
 def encode_picture(picture: Picture, settings: Settings, progress: Progress | None = None) -> Encoded:
-    from mtc.stages.hidden import fill_hidden
+    from mtc.encoding.hidden import fill_hidden
 
     if settings.profile != "classic":
         avif_plugin()  # which refuses a Pillow without AVIF
@@ -74,7 +74,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         matched, alpha, metadata = file.header.matched_cells, container.ALPHA in file.sections, set(file.metadata())
         details: dict[str, Any] = {"version": container.VERSION, "deblocked": bool(file.header.deblock)}
     else:
-        from mtc.layered.base import open_base
+        from mtc.plain.decoder import open_base
 
         layered = boxes.parse(data, ignore_checksum=ignore_checksum) if profile == "layered" else None
         image = open_base(layered.base if layered else data)
@@ -148,14 +148,14 @@ def read_metadata(data: bytes, *, ignore_checksum: bool = False) -> dict[str, by
     """A classic or layered file's `Picture.metadata`, without decoding it."""
     if profile_of(data) == "classic":
         return container.parse(data).metadata()
-    from mtc.layered.base import metadata_of, open_base
+    from mtc.plain.decoder import metadata_of, open_base
 
     return metadata_of(open_base(boxes.parse(data, ignore_checksum=ignore_checksum).base)).metadata
 
 
 def block_map(data: bytes, *, max_pixels: int = MAX_PIXELS) -> Picture:
     """The picture, marked with which blocks were matched and from where."""
-    from mtc import maps
+    from mtc.codec import maps
 
     picture = decode_picture(data, max_pixels=max_pixels)
     list_marks = {"classic": maps.classic_marks, "layered": maps.layered_marks}.get(_profile_or_plain(data))

@@ -5,9 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from mtc.stages.parallel import Crew
-from mtc.stages.rate import Knob, fill
-from mtc.stages.search import clear, correlate, enlist, masked_error
+from mtc.encoding.rate import Knob, fill
+from mtc.encoding.search import clear, correlate, enlist, masked_error
+from mtc_jit.threads import Crew
 
 
 @numba.njit

@@ -9,9 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
-from mtc_bitstream.geometry import BLOCK, count
-
-STRIP_PIXELS = 1 << 17
 POLL_SECONDS = 0.1
 LEFT_AFTER_A_PASS = 0.7
 
@@ -126,9 +123,3 @@ class Crew(NamedTuple):
         while not wait([future], POLL_SECONDS).done:
             self.progress(1 - math.exp((start - time.monotonic()) / seconds))
         return future.result()
-
-
-def strips_of(height: int, width: int) -> list[range]:
-    """A picture's rows, in strips of whole blocks."""
-    step = BLOCK * count(STRIP_PIXELS, BLOCK * width)
-    return [range(top, min(top + step, height)) for top in range(0, height, step)]

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from mtc.layered import sources
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 from mtc_bitstream import boxes, classic, container, layer
 from mtc_bitstream.geometry import BLOCK, CELL
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from mtc import codec
 from mtc.files import PathLike, naming, read_bytes
-from mtc.picture import Picture
 from mtc.pictures import flatten, parse_picture, to_srgb
+from mtc.pictures.picture import Picture
 from mtc.pictures.read import format_of
 from mtc.settings import MAX_PIXELS
 

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from mtc.overwriting import DoubtfulOutput, is_named_like
+from mtc.files.overwriting import DoubtfulOutput, is_named_like
 from mtc_bitstream.errors import MTCError
 
 PathLike = str | os.PathLike[str]

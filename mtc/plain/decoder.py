@@ -1,4 +1,4 @@
-"""The AV1 base, read by Pillow. Nothing here needs Numba."""
+"""An AVIF to a picture, by Pillow: a plain file, or the base of a layered one. Nothing here needs Numba."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from PIL import ImageFile
 
-from mtc.picture import Picture
 from mtc.pictures.arrays import check_size
 from mtc.pictures.avif import open_avif
 from mtc.pictures.metadata import marked_upright
+from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
-from mtc.stages.parallel import Crew
 from mtc_bitstream.avif import MOST_PIXELS, read_avif
 from mtc_bitstream.boxes import coded_size
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
+from mtc_jit.threads import Crew
 
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
-from mtc.picture import Picture
+from mtc.pictures.picture import Picture
 
 
 def fill_hidden(picture: Picture) -> Picture:

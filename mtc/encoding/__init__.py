@@ -1,0 +1,1 @@
+"""What the profiles' encoders share: rate control and the parts of the search. No decoder imports it."""

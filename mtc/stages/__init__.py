@@ -1,1 +1,0 @@
-"""The stages that both profiles use."""
