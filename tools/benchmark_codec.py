@@ -27,8 +27,8 @@ from PIL import Image
 
 import mtc
 from mtc.codec.reading import plain_pixels
-from mtc.layered.decoder import add_layer
-from mtc.layered.texturing import Texturing
+from mtc.layered.decoder.decode import add_layer
+from mtc.layered.encoder.texturing import Texturing
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.decoder import decode_base

@@ -19,8 +19,8 @@ from PIL import Image, ImageDraw, ImageEnhance, ImageFilter, ImageFont
 from scipy import ndimage, special
 
 import mtc
-from mtc.classic import text
-from mtc.classic.analysis import analyse
+from mtc.classic.encoder import text
+from mtc.classic.encoder.analysis import analyse
 from mtc_bitstream import classic, container
 from mtc_bitstream.geometry import CELL
 from mtc_jit.threads import Crew
@@ -47,7 +47,7 @@ def photo_example(image: Image.Image) -> Example:
     """A false alarm costs most where the codec would match strong texture if it looked for no text."""
     pixels = np.array(image)[: image.height // CELL * CELL, : image.width // CELL * CELL]
     nowhere = np.zeros([side // CELL for side in pixels.shape[:2]], np.uint8)
-    with mock.patch("mtc.classic.encoder.find_text", return_value=nowhere):
+    with mock.patch("mtc.classic.encoder.encode.find_text", return_value=nowhere):
         file = container.parse(mtc.encode(pixels, quality=QUALITY, threads=1))
     matched = classic.read_decisions(file.header, file.picture).modes >= classic.MATCHED_CELL
     return features_of(pixels), matched * cells(pixels.mean(axis=2)).std((1, 3))
@@ -157,7 +157,7 @@ def fit(pages: list[Example], photos: list[Example], rng: np.random.Generator) -
     print(f"held out: finding {FOUND:.0%} of the cells of text costs {lost:.1%} of the matched texture")
     rounded = [[part.round(4).tolist() for part in layer] for layer in layers]
     stored = json.dumps({"threshold": round(threshold, 3), "layers": rounded}).replace("], [", "],\n[")
-    (ROOT / "mtc" / "classic" / text.WEIGHTS_FILE).write_text(stored + "\n")
+    (ROOT / "mtc" / "classic" / "encoder" / text.WEIGHTS_FILE).write_text(stored + "\n")
 
 
 if __name__ == "__main__":

@@ -13,12 +13,13 @@ from typing import Any
 import numba
 import numpy as np
 
-from mtc.classic import blocks, encoder, guard, search
-from mtc.classic.prices import Prices
-from mtc.classic.quilt import OVERLAP
-from mtc.classic.reconstruct import MARGIN
-from mtc.classic.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Desk, Field, pointer_bits
-from mtc.classic.window import WINDOW, settled
+from mtc.classic.decoder.quilt import OVERLAP
+from mtc.classic.decoder.reconstruct import MARGIN
+from mtc.classic.encoder import blocks, guard, search
+from mtc.classic.encoder import encode as encoder
+from mtc.classic.encoder.prices import Prices
+from mtc.classic.encoder.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Desk, Field, pointer_bits
+from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding.search import NOBODY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_jit import helper, inline_helper

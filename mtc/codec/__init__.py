@@ -33,11 +33,11 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
     if settings.profile != "classic":
         avif_plugin()  # which refuses a Pillow without AVIF
     if settings.profile == "classic":
-        from mtc.classic.encoder import encode
+        from mtc.classic.encoder.encode import encode
     elif settings.profile == "plain":
         from mtc.plain.encoder import encode
     else:
-        from mtc.layered.encoder import encode
+        from mtc.layered.encoder.encode import encode
     with _memory_checked():
         return encode(fill_hidden(picture), settings, Crew.hire(settings.threads, progress))
 
@@ -55,11 +55,11 @@ def decode_picture(
         if profile == "classic":
             file = container.parse(data)
             check_size(file.header.width, file.header.height, max_pixels)
-            from mtc.classic import decoder as classic
+            from mtc.classic.decoder import decode as classic
 
             return classic.decode(file, crew)
         if profile == "layered":
-            from mtc.layered import decoder as layered
+            from mtc.layered.decoder import decode as layered
 
             return layered.decode(boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, crew)
     return parse_picture(data, max_pixels=max_pixels, threads=threads)

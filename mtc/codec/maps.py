@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
-from mtc.layered import sources
+from mtc.layered.decoder import sources
 from mtc.pictures.picture import Picture
 from mtc_bitstream import boxes, classic, container, layer
 from mtc_bitstream.geometry import BLOCK, CELL

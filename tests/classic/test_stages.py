@@ -2,9 +2,10 @@ import numba
 import numpy as np
 from scipy import fft
 
-from mtc.classic import guard, jpeg, quilt
-from mtc.classic.analysis import analyse
-from mtc.classic.feet import interpolate_row
+from mtc.classic.decoder import jpeg, quilt
+from mtc.classic.decoder.feet import interpolate_row
+from mtc.classic.encoder import guard
+from mtc.classic.encoder.analysis import analyse
 from mtc_jit.threads import Crew
 
 RNG = np.random.default_rng(0)

@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage
 
 import mtc
-from mtc.layered.decoder import add_layer
+from mtc.layered.decoder.decode import add_layer
 from mtc.plain.decoder import decode_base
 from mtc_bitstream import boxes
 from mtc_jit.threads import Crew

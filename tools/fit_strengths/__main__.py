@@ -1,6 +1,6 @@
 """Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, LPIPS and PSNR.
 
-It starts from mtc/layered/strengths.json, and rewrites it. The set-up is that of `python -m tools.judge`.
+It starts from mtc/layered/encoder/strengths.json, and rewrites it. The set-up is that of `python -m tools.judge`.
 Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
 """
 
@@ -15,7 +15,7 @@ import torch
 
 from mtc import MTCError
 from mtc.files import explain, write_bytes
-from mtc.layered import weights
+from mtc.layered.encoder import weights
 from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks, as_tensor, false_texture

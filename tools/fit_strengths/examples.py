@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageFilter
 
-from mtc.layered import planes, weights
-from mtc.layered.reconstruct import Scene, fill_planes
-from mtc.layered.sheets import HALO, LEVEL, Area, Stock
-from mtc.layered.terms import CHANNEL_TERMS
-from mtc.layered.texturing import Texturing
+from mtc.layered.decoder import planes
+from mtc.layered.decoder.reconstruct import Scene, fill_planes
+from mtc.layered.decoder.sheets import HALO, LEVEL, Area, Stock
+from mtc.layered.decoder.terms import CHANNEL_TERMS
+from mtc.layered.encoder import weights
+from mtc.layered.encoder.texturing import Texturing
 from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.plain.av1_rate import Bases

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import reduce
 
-from mtc.layered import planes as p
-from mtc.layered.sheets import LEVEL
+from mtc.layered.decoder import planes as p
+from mtc.layered.decoder.sheets import LEVEL
 from mtc_jit.loops import Cursor
 from mtc_jit.vectors import Vector
 

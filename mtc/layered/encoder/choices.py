@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered import search
-from mtc.layered.needs import Need, Needs, mean_over, spread
-from mtc.layered.sources import OFFSETS
+from mtc.layered.decoder.sources import OFFSETS
+from mtc.layered.encoder import search
+from mtc.layered.encoder.needs import Need, Needs, mean_over, spread
 from mtc_bitstream import layer
 
 BIT_PRICE = 0.075  # in cells whose loss is plain to see and fully made up

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.classic import quilt
-from mtc.classic.colour import to_rgb
-from mtc.classic.feet import GREY, interpolate_row
-from mtc.classic.jpeg import deblock, inverse_dct, quantiser_steps
+from mtc.classic.decoder import quilt
+from mtc.classic.decoder.colour import to_rgb
+from mtc.classic.decoder.feet import GREY, interpolate_row
+from mtc.classic.decoder.jpeg import deblock, inverse_dct, quantiser_steps
 from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, SMOOTH, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count

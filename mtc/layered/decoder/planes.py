@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.layered.sheets import SPARES, chain
+from mtc.layered.decoder.sheets import SPARES, chain
 
 # A digit counts the blurs that a plane has had. BUSY is the magnitude of the base's detail.
 Y, CB, CR, Y1, Y2, Y3 = range(SPARES, 8)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from mtc.layered import choices, products, search, weights
-from mtc.layered.needs import Need, assess, spread
-from mtc.layered.reconstruct import Scene
-from mtc.layered.sources import make_sources
-from mtc.layered.survey import take_survey
+from mtc.layered.decoder.reconstruct import Scene
+from mtc.layered.decoder.sources import make_sources
+from mtc.layered.encoder import choices, products, search, weights
+from mtc.layered.encoder.needs import Need, assess, spread
+from mtc.layered.encoder.survey import take_survey
 from mtc.pictures.picture import Picture
 from mtc.settings import Settings
 from mtc_bitstream.geometry import CELL, count

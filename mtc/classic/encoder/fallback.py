@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mtc.classic.jpeg import BASIS, BASIS_BITS
-from mtc.classic.prices import CHROMA_WEIGHT
+from mtc.classic.decoder.jpeg import BASIS, BASIS_BITS
+from mtc.classic.encoder.prices import CHROMA_WEIGHT
 from mtc.encoding.search import dot, gather
 from mtc_bitstream.classic import COEFFICIENTS, SMOOTH, TEXTURED, Decisions
 from mtc_bitstream.geometry import CELL, TILE

@@ -7,8 +7,8 @@ from functools import cache, partial
 import numpy as np
 
 from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
-from mtc.layered.reconstruct import reconstruct
-from mtc.layered.texturing import Texturing
+from mtc.layered.decoder.reconstruct import reconstruct
+from mtc.layered.encoder.texturing import Texturing
 from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases

@@ -21,8 +21,8 @@ def decode(file: LayeredFile, max_pixels: int, crew: Crew) -> Picture:
 
 def add_layer(base: np.ndarray, layer: Layer, crew: Crew) -> np.ndarray:
     # A file with an empty layer, or one that is refused, needs no Numba.
-    from mtc.layered.reconstruct import reconstruct
-    from mtc.layered.sources import luma_of, make_sources
+    from mtc.layered.decoder.reconstruct import reconstruct
+    from mtc.layered.decoder.sources import luma_of, make_sources
     from mtc_bitstream.layer import read_cells
 
     cells = read_cells(layer, *base.shape[:2])

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mtc.layered.products import Products
-from mtc.layered.reconstruct import WEIGHT_BITS
-from mtc.layered.terms import CHANNEL_TERMS, LUMA_TERMS
+from mtc.layered.decoder.reconstruct import WEIGHT_BITS
+from mtc.layered.decoder.terms import CHANNEL_TERMS, LUMA_TERMS
+from mtc.layered.encoder.products import Products
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out

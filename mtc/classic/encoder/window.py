@@ -1,6 +1,6 @@
 """Where the search may look, so that threads in a wavefront find just what one thread would."""
 
-from mtc.classic.quilt import OVERLAP
+from mtc.classic.decoder.quilt import OVERLAP
 from mtc_bitstream.geometry import BLOCK
 from mtc_jit import helper
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mtc.classic.feet import restore_feet
-from mtc.classic.reconstruct import blank_canvas, compose_rows, paint_rows
+from mtc.classic.decoder.feet import restore_feet
+from mtc.classic.decoder.reconstruct import blank_canvas, compose_rows, paint_rows
 from mtc.pictures.picture import Picture
 from mtc_bitstream.alpha import read_alpha
 from mtc_bitstream.classic import blank_decisions, reading_decisions, strips

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered import planes as p
-from mtc.layered.blend import lay_gains, lay_texture
-from mtc.layered.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
-from mtc.layered.sources import Sources
-from mtc.layered.terms import CHANNEL_TERMS
+from mtc.layered.decoder import planes as p
+from mtc.layered.decoder.blend import lay_gains, lay_texture
+from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_base
+from mtc.layered.decoder.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
+from mtc.layered.decoder.sources import Sources
+from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc_bitstream.layer_header import LayerHeader
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte

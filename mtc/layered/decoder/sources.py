@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
+from mtc.layered.decoder.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
 from mtc_bitstream.geometry import BLOCK, count, strips_of
 from mtc_bitstream.layer import OFFSET_BITS
 from mtc_jit import helper, kernel, noalloc_kernel

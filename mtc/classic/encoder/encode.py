@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.classic.analysis import analyse, subtract_feet
-from mtc.classic.blocks import code_segment
-from mtc.classic.decoder import alpha_from_levels, blank_colour
-from mtc.classic.feet import quantise_feet
-from mtc.classic.prices import prices_at
-from mtc.classic.reconstruct import blank_canvas, compose_rows
-from mtc.classic.search import Field, blank_desk
-from mtc.classic.text import find_text
-from mtc.classic.window import SEGMENT
+from mtc.classic.decoder.decode import alpha_from_levels, blank_colour
+from mtc.classic.decoder.feet import quantise_feet
+from mtc.classic.decoder.reconstruct import blank_canvas, compose_rows
+from mtc.classic.encoder.analysis import analyse, subtract_feet
+from mtc.classic.encoder.blocks import code_segment
+from mtc.classic.encoder.prices import prices_at
+from mtc.classic.encoder.search import Field, blank_desk
+from mtc.classic.encoder.text import find_text
+from mtc.classic.encoder.window import SEGMENT
 from mtc.encoding import likeness
 from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc.pictures.picture import Encoded, Picture

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered import planes as p
-from mtc.layered.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
-from mtc.layered.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
-from mtc.layered.sources import luma_of
+from mtc.layered.decoder import planes as p
+from mtc.layered.decoder.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
+from mtc.layered.decoder.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
+from mtc.layered.decoder.sources import luma_of
 from mtc_bitstream.geometry import BLOCK, TILE, count
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop

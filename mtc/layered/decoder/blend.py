@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mtc.layered.sheets import HALO, Area
-from mtc.layered.sources import FADE, LATTICE, NOISE, Sources, window
+from mtc.layered.decoder.sheets import HALO, Area
+from mtc.layered.decoder.sources import FADE, LATTICE, NOISE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
 from mtc_jit import helper, kernel, noalloc_kernel

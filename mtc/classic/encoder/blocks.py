@@ -1,12 +1,12 @@
 """The raster loop over blocks (thesis 7.2): the cheap-JPEG test, one match, or else a choice for each cell."""
 
-from mtc.classic.fallback import try_jpeg
-from mtc.classic.lines import crossed_cells
-from mtc.classic.prices import Prices
-from mtc.classic.reconstruct import MARGIN, Canvas, paint
-from mtc.classic.search import CANDIDATE, Desk, Field, deviation, find_match, touches_text
-from mtc.classic.text import LIKELY
-from mtc.classic.window import SEGMENT
+from mtc.classic.decoder.reconstruct import MARGIN, Canvas, paint
+from mtc.classic.encoder.fallback import try_jpeg
+from mtc.classic.encoder.lines import crossed_cells
+from mtc.classic.encoder.prices import Prices
+from mtc.classic.encoder.search import CANDIDATE, Desk, Field, deviation, find_match, touches_text
+from mtc.classic.encoder.text import LIKELY
+from mtc.classic.encoder.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_jit import helper, noalloc_kernel

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered import planes as p
-from mtc.layered.reconstruct import Scene, fill_planes
-from mtc.layered.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
-from mtc.layered.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
+from mtc.layered.decoder import planes as p
+from mtc.layered.decoder.reconstruct import Scene, fill_planes
+from mtc.layered.decoder.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
+from mtc.layered.decoder.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
 from mtc_jit.threads import Crew

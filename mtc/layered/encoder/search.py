@@ -7,10 +7,10 @@ import numpy as np
 
 from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, NOBODY, clear, correlate, enlist
-from mtc.layered.needs import Needs, mean_over
-from mtc.layered.sheets import LEVEL, Sheet, each_sheet, gradients, scramble
-from mtc.layered.sources import LATTICE, OFFSETS, UNIT, Sources, window
-from mtc.layered.survey import Survey, pool
+from mtc.layered.decoder.sheets import LEVEL, Sheet, each_sheet, gradients, scramble
+from mtc.layered.decoder.sources import LATTICE, OFFSETS, UNIT, Sources, window
+from mtc.layered.encoder.needs import Needs, mean_over
+from mtc.layered.encoder.survey import Survey, pool
 from mtc.settings import Settings
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_bitstream.layer import SOURCES

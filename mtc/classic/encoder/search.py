@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.classic import guard, lines
-from mtc.classic.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGHT, Prices
-from mtc.classic.quilt import OVERLAP
-from mtc.classic.reconstruct import MARGIN, SCRATCH
-from mtc.classic.text import CERTAIN
-from mtc.classic.window import WINDOW, settled
+from mtc.classic.decoder.quilt import OVERLAP
+from mtc.classic.decoder.reconstruct import MARGIN, SCRATCH
+from mtc.classic.encoder import guard, lines
+from mtc.classic.encoder.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGHT, Prices
+from mtc.classic.encoder.text import CERTAIN
+from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, CELL, TILE

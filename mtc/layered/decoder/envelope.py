@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mtc.layered import planes as p
-from mtc.layered.sheets import MOST, Sheet, blur, gradients, load
+from mtc.layered.decoder import planes as p
+from mtc.layered.decoder.sheets import MOST, Sheet, blur, gradients, load
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import Cursor, vector_loop
 from mtc_jit.vectors import Vector

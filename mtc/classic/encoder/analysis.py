@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mtc.classic.colour import to_ycbcr
-from mtc.classic.feet import GREY, interpolate_row
-from mtc.classic.search import deviation
+from mtc.classic.decoder.colour import to_ycbcr
+from mtc.classic.decoder.feet import GREY, interpolate_row
+from mtc.classic.encoder.search import deviation
 from mtc_bitstream.geometry import CELL, TILE, count, strips_of
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.integers import i16, i32

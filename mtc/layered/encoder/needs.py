@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.sheets import LEVEL
-from mtc.layered.survey import Tiles
+from mtc.layered.decoder.sheets import LEVEL
+from mtc.layered.encoder.survey import Tiles
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 
 LEAST_UNEVEN = 0.65  # where more pixels than the rest equal their neighbours exactly, a cell is text or a drawing

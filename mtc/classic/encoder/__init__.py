@@ -1,0 +1,1 @@
+"""Pixels to decisions. Start at `encode.py`."""

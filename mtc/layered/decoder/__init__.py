@@ -1,0 +1,1 @@
+"""The base and the layer to pixels, exactly as FORMAT.md says. Start at `decode.py`."""

@@ -1,0 +1,1 @@
+"""Finds a layer for a picture. Nothing here is part of the format. Start at `encode.py`."""
