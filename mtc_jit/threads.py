@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 POLL_SECONDS = 0.1
 LEFT_AFTER_A_PASS = 0.7
 
+Progress = Callable[[float], None]  # is told the share of the work that is done
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
@@ -22,22 +23,23 @@ def _ignore(share: float) -> None:
     """The progress of work that nobody watches."""
 
 
-class Crew(NamedTuple):
+class ThreadPool(NamedTuple):
     """The threads at hand, and whom to tell, on the calling thread, how much of the work is done."""
 
     threads: int
-    progress: Callable[[float], None] = _ignore
+    progress: Progress = _ignore
 
     @classmethod
-    def hire(cls, threads: int | None, progress: Callable[[float], None] | None = None) -> "Crew":
+    def create(cls, threads: int | None, progress: Progress | None = None) -> "ThreadPool":
+        """None means a thread for every core."""
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return cls(threads or cores, progress or _ignore)
 
-    def during(self, start: float, end: float) -> "Crew":
+    def during(self, start: float, end: float) -> "ThreadPool":
         """The same threads, for a step that takes the progress from `start` to `end`."""
-        return Crew(self.threads, lambda share: self.progress(start + share * (end - start)))
+        return ThreadPool(self.threads, lambda share: self.progress(start + share * (end - start)))
 
-    def passes(self) -> Iterator["Crew"]:
+    def passes(self) -> Iterator["ThreadPool"]:
         """The same threads, for each of an unknown number of steps."""
         for done in itertools.count():
             yield self.during(1 - LEFT_AFTER_A_PASS**done, 1 - LEFT_AFTER_A_PASS ** (done + 1))

@@ -28,12 +28,12 @@ from PIL import Image
 import mtc
 from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder.decode import add_layer
-from mtc.layered.encoder.texturing import Texturing
+from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.decoder import decode_base
 from mtc.settings import PROFILES, Settings
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 QUALITY, RATE = 30, 0.3
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
@@ -72,16 +72,16 @@ def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
     base = decode_base(
-        av1.encode_base(picture, settings, av1.LAYERED_TUNING, av1.level_of(QUALITY), Crew(2)),
+        av1.encode_base(picture, settings, av1.LAYERED_TUNING, av1.level_of(QUALITY), ThreadPool(2)),
         pixels.ndim == 2,
-        Crew(2),
+        ThreadPool(2),
     ).colour
-    _, layer = Texturing(picture, base, settings, 1, Crew(1)).layer(0)
+    _, layer = LayerSearch(picture, base, settings, 1, ThreadPool(1)).layer(0)
     return {
         "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
         "classic decode": lambda threads: mtc.decode(classic, threads=threads),
-        "layer encode": lambda threads: Texturing(picture, base, settings, 1, Crew(threads)).layer(0),
-        "layer decode": lambda threads: layer and add_layer(base, layer, Crew(threads)),
+        "layer encode": lambda threads: LayerSearch(picture, base, settings, 1, ThreadPool(threads)).layer(0),
+        "layer decode": lambda threads: layer and add_layer(base, layer, ThreadPool(threads)),
     }
 
 

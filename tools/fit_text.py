@@ -23,7 +23,7 @@ from mtc.classic.encoder import text
 from mtc.classic.encoder.analysis import analyse
 from mtc_bitstream import classic, container
 from mtc_bitstream.geometry import CELL
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from tools import ROOT
 
 PAGE, PAGES, PHOTO = 160, 5000, 768  # the side of a drawn page, their number, and the most side of a photograph
@@ -40,7 +40,7 @@ Example = tuple[np.ndarray, np.ndarray]  # each cell's features, and whether it 
 
 
 def features_of(pixels: np.ndarray) -> np.ndarray:
-    return text.describe_cells(analyse(np.array(pixels), Crew(1))[0], 0, len(pixels) // CELL)
+    return text.describe_cells(analyse(np.array(pixels), ThreadPool(1))[0], 0, len(pixels) // CELL)
 
 
 def photo_example(image: Image.Image) -> Example:

@@ -14,7 +14,7 @@ from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.geometry import CELL
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 MOST_SIDE = 90
 MOST_PIXELS = 1 << 20
@@ -62,7 +62,11 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     grey = bool(rng.random() < 0.3)
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
     base = encode_base(
-        Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), Settings(effort=1), LAYERED_TUNING, 12, Crew(1)
+        Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)),
+        Settings(effort=1),
+        LAYERED_TUNING,
+        12,
+        ThreadPool(1),
     )
     cells = layer.blank_cells(height, width)
     offsets = 1 << layer.OFFSET_BITS

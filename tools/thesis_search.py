@@ -18,9 +18,9 @@ from mtc.classic.decoder.reconstruct import MARGIN
 from mtc.classic.encoder import blocks, guard, search
 from mtc.classic.encoder import encode as encoder
 from mtc.classic.encoder.prices import Prices
-from mtc.classic.encoder.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Desk, Field, pointer_bits
+from mtc.classic.encoder.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Field, Scratch, pointer_bits
 from mtc.classic.encoder.window import WINDOW, settled
-from mtc.encoding.search import NOBODY, clear, dot, enlist, gather, masked_error
+from mtc.encoding.search import EMPTY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_jit import helper, inline_helper
 from mtc_metrics.blocks import Stsim2Plan
@@ -55,8 +55,8 @@ def by_every_shift(
     top, left, side = place
     clear(shortlists[1])
     for cost, row, column in shortlists[0]:
-        best = (NOBODY, row, column)
-        for shift in range(TILE**2 if cost != NOBODY else 0):
+        best = (EMPTY, row, column)
+        for shift in range(TILE**2 if cost != EMPTY else 0):
             y, x = row + shift // TILE - SHIFT, column + shift % TILE - SHIFT
             error = masked_error(target, BORDERS[side // BLOCK], decoded, MARGIN + y, MARGIN + x, side)
             if error < best[0]:
@@ -67,15 +67,15 @@ def by_every_shift(
 
 @inline_helper
 def scan_if_smooth(
-    plan: Stsim2Plan | None, field: Field, desk: Desk, place: Place, limit: float, crossed: bool, prices: Prices
+    plan: Stsim2Plan | None, field: Field, scratch: Scratch, place: Place, limit: float, crossed: bool, prices: Prices
 ) -> tuple[int, int]:
     top, left, side = place
     for plane in range(len(field.target)):
-        gather(field.target[plane], top, left, side, desk.blocks[TARGET + plane])
-    if dot(desk.blocks[TARGET], desk.blocks[TARGET], side * side) <= search.SMOOTH_VARIANCE * side * side:
-        found = _scan(field, desk.blocks, place, limit, prices)
+        gather(field.target[plane], top, left, side, scratch.blocks[TARGET + plane])
+    if dot(scratch.blocks[TARGET], scratch.blocks[TARGET], side * side) <= search.SMOOTH_VARIANCE * side * side:
+        found = _scan(field, scratch.blocks, place, limit, prices)
     else:
-        found = search.find_match(plan, field, desk, place, limit, crossed, prices)
+        found = search.find_match(plan, field, scratch, place, limit, crossed, prices)
     return found
 
 

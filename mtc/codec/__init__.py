@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,9 +17,7 @@ from mtc_bitstream.av1 import grain_of
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.geometry import CELL, count
-from mtc_jit.threads import Crew
-
-Progress = Callable[[float], None]
+from mtc_jit.threads import Progress, ThreadPool
 
 
 def profile_of(data: bytes) -> str | None:
@@ -39,7 +37,7 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
     else:
         from mtc.layered.encoder.encode import encode
     with _memory_checked():
-        return encode(fill_hidden(picture), settings, Crew.hire(settings.threads, progress))
+        return encode(fill_hidden(picture), settings, ThreadPool.create(settings.threads, progress))
 
 
 def decode_picture(
@@ -50,18 +48,18 @@ def decode_picture(
     progress: Progress | None = None,
     ignore_checksum: bool = False,
 ) -> Picture:
-    profile, crew = _profile_or_plain(data), Crew.hire(threads, progress)
+    profile, pool = _profile_or_plain(data), ThreadPool.create(threads, progress)
     with _memory_checked():
         if profile == "classic":
             file = container.parse(data)
             check_size(file.header.width, file.header.height, max_pixels)
             from mtc.classic.decoder import decode as classic
 
-            return classic.decode(file, crew)
+            return classic.decode(file, pool)
         if profile == "layered":
             from mtc.layered.decoder import decode as layered
 
-            return layered.decode(boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, crew)
+            return layered.decode(boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, pool)
     return parse_picture(data, max_pixels=max_pixels, threads=threads)
 
 

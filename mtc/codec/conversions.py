@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import ClassVar, NamedTuple
 
@@ -13,8 +12,7 @@ from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
 from mtc.pictures.write import format_picture
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
-
-Progress = Callable[[float], None]
+from mtc_jit.threads import Progress
 
 
 def profile_for(name: str) -> str:

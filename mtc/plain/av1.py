@@ -9,7 +9,7 @@ from mtc.pictures.pillow import READ_FAULTS
 from mtc.settings import Settings
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, read_avif
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 # A quality for each of AV1's 64 quantisers, coarsest first. Every other quality gives the same bytes as one of these.
 LEVELS = (
@@ -56,7 +56,7 @@ def encode_base(
     settings: Settings,
     tuning: dict[str, str],
     level: int,
-    crew: Crew,
+    pool: ThreadPool,
     softening: float = 0,
     exact_alpha: bool = True,
 ) -> bytes:
@@ -70,13 +70,13 @@ def encode_base(
         "quality": LEVELS[level],
         "subsampling": "4:0:0" if picture.colour.ndim == 2 else ":".join(settings.chosen_chroma),
         "speed": SPEEDS[settings.effort],
-        "max_threads": max(crew.threads, 2),  # one thread gives other bytes than any other number does
+        "max_threads": max(pool.threads, 2),  # one thread gives other bytes than any other number does
         "autotiling": picture.width * picture.height >= TILED_FROM,
         "advanced": tuning | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
     try:
         seconds = picture.width * picture.height / ENCODED_A_SECOND
-        crew.aside(lambda: image.save(file, "AVIF", icc_profile=picture.icc, **options), seconds)
+        pool.aside(lambda: image.save(file, "AVIF", icc_profile=picture.icc, **options), seconds)
     except READ_FAULTS as error:
         raise MTCError(f"it cannot be written as AVIF ({error})") from error
     # Pillow would write EXIF anew, which breaks maker notes.

@@ -15,7 +15,7 @@ from mtc.encoding.rate import MOST_ALPHA_SHARE, Knob, fill
 from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, LEVELS, encode_base
 from mtc.settings import Settings
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
 TRANSPARENT_LEVEL = len(LEVELS) - 2  # the next is lossless, and half as large again
@@ -23,7 +23,7 @@ SHARPNESS_SLOPE = 0.35  # the same for the input's sharpness
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 TRIES = 8
 
-BaseEncoder = Callable[[int, Crew, float, bool], bytes]  # the last four arguments of `encode_base`
+BaseEncoder = Callable[[int, ThreadPool, float, bool], bytes]  # the last four arguments of `encode_base`
 
 
 class Base(NamedTuple):
@@ -34,7 +34,7 @@ class Base(NamedTuple):
 class Bases:
     """The bases of one picture for one budget. Each is encoded once."""
 
-    def __init__(self, picture: Picture, budget: int, encode: BaseEncoder, passes: Iterator[Crew]) -> None:
+    def __init__(self, picture: Picture, budget: int, encode: BaseEncoder, passes: Iterator[ThreadPool]) -> None:
         self._encode, self._passes = encode, passes
         self._exact_alpha = picture.alpha is None or _alpha_bytes(picture, next(passes)) <= MOST_ALPHA_SHARE * budget
         self._made: dict[tuple[int, float], Base] = {}
@@ -72,8 +72,8 @@ class Bases:
         return self._made[level, sharpness]
 
 
-def _alpha_bytes(picture: Picture, crew: Crew) -> int:
+def _alpha_bytes(picture: Picture, pool: ThreadPool) -> int:
     """About what exact alpha takes."""
     return len(
-        encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), Settings(effort=1), LAYERED_TUNING, 0, crew)
+        encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), Settings(effort=1), LAYERED_TUNING, 0, pool)
     )

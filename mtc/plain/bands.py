@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 TILE = 8  # pixels a side
 BANDS = 4
@@ -47,14 +47,16 @@ def windows_of(pixels: np.ndarray) -> list[Window]:
     ]
 
 
-def map_tiles(measure: Callable[[Window], list[np.ndarray]], pixels: np.ndarray, count: int, crew: Crew) -> np.ndarray:
+def map_tiles(
+    measure: Callable[[Window], list[np.ndarray]], pixels: np.ndarray, count: int, pool: ThreadPool
+) -> np.ndarray:
     """(count, rows, columns): the figures that `measure` gives for the tiles of each window."""
     figures = np.empty((count, *tile_grid(pixels)), np.float32)
 
     def fill(window: Window) -> None:
         figures[:, *window.tiles] = measure(window)
 
-    crew.each(fill, windows_of(pixels))
+    pool.each(fill, windows_of(pixels))
     return figures
 
 

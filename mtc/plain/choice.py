@@ -8,7 +8,7 @@ from mtc.plain.features import Coded
 from mtc.plain.grain import BLOCK, Grain, block_corners
 from mtc.plain.synthesis import unit_noise
 from mtc_jit import kernel
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
 STRENGTHS = (0.0, 0.8, 1.0, 1.25)  # of the fitted grain
@@ -16,7 +16,7 @@ BLOCKS = {"lri+b": 256, "stsim2": 64}  # sampled, at most
 ERROR_PRICES = {"lri+b": 3.0, "stsim2": 3.0}  # the unlikeness that a unit of log squared error is worth
 
 
-def measured(coded: Coded, candidates: list[Grain], metric: str, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
+def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
     """For each candidate: the blocks' mean unlikeness, and the logarithm of their squared error."""
     plan = likeness.plan_for(metric)
     side = len(likeness.blank_square(plan, BLOCK))
@@ -32,13 +32,13 @@ def measured(coded: Coded, candidates: list[Grain], metric: str, crew: Crew) -> 
         errors.append(np.mean((squares[:, index] - original) ** 2))
     scores = np.empty((len(corners), len(candidates)))
     parts = [slice(start, start + BLOCK) for start in range(0, len(corners), BLOCK)]
-    crew.each(lambda part: _score(plan, squares[part], scores[part]), parts, name=metric)
+    pool.each(lambda part: _score(plan, squares[part], scores[part]), parts, name=metric)
     return scores.mean(0), np.log(np.array(errors) + 1e-3)
 
 
-def choose(coded: Coded, candidates: list[Grain], metric: str, crew: Crew) -> Grain:
+def choose(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> Grain:
     """The metrics ignore where texture lies, and would add all that was lost. So the added error has a price."""
-    unlikeness, log_errors = measured(coded, candidates, metric, crew)
+    unlikeness, log_errors = measured(coded, candidates, metric, pool)
     return candidates[np.argmin(unlikeness + ERROR_PRICES[metric] * log_errors)]
 
 

@@ -15,7 +15,7 @@ from mtc_bitstream.avif import MOST_PIXELS, read_avif
 from mtc_bitstream.boxes import coded_size
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
 
@@ -45,14 +45,14 @@ def _samples(image: Any) -> np.ndarray:
         return np.atleast_3d(np.asarray(image))
 
 
-def decode_base(avif: bytes, grey: bool, crew: Crew, max_pixels: int = MOST_PIXELS) -> Picture:
+def decode_base(avif: bytes, grey: bool, pool: ThreadPool, max_pixels: int = MOST_PIXELS) -> Picture:
     """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
-    image = open_base(avif, crew.threads)
+    image = open_base(avif, pool.threads)
     check_size(*image.size, max_pixels)
     if coded_size(read_avif(avif)) not in (None, image.size):  # libavif would scale it to any size that is claimed
         raise damaged("its AV1 frame has another size than its boxes say")
     try:
-        samples = crew.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
+        samples = pool.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:

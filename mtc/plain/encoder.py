@@ -17,25 +17,25 @@ from mtc.settings import Settings
 from mtc_bitstream.av1 import with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and prefilter and grain fade out
 
 
-def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
+def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     av1.check_encodable(picture)
-    texture = _Texture(picture, settings, Crew(crew.threads))
+    texture = _Texture(picture, settings, ThreadPool(pool.threads))
     size = settings.budget(picture.width * picture.height)
     if size is None:
         level = av1.level_of(settings.chosen_quality)
-        data = texture.grained(Base(texture.encode_base(level, crew.during(0, 0.9)), level), crew.during(0.9, 1))
+        data = texture.grained(Base(texture.encode_base(level, pool.during(0, 0.9)), level), pool.during(0.9, 1))
     else:
-        data = _within(size, picture, texture, crew)
-    return Encoded(data, 0.0, lambda: decode_base(data, picture.colour.ndim == 2, Crew(crew.threads)))
+        data = _within(size, picture, texture, pool)
+    return Encoded(data, 0.0, lambda: decode_base(data, picture.colour.ndim == 2, ThreadPool(pool.threads)))
 
 
-def _within(size: int, picture: Picture, texture: "_Texture", crew: Crew) -> bytes:
-    passes = crew.passes()
+def _within(size: int, picture: Picture, texture: "_Texture", pool: ThreadPool) -> bytes:
+    passes = pool.passes()
     bases = Bases(picture, size, texture.encode_base, passes)
     files = []
     if texture.wanted:
@@ -54,35 +54,35 @@ def _within(size: int, picture: Picture, texture: "_Texture", crew: Crew) -> byt
 class _Texture:
     """The steps that depend on a picture's texture, which is measured once for any number of encodes."""
 
-    def __init__(self, picture: Picture, settings: Settings, crew: Crew) -> None:
+    def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
         self._picture, self._settings = picture, settings
         self.wanted = settings.match
         if self.wanted:
-            self._statistics, self._visible = features.statistics_of(picture.colour, crew), _visible_tiles(picture)
+            self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
             self.wanted = bool(self._visible.any()) and not is_graphics(picture.colour, self._statistics, self._visible)
 
     def _strength(self, level: int) -> float:
         return self.wanted * float(np.interp(av1.LEVELS[level], *FADE))
 
-    def encode_base(self, level: int, crew: Crew, softening: float = 0, exact_alpha: bool = True) -> bytes:
+    def encode_base(self, level: int, pool: ThreadPool, softening: float = 0, exact_alpha: bool = True) -> bytes:
         picture, tuning = self._picture, {}
         if strength := self._strength(level):
             gains = strength * prefilter.gains_for(self._statistics, level, fitted_weights())
-            picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, Crew(crew.threads)))
+            picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, ThreadPool(pool.threads)))
             tuning = av1.PLAIN_TUNING
-        return av1.encode_base(picture, self._settings, tuning, level, crew, softening, exact_alpha)
+        return av1.encode_base(picture, self._settings, tuning, level, pool, softening, exact_alpha)
 
-    def grained(self, base: Base, crew: Crew) -> bytes:
-        grain = self._grain(base, crew) if self._strength(base.level) else None
+    def grained(self, base: Base, pool: ThreadPool) -> bytes:
+        grain = self._grain(base, pool) if self._strength(base.level) else None
         if grain is None:
             return base.data
         avif = read_avif(base.data)
         return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
 
-    def _grain(self, base: Base, crew: Crew) -> FilmGrain | None:
-        colour, quiet = self._picture.colour, Crew(crew.threads)
+    def _grain(self, base: Base, pool: ThreadPool) -> FilmGrain | None:
+        colour, quiet = self._picture.colour, ThreadPool(pool.threads)
         decoded = decode_base(base.data, colour.ndim == 2, quiet).colour
-        losses = features.losses_of(colour, decoded, crew)
+        losses = features.losses_of(colour, decoded, pool)
         coded = features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
         fitted, limits = fit_grain(coded, fitted_weights()), guard.limits_for(coded)
 

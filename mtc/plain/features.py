@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
 LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
@@ -42,7 +42,7 @@ class Coded(NamedTuple):
     losses: Losses
 
 
-def statistics_of(colour: np.ndarray, crew: Crew) -> Statistics:
+def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
     def measure(window: Window) -> list[np.ndarray]:
         planes = window.cut(colour)
         luma, chroma = bands.luma_of(planes), bands.halved_chroma_of(planes)
@@ -56,18 +56,18 @@ def statistics_of(colour: np.ndarray, crew: Crew) -> Statistics:
             *map(bands.tile_means, (across * across, down * down, across * down)),
         ]
 
-    figures = bands.map_tiles(measure, colour, 2 * BANDS + 6, crew)
+    figures = bands.map_tiles(measure, colour, 2 * BANDS + 6, pool)
     return Statistics(*np.split(figures, np.cumsum([BANDS, BANDS, 3])))
 
 
-def losses_of(colour: np.ndarray, decoded: np.ndarray, crew: Crew) -> Losses:
+def losses_of(colour: np.ndarray, decoded: np.ndarray, pool: ThreadPool) -> Losses:
     def measure(window: Window) -> list[np.ndarray]:
         original, kept = (bands.luma_of(window.cut(pixels)) for pixels in (colour, decoded))
         return [
             bands.tile_rms(band) for luma in (kept, original - kept) for band in bands.split(luma, MARGIN, GRAIN_BANDS)
         ]
 
-    return Losses(*np.split(bands.map_tiles(measure, colour, 2 * GRAIN_BANDS, crew), 2))
+    return Losses(*np.split(bands.map_tiles(measure, colour, 2 * GRAIN_BANDS, pool), 2))
 
 
 def fineness_of(level: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from mtc.plain import bands, networks
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
 from mtc.plain.features import Statistics, prefilter_features
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
 
@@ -19,7 +19,7 @@ def gains_for(statistics: Statistics, level: float, weights: networks.Weights) -
     return MOST_GAIN * np.tanh(networks.evaluate(weights, "prefilter", prefilter_features(statistics, level)))
 
 
-def prefiltered(colour: np.ndarray, gains: np.ndarray, crew: Crew) -> np.ndarray:
+def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.ndarray:
     result = np.empty_like(colour)
     padded = np.pad(gains, [(0, 0), (1, 1), (1, 1)], "edge")
 
@@ -36,7 +36,7 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, crew: Crew) -> np.ndarray
         for channel, plane in enumerate(changed.clip(0, 255, out=changed)):
             target[..., channel] = plane[: target.shape[0], : target.shape[1]]
 
-    crew.each(apply, bands.windows_of(colour))
+    pool.each(apply, bands.windows_of(colour))
     return result
 
 

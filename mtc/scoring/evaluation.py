@@ -18,11 +18,11 @@ from mtc.scoring.judgements import Ratings, Votes, read_judgements
 from mtc.scoring.samples import BYTE_MAX
 from mtc.settings import MAX_PIXELS, check_number
 from mtc_bitstream.errors import MTCError
+from mtc_jit.threads import Progress
 from mtc_metrics import METRICS
 from mtc_metrics.pictures import check_range
 
 Function: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
-Progress: TypeAlias = Callable[[float], None]
 
 INFINITE_NOTE = "infinite scores count as the nearest finite one in the logistic fit and the plot"
 

@@ -6,7 +6,7 @@ from mtc.classic.decoder import jpeg, quilt
 from mtc.classic.decoder.feet import interpolate_row
 from mtc.classic.encoder import guard
 from mtc.classic.encoder.analysis import analyse
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 RNG = np.random.default_rng(0)
 
@@ -35,7 +35,7 @@ def test_interpolation_is_the_thesiss_hierarchy():
 
 def test_a_foot_aims_at_the_mean_of_its_neighbourhood():
     grey = RNG.integers(0, 256, (48, 64), np.uint8)
-    assert analyse(grey, Crew(1))[1][0, 2, 3] == grey[8:24, 16:32].mean()
+    assert analyse(grey, ThreadPool(1))[1][0, 2, 3] == grey[8:24, 16:32].mean()
 
 
 def test_the_inverse_dct_is_scipys():

@@ -7,7 +7,7 @@ import pytest
 
 from mtc.encoding.rate import Knob, fill
 from mtc.encoding.search import clear, correlate, enlist, masked_error
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 
 @numba.njit
@@ -42,7 +42,7 @@ def test_a_wavefront_waits_for_the_part_above_and_to_the_right():
         threading.Event().wait(0.002 * (row % 2 == 0))
         done.add((row, column))
 
-    Crew(3).wavefront(work, 8, 5)
+    ThreadPool(3).wavefront(work, 8, 5)
     assert len(done) == 40
 
 
@@ -56,7 +56,7 @@ def test_a_failure_stops_every_thread(error):
             raise error
 
     with pytest.raises(error):
-        Crew(3).wavefront(work, 1000, 4)
+        ThreadPool(3).wavefront(work, 1000, 4)
     assert max(rows) < 10 and threading.active_count() == threads
 
 

@@ -11,7 +11,7 @@ import mtc
 from mtc.layered.decoder.decode import add_layer
 from mtc.plain.decoder import decode_base
 from mtc_bitstream import boxes
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
 
 
@@ -74,6 +74,6 @@ def test_a_turned_plain_avif_is_described_as_it_decodes():
 
 def test_a_base_off_by_one_level_moves_the_result_only_slightly():
     file = boxes.parse(mtc.encode(sample("coffee"), profile="layered", rate=0.3))
-    base = decode_base(file.base, False, Crew(1)).colour
+    base = decode_base(file.base, False, ThreadPool(1)).colour
     other = np.clip(base + np.random.default_rng(0).integers(-1, 2, base.shape), 0, 255).astype(np.uint8)
-    assert psnr(*(add_layer(pixels, file.layer, Crew(1)) for pixels in (base, other))) > 43
+    assert psnr(*(add_layer(pixels, file.layer, ThreadPool(1)) for pixels in (base, other))) > 43

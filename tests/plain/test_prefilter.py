@@ -5,7 +5,7 @@ import pytest
 from scipy import ndimage
 
 from mtc.plain import features, prefilter
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from tests.samples import sample
 
 LUMA = np.array([0.299, 0.587, 0.114])
@@ -23,7 +23,7 @@ def bands_of(plane):
 def test_each_tiles_bands():
     pixels = sample("coffee")[:392, :440]
     expected = np.sqrt((bands_of(pixels @ LUMA) ** 2).reshape(4, 49, 8, 55, 8).mean((2, 4)))
-    np.testing.assert_allclose(features.statistics_of(pixels, Crew(2)).luma, expected, atol=1e-3)
+    np.testing.assert_allclose(features.statistics_of(pixels, ThreadPool(2)).luma, expected, atol=1e-3)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (13, 7), (397, 443)])
@@ -33,13 +33,13 @@ def test_gains_are_interpolated_between_tiles(shape):
     places = (np.indices(shape) + 0.5) / 8 - 0.5
     each_pixel = [ndimage.map_coordinates(gain, places, order=1, mode="nearest") for gain in gains[:4]]
     expected = (grey + (bands_of(grey * 1.0) * each_pixel).sum(0)).clip(0, 255)
-    assert np.abs(prefilter.prefiltered(grey, gains, Crew(2)) - expected).max() < 0.501
+    assert np.abs(prefilter.prefiltered(grey, gains, ThreadPool(2)) - expected).max() < 0.501
 
 
 def test_chromas_gains_change_chroma_alone():
     pixels = sample("coffee")[:96, :128] // 2 + 64
     gains = np.repeat(np.float32([0, 0.5]), 4 * 12 * 16).reshape(8, 12, 16)
-    change = prefilter.prefiltered(pixels, gains, Crew(1)) - pixels.astype(float)
+    change = prefilter.prefiltered(pixels, gains, ThreadPool(1)) - pixels.astype(float)
     before, added = ((each[..., 2] - each @ LUMA).reshape(48, 2, 64, 2).mean((1, 3)) for each in (pixels, change))
     assert np.abs(change @ LUMA).max() < 0.51
     assert np.abs(added - 0.5 * bands_of(before).sum(0))[8:-8, 8:-8].max() < 1 < added.max()

@@ -11,7 +11,7 @@ from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
 from mtc.settings import Settings
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 SIDE = 192
 RATES = (0.13, 0.6)  # bits a pixel
@@ -34,16 +34,20 @@ class Example(NamedTuple):
 
     def coded_as(self, decoded: np.ndarray, level: int) -> Coded:
         visible = np.ones(self.statistics.luma.shape[1:], bool)
-        return Coded(self.colour, self.statistics, visible, level, decoded, losses_of(self.colour, decoded, Crew(1)))
+        return Coded(
+            self.colour, self.statistics, visible, level, decoded, losses_of(self.colour, decoded, ThreadPool(1))
+        )
 
 
 def example_from(photo: np.ndarray, rng: np.random.Generator) -> Example:
     corners = rng.integers(np.array(photo.shape[:2]) - SIDE + 1, size=(2, 2))
     colour = np.hstack([photo[top : top + SIDE, left : left + SIDE] for top, left in corners])
-    return Example(colour, statistics_of(colour, Crew(1)), round_trip(colour, USUAL_LEVEL)[0] * 8 / colour[..., 0].size)
+    return Example(
+        colour, statistics_of(colour, ThreadPool(1)), round_trip(colour, USUAL_LEVEL)[0] * 8 / colour[..., 0].size
+    )
 
 
 def round_trip(colour: np.ndarray, level: int) -> tuple[int, np.ndarray]:
     """AV1's bytes, and the decoded pixels."""
-    data = av1.encode_base(Picture(colour), Settings("plain"), av1.PLAIN_TUNING, level, Crew(1))
+    data = av1.encode_base(Picture(colour), Settings("plain"), av1.PLAIN_TUNING, level, ThreadPool(1))
     return max(len(data) - BOX_BYTES, 1), np.array(Image.open(io.BytesIO(data)))

@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from mtc.plain import bands, features, grain, prefilter
 from mtc.plain.bands import BANDS, MARGIN, TILE, Window
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from tools.fit_plain import quantiser
 from tools.fit_plain.examples import Example, round_trip
 from tools.judge.networks import as_tensor
@@ -52,7 +52,7 @@ def prefiltered(example: Example, gains: torch.Tensor) -> tuple[torch.Tensor, to
         parts = torch.tensor(np.array(list(bands.split(whole, MARGIN // reduction))))
         change = (parts * _enlarged(own_gains, TILE // reduction)[:, None]).sum(0)
         results.append(torch.tensor(bands.trimmed(whole, MARGIN // reduction)) + change)
-    return results[0], results[1], prefilter.prefiltered(example.colour, gains.detach().numpy(), Crew(1))
+    return results[0], results[1], prefilter.prefiltered(example.colour, gains.detach().numpy(), ThreadPool(1))
 
 
 def through_av1(example: Example, gains: torch.Tensor, level: int) -> Outcome:

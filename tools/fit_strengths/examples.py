@@ -1,4 +1,4 @@
-"""Pieces of photographs at random scales and rates, each with what every remedy would add to its base."""
+"""Pieces of photographs at random scales and rates, each with what every basis vector would add to its base."""
 
 import math
 from collections.abc import Iterator
@@ -9,11 +9,11 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from mtc.layered.decoder import planes
-from mtc.layered.decoder.reconstruct import Scene, fill_planes
-from mtc.layered.decoder.sheets import HALO, LEVEL, Area, Stock
+from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
+from mtc.layered.decoder.stripes import HALO, LEVEL, Area, StripeBuffers
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.layered.encoder import weights
-from mtc.layered.encoder.texturing import Texturing
+from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain.av1 import LAYERED_TUNING, encode_base
 from mtc.plain.av1_rate import Bases
@@ -21,7 +21,7 @@ from mtc.plain.decoder import decode_base
 from mtc.settings import Settings
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 SIDE = 384
@@ -38,24 +38,24 @@ class Example(NamedTuple):
     original: np.ndarray
     base: np.ndarray
     terms: np.ndarray  # float32 (terms, height, width), in levels
-    remedies: dict[str, np.ndarray]
-    traits: dict[str, float]
+    basis: dict[str, np.ndarray]
+    statistics: dict[str, float]
 
 
 def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Example]:
     """Without end. Photographs must be at least `SIDE` each way."""
-    crew = Crew.hire(None)
+    pool = ThreadPool.create(None)
     while True:
         for index in rng.permutation(len(photos)):
             picture = Picture(_piece(photos[index], rng))
             size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
             encode = partial(encode_base, picture, Settings("layered"), LAYERED_TUNING)
-            file = Bases(picture, size, encode, crew.passes()).between(0.8 * size, 1.2 * size)
-            base = decode_base(file.data, False, crew).colour
-            found = Texturing(picture, base, Settings("layered"), 1, crew)
-            if found.scene.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
-                remedies, traits = weights.remedies(found.products), weights.traits(found.products)
-                yield Example(picture.colour, base, _terms(found.scene), remedies, traits)
+            file = Bases(picture, size, encode, pool.passes()).between(0.8 * size, 1.2 * size)
+            base = decode_base(file.data, False, pool).colour
+            found = LayerSearch(picture, base, Settings("layered"), 1, pool)
+            if found.inputs.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
+                basis, statistics = weights.basis(found.covariances), weights.statistics(found.covariances)
+                yield Example(picture.colour, base, _terms(found.inputs), basis, statistics)
 
 
 def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -70,12 +70,12 @@ def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return np.clip(np.rint(np.asarray(image) + grain), 0, 255).astype(np.uint8)
 
 
-def _terms(scene: Scene) -> np.ndarray:
-    sheet = Stock(planes.PLANES).sheet(Area(0, 0, SIDE, SIDE))
-    fill_planes(sheet, scene)
-    values = np.empty((len(CHANNELS), SIDE * sheet.stride + LOOP_LANES), np.int16)
-    _evaluate(sheet.planes, sheet.stride, values)
-    return values[:, :-LOOP_LANES].reshape(-1, SIDE, sheet.stride)[..., :SIDE] / np.float32(LEVEL)
+def _terms(inputs: TermInputs) -> np.ndarray:
+    stripe = StripeBuffers(planes.PLANES).stripe(Area(0, 0, SIDE, SIDE))
+    fill_planes(stripe, inputs)
+    values = np.empty((len(CHANNELS), SIDE * stripe.stride + LOOP_LANES), np.int16)
+    _evaluate(stripe.planes, stripe.stride, values)
+    return values[:, :-LOOP_LANES].reshape(-1, SIDE, stripe.stride)[..., :SIDE] / np.float32(LEVEL)
 
 
 @vector_loop

@@ -8,26 +8,26 @@ from mtc.classic.encoder.search import deviation
 from mtc_bitstream.geometry import CELL, TILE, count, strips_of
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.integers import i16, i32
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 
-def analyse(colour: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
+def analyse(colour: np.ndarray, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
     """uint8 planes, whose edges repeat to fill whole cells, and the mean of the 16x16 pixels round each foot."""
     rows, columns = (CELL * count(side, CELL) for side in colour.shape[:2])
     planes = np.empty((1 if colour.ndim == 2 else 3, rows, columns), np.uint8)
     sums = np.zeros((len(planes), rows // TILE, columns // TILE), np.float32)
     pixels = colour.reshape(len(colour), -1)
-    crew.each(lambda strip: _split_rows(pixels, strip.start, strip.stop, planes, sums), strips_of(rows, columns))
+    pool.each(lambda strip: _split_rows(pixels, strip.start, strip.stop, planes, sums), strips_of(rows, columns))
     sums = np.pad(sums, ((0, 0), (1, 1), (1, 1)), "edge")
     pairs = sums[:, 1:] + sums[:, :-1]
     return planes, (pairs[:, :, 1:] + pairs[:, :, :-1]) / CELL**2
 
 
-def subtract_feet(planes: np.ndarray, feet: np.ndarray, crew: Crew) -> tuple[np.ndarray, np.ndarray]:
+def subtract_feet(planes: np.ndarray, feet: np.ndarray, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
     """The target, and the deviation of each tile of its luma."""
     deviations = np.empty([side // TILE for side in planes.shape[1:]], np.int16)
     target = np.empty(planes.shape, np.int16)
-    crew.each(
+    pool.each(
         lambda strip: _subtract_rows(planes, feet, strip.start, strip.stop, target, deviations),
         strips_of(*planes.shape[1:]),
     )

@@ -4,7 +4,7 @@ from mtc.classic.decoder.reconstruct import MARGIN, Canvas, paint
 from mtc.classic.encoder.fallback import try_jpeg
 from mtc.classic.encoder.lines import crossed_cells
 from mtc.classic.encoder.prices import Prices
-from mtc.classic.encoder.search import CANDIDATE, Desk, Field, deviation, find_match, touches_text
+from mtc.classic.encoder.search import CANDIDATE, Scratch, SearchArea, deviation, find_match, touches_text
 from mtc.classic.encoder.text import LIKELY
 from mtc.classic.encoder.window import SEGMENT
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
@@ -18,45 +18,51 @@ LEAST_POINTER_BITS = 12
 
 @noalloc_kernel
 def code_segment(
-    plan: Stsim2Plan | None, job: tuple[Field, Canvas, Decisions, Prices], desk: Desk, block_row: int, segment: int
+    plan: Stsim2Plan | None,
+    job: tuple[SearchArea, Canvas, Decisions, Prices],
+    scratch: Scratch,
+    block_row: int,
+    segment: int,
 ) -> None:
-    field, canvas, decisions, prices = job
+    area, canvas, decisions, prices = job
     rows, columns = decisions.modes.shape
-    costs, bits = desk.jpeg[0], desk.jpeg[1]
+    costs, bits = scratch.jpeg[0], scratch.jpeg[1]
     top = 2 * block_row
     for left in range(segment * SEGMENT // CELL, min((segment + 1) * SEGMENT // CELL, columns), 2):
         costs[0], bits[0] = 0, 0
         for part in range(1, 5):
             row, column = top + (part - 1) // 2, left + (part - 1) % 2
             if row < rows and column < columns:
-                error, bits[part] = try_jpeg(field.target, row, column, canvas.steps, decisions, desk.blocks[CANDIDATE])
+                error, bits[part] = try_jpeg(
+                    area.target, row, column, canvas.steps, decisions, scratch.blocks[CANDIDATE]
+                )
                 costs[part] = error + prices.bit * bits[part]
                 costs[0] += costs[part]
                 bits[0] += bits[part]
         searching = prices.candidates > 0 and bits[0] > CHEAP_RATE * BLOCK**2
         crossed = 0
         if searching and top + 2 <= rows and left + 2 <= columns:
-            crossed = crossed_cells(field.target[0], CELL * top, CELL * left, desk.blocks[CANDIDATE])
+            crossed = crossed_cells(area.target[0], CELL * top, CELL * left, scratch.blocks[CANDIDATE])
         for part in range(5):
             row, column, cells = top + max(part - 1, 0) // 2, left + max(part - 1, 0) % 2, 1 if part else 2
             if row + cells > rows or column + cells > columns:
                 continue
             down, right, place = 0, 0, (CELL * row, CELL * column, CELL * cells)
             worthwhile = searching and costs[part] > prices.bit * LEAST_POINTER_BITS
-            if worthwhile and not touches_text(field.text, place, LIKELY):
+            if worthwhile and not touches_text(area.text, place, LIKELY):
                 down, right = find_match(
-                    plan, field, desk, place, costs[part], (crossed >> part - 1 & 1 if part else crossed) != 0, prices
+                    plan, area, scratch, place, costs[part], (crossed >> part - 1 & 1 if part else crossed) != 0, prices
                 )
             if down or right:
                 _record_match(decisions, (row, column, cells), down, right)
             elif part == 0:
                 continue
-            paint(canvas, decisions, row, column, desk.painting)
+            paint(canvas, decisions, row, column, scratch.painting)
             if part == 0:
                 break
         for y in range(2 * top, min(2 * top + 4, 2 * rows)):
             for x in range(2 * left, min(2 * left + 4, 2 * columns)):
-                field.deviations[y, x] = deviation(field.decoded[0], MARGIN + TILE * y, MARGIN + TILE * x)
+                area.deviations[y, x] = deviation(area.decoded[0], MARGIN + TILE * y, MARGIN + TILE * x)
 
 
 @helper

@@ -13,7 +13,7 @@ from mtc.classic.decoder.reconstruct import blank_canvas, compose_rows
 from mtc.classic.encoder.analysis import analyse, subtract_feet
 from mtc.classic.encoder.blocks import code_segment
 from mtc.classic.encoder.prices import prices_at
-from mtc.classic.encoder.search import Field, blank_desk
+from mtc.classic.encoder.search import SearchArea, blank_scratch
 from mtc.classic.encoder.text import find_text
 from mtc.classic.encoder.window import SEGMENT
 from mtc.encoding import likeness
@@ -35,7 +35,7 @@ from mtc_bitstream.container import (
 )
 from mtc_bitstream.geometry import BLOCK, CELL, count, strips_of
 from mtc_jit.integers import clamp
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
 QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
@@ -57,32 +57,32 @@ class Pass(NamedTuple):
     residual: np.ndarray
 
 
-def encode(picture: Picture, settings: Settings, crew: Crew) -> Encoded:
-    planes, means = analyse(picture.colour, Crew(crew.threads))
-    text = find_text(planes, Crew(crew.threads)) if settings.match else np.zeros((0, 0), np.uint8)
+def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
+    planes, means = analyse(picture.colour, ThreadPool(pool.threads))
+    text = find_text(planes, ThreadPool(pool.threads)) if settings.match else np.zeros((0, 0), np.uint8)
     pixels = picture.height * picture.width
     size = settings.budget(pixels)
     sections = metadata_sections(picture.metadata)
     alpha = picture.alpha
     if alpha is not None:
         sections[ALPHA], alpha = _code_alpha(alpha, size)
-    passes = crew.passes()
+    passes = pool.passes()
 
     def attempt(fineness: float, discount: float = 0) -> Pass:
-        watched = crew if size is None else next(passes)
+        watched = pool if size is None else next(passes)
         header = _header(picture, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(means, header, decisions.feet)
-        target, wanted = subtract_feet(planes, feet, Crew(crew.threads))
-        field = Field(target, canvas.residual, wanted, np.zeros_like(wanted), text)
+        target, wanted = subtract_feet(planes, feet, ThreadPool(pool.threads))
+        area = SearchArea(target, canvas.residual, wanted, np.zeros_like(wanted), text)
         prices = prices_at(math.exp(-fineness), settings)
         prices = prices._replace(bit=prices.bit * math.exp(-discount))
-        plan, job, desks = likeness.plan_for(settings.metric), (field, canvas, decisions, prices), threading.local()
+        plan, job, per_thread = likeness.plan_for(settings.metric), (area, canvas, decisions, prices), threading.local()
 
         def code(row: int, segment: int) -> None:
-            if not hasattr(desks, "desk"):
-                desks.desk = blank_desk(plan, prices.candidates)
-            code_segment(plan, job, desks.desk, row, segment)
+            if not hasattr(per_thread, "scratch"):
+                per_thread.scratch = blank_scratch(plan, prices.candidates)
+            code_segment(plan, job, per_thread.scratch, row, segment)
 
         watched.wavefront(code, count(picture.height, BLOCK), count(picture.width, SEGMENT))
         header = header._replace(matched_cells=matched_cells(decisions))

@@ -12,7 +12,7 @@ from mtc.classic.encoder.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGH
 from mtc.classic.encoder.text import CERTAIN
 from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding import likeness
-from mtc.encoding.search import MOST_CANDIDATES, NOBODY, clear, dot, enlist, gather, masked_error
+from mtc.encoding.search import EMPTY, MOST_CANDIDATES, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_jit import helper, inline_helper
 from mtc_jit.integers import i16
@@ -31,7 +31,7 @@ MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
 MOST_COST = 32767  # of the first stage, which sums in 16 bits
 
-CANDIDATE, TARGET = 0, 1  # in `Desk.blocks`; the target's chroma follows it
+CANDIDATE, TARGET = 0, 1  # in `Scratch.blocks`; the target's chroma follows it
 
 
 def _border(side: int) -> np.ndarray:
@@ -43,7 +43,7 @@ def _border(side: int) -> np.ndarray:
 BORDERS, WHOLE = np.array([_border(CELL), _border(BLOCK)]), np.full(BLOCK**2, -1, np.int16)
 
 
-class Field(NamedTuple):
+class SearchArea(NamedTuple):
     """Where the search looks."""
 
     target: np.ndarray  # int16 planes: the picture less its feet
@@ -53,8 +53,8 @@ class Field(NamedTuple):
     text: np.ndarray  # uint8 (cell rows, cell columns): how surely each holds text
 
 
-class Desk(NamedTuple):
-    """One thread's scratch."""
+class Scratch(NamedTuple):
+    """One thread's buffers."""
 
     blocks: np.ndarray  # int16: four flat blocks
     small: np.ndarray  # the metric's input for a cell
@@ -65,8 +65,8 @@ class Desk(NamedTuple):
     jpeg: np.ndarray  # float64: the cost and the bits of JPEG, for the block and then for each cell
 
 
-def blank_desk(plan: Stsim2Plan | None, candidates: int) -> Desk:
-    return Desk(
+def blank_scratch(plan: Stsim2Plan | None, candidates: int) -> Scratch:
+    return Scratch(
         np.zeros((4, lines.SCRATCH), np.int16),
         likeness.blank_square(plan, CELL),
         likeness.blank_square(plan, BLOCK),
@@ -107,8 +107,8 @@ def touches_text(text: np.ndarray, place: tuple[int, int, int], least: int) -> b
 @inline_helper
 def find_match(
     plan: Stsim2Plan | None,
-    field: Field,
-    desk: Desk,
+    area: SearchArea,
+    scratch: Scratch,
     place: tuple[int, int, int],
     limit: float,
     crossed: bool,
@@ -116,23 +116,23 @@ def find_match(
 ) -> tuple[int, int]:
     """The offset of a candidate for the target at (top, left, side) that costs less than `limit`, or (0, 0)."""
     top, left, side = place
-    target, candidate, survivors = desk.blocks[TARGET], desk.blocks[CANDIDATE], desk.shortlists[1]
-    for plane in range(len(field.target)):
-        gather(field.target[plane], top, left, side, desk.blocks[TARGET + plane])
+    target, candidate, survivors = scratch.blocks[TARGET], scratch.blocks[CANDIDATE], scratch.shortlists[1]
+    for plane in range(len(area.target)):
+        gather(area.target[plane], top, left, side, scratch.blocks[TARGET + plane])
     energy = dot(target, target, side * side)
-    weight = LINE_WEIGHT if crossed else 1 - (1 - TEXTURE_WEIGHT) * guard.texturedness(field.wanted, target, place)
+    weight = LINE_WEIGHT if crossed else 1 - (1 - TEXTURE_WEIGHT) * guard.texturedness(area.wanted, target, place)
     most_error = min(MOST_SIDE_ERROR * energy + (prices.unseen * side) ** 2, SIDE_ERROR_SLACK * limit / weight)
-    by_variance(field.wanted[top // TILE :, left // TILE :], field.deviations, place, desk.shortlists[0], candidate)
-    by_side_match(target, field.decoded[0], place, desk.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
-    square, described, found = desk.large if side == BLOCK else desk.small, 0, (0, 0)
+    by_variance(area.wanted[top // TILE :, left // TILE :], area.deviations, place, scratch.shortlists[0], candidate)
+    by_side_match(target, area.decoded[0], place, scratch.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
+    square, described, found = scratch.large if side == BLOCK else scratch.small, 0, (0, 0)
     for index in range(min(len(survivors), MOST_CANDIDATES)):
-        if survivors[index, 0] == NOBODY:
+        if survivors[index, 0] == EMPTY:
             break
         y, x = survivors[index, 1], survivors[index, 2]
-        if touches_text(field.text, (y, x, side), CERTAIN):
+        if touches_text(area.text, (y, x, side), CERTAIN):
             continue
-        gather(field.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
-        distortion = match_distortion(field, desk.blocks, place, (y, x), weight, prices.unseen)
+        gather(area.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
+        distortion = match_distortion(area, scratch.blocks, place, (y, x), weight, prices.unseen)
         if distortion + prices.bit * pointer_bits(y - top, x - left) >= limit:
             continue
         if energy <= SMOOTH_VARIANCE * side * side:
@@ -146,18 +146,18 @@ def find_match(
         elif prices.judged:  # stage 3
             ring = (len(square) - side) // 2
             reach = side + ring
-            if x + reach > settled(top, left, y + reach, field.target.shape[2])[1]:
+            if x + reach > settled(top, left, y + reach, area.target.shape[2])[1]:
                 reach = side + OVERLAP  # the super-block would reach pixels not yet decoded, so it repeats its edge
             for which in range(described, 2):
-                box = (top - ring, left - ring, field.target.shape[1], field.target.shape[2])
+                box = (top - ring, left - ring, area.target.shape[1], area.target.shape[2])
                 if which:
                     box = (MARGIN + y - ring, MARGIN + x - ring, MARGIN + y + reach, MARGIN + x + reach)
-                likeness.cut_out(field.decoded[0] if which else field.target[0], box, square)
-                likeness.describe(plan, square, desk.features[which])
+                likeness.cut_out(area.decoded[0] if which else area.target[0], box, square)
+                likeness.describe(plan, square, scratch.features[which])
             described = 1
             threshold = MOST_BLOCK_UNLIKENESS if side == BLOCK else MOST_CELL_UNLIKENESS
             threshold += LRI_ALLOWANCE if plan is None else 0.0
-            if likeness.unlikeness(plan, desk.features[0], desk.features[1]) >= threshold:
+            if likeness.unlikeness(plan, scratch.features[0], scratch.features[1]) >= threshold:
                 continue
         found = (y - top, x - left)
         break
@@ -216,9 +216,9 @@ def by_side_match(
     mask, shortlist, survivors = BORDERS[side // BLOCK], shortlists[0], shortlists[1]
     clear(survivors)
     for index in range(len(shortlist)):
-        if shortlist[index, 0] == NOBODY:
+        if shortlist[index, 0] == EMPTY:
             break
-        y, x, least = shortlist[index, 1], shortlist[index, 2], NOBODY
+        y, x, least = shortlist[index, 1], shortlist[index, 2], EMPTY
         for step in range(2, 0, -1):
             reach = SHIFT - 1 if step == 2 else 1
             first, before = y - reach, x - reach
@@ -233,7 +233,7 @@ def by_side_match(
 
 @helper
 def match_distortion(
-    field: Field, blocks: np.ndarray, place: tuple[int, int, int], at: tuple[int, int], weight: float, unseen: float
+    area: SearchArea, blocks: np.ndarray, place: tuple[int, int, int], at: tuple[int, int], weight: float, unseen: float
 ) -> float:
     """How much a match costs the eye, on the JPEG fallback's scale. Wrong colour counts in full, texture in part.
 
@@ -241,13 +241,13 @@ def match_distortion(
     """
     (top, left, side), y, x = place, MARGIN + at[0], MARGIN + at[1]
     total = guard.contrast_error(blocks[TARGET], blocks[CANDIDATE], side)
-    for plane in range(len(field.target)):
-        wanted = guard.peak(field.target[plane], top - OVERLAP, left - OVERLAP, side + 2 * OVERLAP)
+    for plane in range(len(area.target)):
+        wanted = guard.peak(area.target[plane], top - OVERLAP, left - OVERLAP, side + 2 * OVERLAP)
         if (
-            guard.peak(field.decoded[plane], y - OVERLAP, x - OVERLAP, side + 2 * OVERLAP)
+            guard.peak(area.decoded[plane], y - OVERLAP, x - OVERLAP, side + 2 * OVERLAP)
             > guard.MOST_PEAK * wanted + unseen
         ):
             return math.inf
-        error = masked_error(blocks[TARGET + plane], WHOLE, field.decoded[plane], y, x, side)
+        error = masked_error(blocks[TARGET + plane], WHOLE, area.decoded[plane], y, x, side)
         total += error * (CHROMA_WEIGHT if plane else weight)
     return total

@@ -15,7 +15,7 @@ from mtc.classic.decoder.quilt import OVERLAP
 from mtc_bitstream.geometry import CELL, strips_of
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i32, u64
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 
 SIDE = CELL + 2 * OVERLAP  # of the square that is looked at: all that a match could change
 AREA = SIDE * SIDE
@@ -41,7 +41,7 @@ def fitted() -> tuple[Layers, float]:
     return [(np.array(w, np.float32), np.array(b, np.float32)) for w, b in stored["layers"]], stored["threshold"]
 
 
-def find_text(planes: np.ndarray, crew: Crew) -> np.ndarray:
+def find_text(planes: np.ndarray, pool: ThreadPool) -> np.ndarray:
     """0, `LIKELY` or `CERTAIN` for each cell of uint8 planes of whole cells."""
     layers, threshold = fitted()
     odds = np.empty([side // CELL for side in planes.shape[1:]], np.float32)
@@ -52,7 +52,7 @@ def find_text(planes: np.ndarray, crew: Crew) -> np.ndarray:
         features = describe_cells(planes, rows.start, rows.stop)
         odds[rows.start : rows.stop], drawn[rows.start : rows.stop] = log_odds(features, layers), is_drawn(features)
 
-    crew.each(weigh, strips_of(*planes.shape[1:]))
+    pool.each(weigh, strips_of(*planes.shape[1:]))
     found = np.digitize(with_context(odds), (threshold, threshold + CERTAIN_MARGIN))
     return np.maximum(found, LIKELY * drawn).astype(np.uint8)
 

@@ -7,20 +7,20 @@ import numpy as np
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.blend import lay_gains, lay_texture
 from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.decoder.sheets import HALO, LEVEL, MOST, Area, Sheet, blur, draw_noise, each_sheet
 from mtc.layered.decoder.sources import Sources
+from mtc.layered.decoder.stripes import HALO, LEVEL, MOST, Area, Stripe, blur, draw_noise, each_stripe
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc_bitstream.layer_header import LayerHeader
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector, interleave
 
 WEIGHT_BITS = 6
 
 
-class Scene(NamedTuple):
+class TermInputs(NamedTuple):
     """All that the terms are made from."""
 
     base: np.ndarray
@@ -29,27 +29,31 @@ class Scene(NamedTuple):
     envelopes: np.ndarray  # the tables for texture and for grain
 
 
-def reconstruct(base: np.ndarray, sources: Sources, cells: np.ndarray, header: LayerHeader, crew: Crew) -> np.ndarray:
-    scene = Scene(base, sources, cells, envelope_tables(header.texture_envelope, header.grain_envelope))
+def reconstruct(
+    base: np.ndarray, sources: Sources, cells: np.ndarray, header: LayerHeader, pool: ThreadPool
+) -> np.ndarray:
+    inputs = TermInputs(base, sources, cells, envelope_tables(header.texture_envelope, header.grain_envelope))
     weights, colour = np.array(header.weights, np.int16), np.empty_like(base)
     rows, depth = (base.reshape(len(base), -1), colour.reshape(len(base), -1)), 1 if base.ndim == 2 else 3
 
-    def finish(sheet: Sheet) -> None:
-        fill_planes(sheet, scene)
-        _add_terms(sheet.planes, sheet.area, weights, *rows, depth, np.empty(3 * (sheet.stride + LOOP_LANES), np.int16))
+    def finish(stripe: Stripe) -> None:
+        fill_planes(stripe, inputs)
+        _add_terms(
+            stripe.planes, stripe.area, weights, *rows, depth, np.empty(3 * (stripe.stride + LOOP_LANES), np.int16)
+        )
 
-    each_sheet(crew, base.shape, p.PLANES, finish)
+    each_stripe(pool, base.shape, p.PLANES, finish)
     return colour
 
 
-def fill_planes(sheet: Sheet, scene: Scene) -> None:
-    planes = sheet.planes
-    load_base(sheet, scene.base)
-    lay_texture(scene.cells, scene.sources, sheet.area, planes[p.TEXTURE])
-    lay_gains(scene.cells, sheet.area, planes[p.GRAIN], planes[p.PRESENT])
-    apply_envelopes(planes, scene.envelopes)
-    draw_noise(sheet.area, planes[p.NOISE :])
-    blur(planes, sheet.stride, p.COLOUR_BLURS if scene.base.ndim == 3 else p.GREY_BLURS)
+def fill_planes(stripe: Stripe, inputs: TermInputs) -> None:
+    planes = stripe.planes
+    load_base(stripe, inputs.base)
+    lay_texture(inputs.cells, inputs.sources, stripe.area, planes[p.TEXTURE])
+    lay_gains(inputs.cells, stripe.area, planes[p.GRAIN], planes[p.PRESENT])
+    apply_envelopes(planes, inputs.envelopes)
+    draw_noise(stripe.area, planes[p.NOISE :])
+    blur(planes, stripe.stride, p.COLOUR_BLURS if inputs.base.ndim == 3 else p.GREY_BLURS)
 
 
 def _change(s: Cursor, channel: int) -> Vector:

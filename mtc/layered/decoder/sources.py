@@ -4,13 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.decoder.sheets import HALO, SPARES, Area, Stock, areas_of, blur, chain, draw_noise, scramble, weigh
+from mtc.layered.decoder.stripes import (
+    HALO,
+    SPARES,
+    Area,
+    StripeBuffers,
+    areas_of,
+    blur,
+    chain,
+    draw_noise,
+    scramble,
+    weigh,
+)
 from mtc_bitstream.geometry import BLOCK, count, strips_of
 from mtc_bitstream.layer import OFFSET_BITS
 from mtc_jit import helper, kernel, noalloc_kernel
 from mtc_jit.integers import clamp, i16, i32, u16
 from mtc_jit.loops import Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 HALVES = (3, 4, 6)  # each source shrinks the base by so many halves
@@ -44,28 +55,28 @@ def lay_out(height: int, width: int) -> np.ndarray:
     return np.column_stack([np.cumsum(heights) - heights, heights, widths, (*HALVES, 0)])
 
 
-def make_sources(luma: np.ndarray, crew: Crew) -> Sources:
-    places, stock = lay_out(*luma.shape), Stock(CONTRAST + 1)
+def make_sources(luma: np.ndarray, pool: ThreadPool) -> Sources:
+    places, buffers = lay_out(*luma.shape), StripeBuffers(CONTRAST + 1)
     shapes = places[:, 1:3].tolist()
     atlas = np.zeros((places[:, 1].sum(), places[:, 2].max()), np.int16)
 
     def make(part: tuple[int, Area]) -> None:
         source, area = part
-        sheet = stock.sheet(area)
-        planes = sheet.planes
+        stripe = buffers.stripe(area)
+        planes = stripe.planes
         if source == NOISE:
             draw_noise(area, planes[SMOOTH:])
             planes[SMOOTH] *= 8
-            blur(planes, sheet.stride, _REDDEN)
+            blur(planes, stripe.stride, _REDDEN)
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
         _even_out(planes, area, _SMOOTH, _SPREAD, atlas[places[source, 0] :])
 
-    crew.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
+    pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in areas_of(*shape)])
     return Sources(atlas, places)
 
 
-def luma_of(colour: np.ndarray, crew: Crew) -> np.ndarray:
+def luma_of(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
     if colour.ndim == 2:
         return colour
     luma = np.empty(colour.shape[:2], np.uint8)
@@ -73,7 +84,7 @@ def luma_of(colour: np.ndarray, crew: Crew) -> np.ndarray:
     def convert(rows: range) -> None:
         _to_luma(colour[rows.start : rows.stop].reshape(-1), luma[rows.start : rows.stop].reshape(-1))
 
-    crew.each(convert, strips_of(len(colour), colour.shape[1]))
+    pool.each(convert, strips_of(len(colour), colour.shape[1]))
     return luma
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.layered.decoder.sources import OFFSETS
 from mtc.layered.encoder import search
-from mtc.layered.encoder.needs import Need, Needs, mean_over, spread
+from mtc.layered.encoder.targets import TargetGain, Targets, mean_over, spread
 from mtc_bitstream import layer
 
 BIT_PRICE = 0.075  # in cells whose loss is plain to see and fully made up
@@ -32,37 +32,37 @@ def _gain_index(gain: np.ndarray) -> np.ndarray:
     return np.clip(index, 0, layer.MOST_GAIN).astype(np.uint8)
 
 
-def list_options(needs: Needs, cell_needs: Needs, found: np.ndarray) -> Options:
-    cells = needs.side // cell_needs.side
+def list_options(targets: Targets, cell_targets: Targets, found: np.ndarray) -> Options:
+    cells = targets.side // cell_targets.side
 
-    def worth(given: Need, wanted: Need) -> np.ndarray:
+    def worth(given: TargetGain, wanted: TargetGain) -> np.ndarray:
         """A cell's whole worth at the gain that it wants, and less at any other."""
         share = np.minimum(spread(given.gain, cells) / np.maximum(wanted.gain, 1e-3), 3)
         return cells**2 * mean_over(
             wanted.visibility * (1 - (1 - share) ** 2 * np.where(share > 1, EXCESS_COST, 1)), cells
         )
 
-    plain = np.zeros((*needs.upright.shape, layer.FIELDS), np.uint8)
-    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(needs.grain.gain)
+    plain = np.zeros((*targets.upright.shape, layer.FIELDS), np.uint8)
+    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(targets.grain.gain)
     pointed, pointer = plain.copy(), found[..., search.POINTER].astype(int)
-    plain[..., layer.TEXTURE] = _gain_index(needs.texture.gain / NOISE_CONTRAST)
-    pointed[..., layer.TEXTURE] = _gain_index(needs.texture.gain / np.maximum(found[..., search.CONTRAST], 1e-3))
+    plain[..., layer.TEXTURE] = _gain_index(targets.texture.gain / NOISE_CONTRAST)
+    pointed[..., layer.TEXTURE] = _gain_index(targets.texture.gain / np.maximum(found[..., search.CONTRAST], 1e-3))
     pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.INVERTED]
     pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
     pointed[..., layer.DOWN], pointed[..., layer.RIGHT] = np.divmod(offset, OFFSETS)
-    texture_worth = worth(needs.texture, cell_needs.texture)
-    directed = np.hypot(needs.upright, needs.slanted)  # which noise cannot follow
+    texture_worth = worth(targets.texture, cell_targets.texture)
+    directed = np.hypot(targets.upright, targets.slanted)  # which noise cannot follow
     usable = (found[..., search.CONTRAST] > 0) & (pointed[..., layer.TEXTURE] > 0)
     return Options(
         plain,
         pointed,
-        GRAIN_WORTH * worth(needs.grain, cell_needs.grain),
+        GRAIN_WORTH * worth(targets.grain, cell_targets.grain),
         np.where(texture_worth > 0, texture_worth * (1 - directed), 0),
         np.where(usable, texture_worth * (1 + CORRELATION_WORTH * found[..., search.CORRELATION]), 0),
     )
 
 
-def may_split(blocks: Options, cells: Needs) -> np.ndarray:
+def may_split(blocks: Options, cells: Targets) -> np.ndarray:
     """Whether each block's one gain serves its cells so badly that pointers of their own could pay."""
     most = 4 * mean_over(np.where(cells.texture.gain > 0, cells.texture.visibility, 0), 2)
     return blocks.pointer_worth < most

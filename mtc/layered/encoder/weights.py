@@ -1,7 +1,7 @@
 """The weight of each term. Only the encoder knows how they come about: a file carries the weights themselves.
 
-A *remedy* is a set of weights that makes up, in one way, for what a picture lost. Its *strength* is linear in
-the picture's *traits*. `python -m tools.fit_strengths` fits the coefficients, and writes `strengths.json`.
+The weights are a sum of basis vectors, each of which makes up in one way for what a picture lost. A vector's strength
+is linear in the statistics of the loss. `python -m tools.fit_strengths` fits the coefficients in `strengths.json`.
 """
 
 import json
@@ -12,7 +12,7 @@ import numpy as np
 
 from mtc.layered.decoder.reconstruct import WEIGHT_BITS
 from mtc.layered.decoder.terms import CHANNEL_TERMS, LUMA_TERMS
-from mtc.layered.encoder.products import Products
+from mtc.layered.encoder.covariances import Covariance
 from mtc_bitstream.layer_header import MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
@@ -20,7 +20,7 @@ LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
 FITTED = Path(__file__).with_name("strengths.json")
 _FIT = json.loads(FITTED.read_bytes())
 
-# The terms that a remedy makes as large as the loss in a band
+# The terms that a basis vector makes as large as the loss in a band
 BAND_TERMS = {
     "fine loss": (
         *("fine", "fine edges", "faint fine", "shock", "steered", "highlights", "busy fine"),
@@ -41,42 +41,42 @@ WHOLES = {
     "faint middle grain": "middle grain",
 }
 
-Remedies = dict[str, dict[str, float]]
+Basis = dict[str, dict[str, float]]
 
 
-def _luma_remedies(products: Products) -> Remedies:
+def _luma_basis(covariances: Covariance) -> Basis:
     terms = list(LUMA_TERMS)
     sharpeners = terms[: terms.index("fine texture")]
-    remedies = {"least squares": dict(zip(sharpeners, products.regress(sharpeners, list(BAND_TERMS)), strict=True))}
+    basis = {"least squares": dict(zip(sharpeners, covariances.regress(sharpeners, list(BAND_TERMS)), strict=True))}
     for loss, names in BAND_TERMS.items():
-        remedies |= {name: {name: products.ratio(loss, WHOLES.get(name, name))} for name in names}
-    return remedies
+        basis |= {name: {name: covariances.ratio(loss, WHOLES.get(name, name))} for name in names}
+    return basis
 
 
-def _chroma_remedies(products: Products) -> Remedies:
+def _chroma_basis(covariances: Covariance) -> Basis:
     def fit(terms: list[str], models: list[str] | None = None) -> dict[str, float]:
-        return dict(zip(terms, products.regress(models or terms, ["loss"]), strict=True))
+        return dict(zip(terms, covariances.regress(models or terms, ["loss"]), strict=True))
 
     return {
         "colour by least squares": fit(["colour", "tinted detail", "shaded detail"]),
-        "colour": {"colour": products.ratio("loss", "colour")},
+        "colour": {"colour": covariances.ratio("loss", "colour")},
         "colour of detail": fit(["tinted detail", "shaded detail"]),
         "colour of texture": fit(["tinted texture", "shaded texture"], ["tinted loss", "shaded loss"]),
-        "colour grain": {"colour grain": products.ratio("loss", "colour grain")},
+        "colour grain": {"colour grain": covariances.ratio("loss", "colour grain")},
     }
 
 
-def remedies(products: list[Products]) -> dict[str, np.ndarray]:
-    """Each remedy's weights, for the terms of every channel."""
-    channels = [_luma_remedies(products[0]), *map(_chroma_remedies, products[1:])]
+def basis(covariances: list[Covariance]) -> dict[str, np.ndarray]:
+    """Each basis vector, by name: weights, for the terms of every channel."""
+    channels = [_luma_basis(covariances[0]), *map(_chroma_basis, covariances[1:])]
     terms = [(found, term) for found, terms in zip(channels, CHANNEL_TERMS, strict=False) for term in terms]
     names = [name for found in channels[:2] for name in found]
     return {name: np.array([found.get(name, {}).get(term, 0) for found, term in terms]) for name in names}
 
 
-def traits(products: list[Products]) -> dict[str, float]:
+def statistics(covariances: list[Covariance]) -> dict[str, float]:
     """Of the lost detail."""
-    luma, tints = products[0], [chroma.ratio("loss", "tinted loss") for chroma in products[1:]]
+    luma, tints = covariances[0], [chroma.ratio("loss", "tinted loss") for chroma in covariances[1:]]
     return {
         "share": math.log(luma.ratio("middle loss", "middle")),  # beside the detail that the base kept
         "size": math.log(luma.ratio("loss", "presence")),
@@ -90,12 +90,12 @@ def traits(products: list[Products]) -> dict[str, float]:
 
 
 def factors(values: dict[str, float], usual: dict[str, list[float]]) -> np.ndarray:
-    """1, and then by how many spreads each trait is above its mean."""
+    """1, and then by how many spreads each statistic is above its mean."""
     excesses = [(values[name] - mean) / spread for name, (mean, spread) in usual.items()]
     return np.clip([1, *excesses], -MOST_EXCESS, MOST_EXCESS)
 
 
-def fit_weights(products: list[Products], boldness: float) -> tuple[int, ...]:
-    scales = boldness * (1 << WEIGHT_BITS) * factors(traits(products), _FIT["traits"])
-    weights = sum(remedy * np.sum(scales * _FIT["strengths"][name]) for name, remedy in remedies(products).items())
+def fit_weights(covariances: list[Covariance], layer_gain: float) -> tuple[int, ...]:
+    scales = layer_gain * (1 << WEIGHT_BITS) * factors(statistics(covariances), _FIT["statistics"])
+    weights = sum(vector * np.sum(scales * _FIT["strengths"][name]) for name, vector in basis(covariances).items())
     return tuple(np.clip(np.rint(weights), -MOST_WEIGHT, MOST_WEIGHT).astype(int).tolist())

@@ -6,23 +6,23 @@ import numpy as np
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
-from mtc.layered.decoder.sheets import HALO, LEVEL, Area, Sheet, blur, chain, each_sheet, gradients, load
 from mtc.layered.decoder.sources import luma_of
+from mtc.layered.decoder.stripes import HALO, LEVEL, Area, Stripe, blur, chain, each_stripe, gradients, load
 from mtc_bitstream.geometry import BLOCK, TILE, count
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own
 
-# Planes of the sheet, after those that `load_base` fills. The lost detail's gradients take three.
+# Planes of the stripe, after those that `load_base` fills. The lost detail's gradients take three.
 ORIGINAL, ORIGINAL1, ORIGINAL3 = range(p.TEXTURE, p.TEXTURE + 3)
 TEXTURE_ACTIVITY, GRAIN_ACTIVITY, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(ORIGINAL3 + 1, ORIGINAL3 + 8)
 PLANES = LOST_SLOPES + 3
 _BLURS = np.array(chain(ORIGINAL, ORIGINAL1, None, ORIGINAL3))
-_POOLED = np.arange(TEXTURE_ACTIVITY, PLANES)
-_RECTIFIED = np.isin(_POOLED, (LOST, LOST_FINE, OWN_FINE))
+_AVERAGED = np.arange(TEXTURE_ACTIVITY, PLANES)
+_RECTIFIED = np.isin(_AVERAGED, (LOST, LOST_FINE, OWN_FINE))
 
 
 class Tiles(NamedTuple):
@@ -39,7 +39,7 @@ class Tiles(NamedTuple):
     slanted: np.ndarray
 
 
-class Survey(NamedTuple):
+class Analysis(NamedTuple):
     original: np.ndarray  # uint8 luma
     base: np.ndarray
     lost: np.ndarray  # int16, padded to whole blocks: the original less the base, in the texture's band
@@ -49,27 +49,27 @@ class Survey(NamedTuple):
     envelopes: np.ndarray
 
 
-def take_survey(original: np.ndarray, base: np.ndarray, crew: Crew) -> Survey:
-    original, base = (luma_of(colour, Crew(crew.threads)) for colour in (original, base))
+def analyse(original: np.ndarray, base: np.ndarray, pool: ThreadPool) -> Analysis:
+    original, base = (luma_of(colour, ThreadPool(pool.threads)) for colour in (original, base))
     shape = tuple(BLOCK * count(side, BLOCK) for side in base.shape)
     lost, activity = np.empty(shape, np.int16), np.empty(shape, np.int16)
-    means = np.empty((len(_POOLED), shape[0] // TILE, shape[1] // TILE), np.float32)
+    means = np.empty((len(_AVERAGED), shape[0] // TILE, shape[1] // TILE), np.float32)
 
-    def look(sheet: Sheet) -> None:
-        planes, stride = sheet.planes, sheet.stride
-        load_base(sheet, base)
-        load(sheet, original, ORIGINAL)
+    def look(stripe: Stripe) -> None:
+        planes, stride = stripe.planes, stripe.stride
+        load_base(stripe, base)
+        load(stripe, original, ORIGINAL)
         blur(planes, stride, _BLURS)
         _compare(planes, stride)
         gradients(planes, stride, LOST, LOST_SLOPES)
-        pool(planes, sheet.area, _POOLED, _RECTIFIED, TILE, means)
-        sheet.store(LOST, lost)
-        sheet.store(TEXTURE_ACTIVITY, activity)
+        box_means(planes, stripe.area, _AVERAGED, _RECTIFIED, TILE, means)
+        stripe.store(LOST, lost)
+        stripe.store(TEXTURE_ACTIVITY, activity)
 
-    each_sheet(crew, shape, PLANES, look)
+    each_stripe(pool, shape, PLANES, look)
     tiles = Tiles(*means)
     knots = _fit_envelope(tiles.texture_activity, tiles.lost), _fit_envelope(tiles.grain_activity, tiles.lost_fine)
-    return Survey(original, base, lost, activity, tiles, knots, envelope_tables(*knots))
+    return Analysis(original, base, lost, activity, tiles, knots, envelope_tables(*knots))
 
 
 def _fit_envelope(activity: np.ndarray, lost: np.ndarray) -> tuple[int, ...]:
@@ -97,10 +97,10 @@ def _compare(planes: np.ndarray, stride: int) -> None:
 
 
 @kernel
-def pool(
+def box_means(
     planes: np.ndarray, area: Area, which: np.ndarray, rectified: np.ndarray, side: int, means: np.ndarray
 ) -> None:
-    """The means of some planes, or of their magnitudes, over each square of a sheet."""
+    """The means of some planes, or of their magnitudes, over each square of a stripe."""
     stride, sums = area.width + 2 * HALO, np.empty(area.width, np.int32)
     for index in range(len(which)):
         for patch in range(area.height // side):

@@ -1,7 +1,7 @@
-"""Sheets: the pieces in which the layer's filters work through a picture.
+"""Stripes: the pieces, of up to 256x256 pixels, in which the layer's filters work through a picture.
 
-A sheet is a stack of flat int16 planes, small enough to stay in cache. A shift is then an offset, and a filter one
-long loop. What wraps round the ends of rows stays in the halo, so no result depends on where the sheets were cut.
+A stripe is a stack of flat int16 planes, small enough to stay in cache. A shift is then an offset, and a filter one
+long loop. What wraps round the ends of rows stays in the halo, so no result depends on where the stripes were cut.
 Pixels are held in sixteenths of a level.
 """
 
@@ -15,7 +15,7 @@ from mtc_bitstream.geometry import BLOCK, count
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, u16
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 HALO = 12
@@ -34,7 +34,7 @@ class Area(NamedTuple):
     width: int
 
 
-class Sheet(NamedTuple):
+class Stripe(NamedTuple):
     planes: np.ndarray  # (planes, pixels), halo included; then spare pixels, to whole vectors and one more
     area: Area
 
@@ -61,23 +61,23 @@ def areas_of(height: int, width: int) -> list[Area]:
     ]
 
 
-class Stock:
-    """Lends each thread the same memory for sheet after sheet: fresh pages cost more than the filters do."""
+class StripeBuffers:
+    """Lends each thread the same memory for stripe after stripe: fresh pages cost more than the filters do."""
 
     def __init__(self, planes: int) -> None:
         self._planes, self._own = planes, threading.local()
 
-    def sheet(self, area: Area) -> Sheet:
+    def stripe(self, area: Area) -> Stripe:
         size = self._planes * LOOP_LANES * (1 + count((area.height + 2 * HALO) * (area.width + 2 * HALO), LOOP_LANES))
         if len(getattr(self._own, "memory", ())) < size:
             memory = np.empty(size + LOOP_LANES, np.int16)
             self._own.memory = memory[-memory.ctypes.data // 2 % LOOP_LANES :]  # each vector in one cache line
-        return Sheet(self._own.memory[:size].reshape(self._planes, -1), area)
+        return Stripe(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
-def each_sheet(crew: Crew, shape: tuple[int, ...], planes: int, work: Callable[[Sheet], object]) -> None:
-    stock = Stock(planes)
-    crew.each(lambda area: work(stock.sheet(area)), areas_of(shape[0], shape[1]), name=work.__code__)
+def each_stripe(pool: ThreadPool, shape: tuple[int, ...], planes: int, work: Callable[[Stripe], object]) -> None:
+    buffers = StripeBuffers(planes)
+    pool.each(lambda area: work(buffers.stripe(area)), areas_of(shape[0], shape[1]), name=work.__code__)
 
 
 def chain(source: int, *targets: int | None, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:
@@ -107,9 +107,9 @@ def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
             _smooth(planes[source:], (pitch, spacing), at, pitch, planes[target, at:], pitch, planes)
 
 
-def load(sheet: Sheet, pixels: np.ndarray, first: int) -> None:
+def load(stripe: Stripe, pixels: np.ndarray, first: int) -> None:
     """Put a picture's Y, or its Y, Cb and Cr, in the planes from `first`. Its edges repeat."""
-    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, sheet.area, sheet.planes[first:])
+    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, stripe.area, stripe.planes[first:])
 
 
 @noalloc_kernel

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.layered.decoder import planes as p
-from mtc.layered.decoder.reconstruct import Scene, fill_planes
-from mtc.layered.decoder.sheets import HALO, Area, Sheet, blur, chain, each_sheet, load
+from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
+from mtc.layered.decoder.stripes import HALO, Area, Stripe, blur, chain, each_stripe, load
 from mtc.layered.decoder.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
-from mtc_jit.threads import Crew
+from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 ROW_STEP = 7  # rows between those that are measured; it shares no factor with any block's side
@@ -28,13 +28,13 @@ _BANDS = {
     "middle loss": band(LOST1, LOST2, present),
     "coarse loss": band(LOST2, LOST3, present),
 }
-_FOR_TRAITS: dict[str, Term] = {
+_FOR_STATISTICS: dict[str, Term] = {
     "loss": band(LOST, LOST2, present),
     "size of loss": lambda s: scaled(abs(s[LOST] - s[LOST2]), present(s)),
     "loss on edges": band(LOST, LOST2, edge),
     "presence": present,
 }
-_LOSSES = [_BANDS | _FOR_TRAITS] + [
+_LOSSES = [_BANDS | _FOR_STATISTICS] + [
     {
         "tinted loss": band(LOST, LOST3, present),
         "shaded loss": band(LOST, LOST3, shade(colour)),
@@ -46,7 +46,7 @@ _MEASURED = [terms | losses for terms, losses in zip(CHANNEL_TERMS, _LOSSES, str
 _STARTS = np.cumsum([0, *map(len, _MEASURED)])
 
 
-class Products(NamedTuple):
+class Covariance(NamedTuple):
     """The sums of the products of one channel's terms and losses."""
 
     names: list[str]
@@ -65,25 +65,27 @@ class Products(NamedTuple):
         return list(np.linalg.solve(among, self.sums[np.ix_(rows, columns)].sum(1)))
 
 
-def measure(original: np.ndarray, scene: Scene, crew: Crew) -> list[Products]:
+def measure(original: np.ndarray, inputs: TermInputs, pool: ThreadPool) -> list[Covariance]:
     depth = 1 if original.ndim == 2 else 3
     starts = _STARTS[: depth + 1]
     parts: list[np.ndarray] = []
 
-    def look(sheet: Sheet) -> None:
-        planes = sheet.planes
-        fill_planes(sheet, scene)
-        load(sheet, original, LOST)
+    def look(stripe: Stripe) -> None:
+        planes = stripe.planes
+        fill_planes(stripe, inputs)
+        load(stripe, original, LOST)
         planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
         for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
-            blur(planes, sheet.stride, blurs)
+            blur(planes, stripe.stride, blurs)
         sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
-        _multiply(planes, sheet.area, starts, np.empty((len(sums), sheet.area.width + LOOP_LANES), np.int16), sums)
+        _multiply(planes, stripe.area, starts, np.empty((len(sums), stripe.area.width + LOOP_LANES), np.int16), sums)
         parts.append(sums)
 
-    each_sheet(crew, original.shape, PLANES, look)
+    each_stripe(pool, original.shape, PLANES, look)
     total = np.sum(parts, axis=0).astype(float)
-    return [Products(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)]
+    return [
+        Covariance(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)
+    ]
 
 
 @vector_loop
@@ -93,7 +95,7 @@ def _values(s: Cursor) -> Iterator[Vector]:
 
 
 @noalloc_kernel
-def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.ndarray, products: np.ndarray) -> None:
+def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.ndarray, covariances: np.ndarray) -> None:
     """`values` is scratch, with a row for each term. `starts` has each channel's first."""
     stride = area.width + 2 * HALO
     for line in range(0, area.height, ROW_STEP):
@@ -104,5 +106,5 @@ def _multiply(planes: np.ndarray, area: Area, starts: np.ndarray, values: np.nda
                     total, row, partner = 0, values[one], values[other]
                     for x in range(area.width):
                         total += row[x] * partner[x]
-                    products[one, other] += total
-                    products[other, one] = products[one, other]
+                    covariances[one, other] += total
+                    covariances[other, one] = covariances[one, other]
