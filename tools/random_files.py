@@ -77,7 +77,7 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     cells[..., layer.SOURCE :] *= cells[..., layer.POINTED, None]
     payload = layer.write_cells(cells)  # which also makes the cells of each block agree
     texture, grain = (tuple(knots) for knots in (256 * rng.random((2, layer_header.KNOTS)) ** 3).astype(int).tolist())
-    terms = layer_header.LUMA_TERMS + (0 if grey else 2 * layer_header.CHROMA_TERMS)
+    terms = len(layer_header.LUMA_TERMS) + (0 if grey else 2 * len(layer_header.CHROMA_TERMS))
     weights = tuple((rng.integers(1, 32) * _heavy_tailed(rng, (terms,), 32)).tolist())
     header = layer_header.LayerHeader(*layer.tally(cells), texture, grain, weights)
     return LayeredFile(base, grey, layer_header.Layer(header, payload)).to_bytes()

@@ -5,7 +5,14 @@ from typing import NamedTuple
 from mtc_bitstream.fields import Fields, pack_numbers
 
 KNOTS = 8
-LUMA_TERMS, CHROMA_TERMS = 26, 6
+# The order of the weights in a file, under the names that FORMAT.md gives their terms
+LUMA_TERMS = (
+    *("fine", "middle", "coarse", "fine edges", "middle edges", "faint fine", "faint middle", "faint coarse"),
+    *("shock", "wide shock", "steered", "widely steered", "highlights", "busy fine", "busy middle"),
+    *("fine texture", "middle texture", "coarse texture", "texture on edges", "busy texture"),
+    *("fine grain", "middle grain", "steered grain", "faint fine grain", "faint middle grain", "busy grain"),
+)
+CHROMA_TERMS = ("colour", "tinted detail", "shaded detail", "tinted texture", "shaded texture", "colour grain")
 MOST_WEIGHT = 1023
 MOST_CELLS = 1 << 31
 
@@ -31,8 +38,7 @@ class Layer(NamedTuple):
 def read_layer(fields: Fields, grey: bool) -> Layer:
     matched, noise = (fields.number("count of cells", 0, MOST_CELLS) for _ in range(2))
     texture, grain = (tuple(fields.number("envelope", 0, 255) for _ in range(KNOTS)) for _ in range(2))
-    folded = [
-        fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in range(LUMA_TERMS + (0 if grey else 2 * CHROMA_TERMS))
-    ]
+    terms = LUMA_TERMS if grey else LUMA_TERMS + 2 * CHROMA_TERMS
+    folded = [fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in terms]
     weights = tuple(-(value + 1) // 2 if value % 2 else value // 2 for value in folded)
     return Layer(LayerHeader(matched, noise, texture, grain, weights), fields.take(fields.left))

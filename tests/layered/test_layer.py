@@ -1,6 +1,7 @@
 """What the layer adds, and where it adds nothing."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -11,8 +12,10 @@ import mtc
 from mtc.layered.decoder.decode import add_layer
 from mtc.plain.decoder import decode_base
 from mtc_bitstream import boxes
+from mtc_bitstream.layer_header import CHROMA_TERMS, LUMA_TERMS
 from mtc_jit.threads import ThreadPool
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
+from tools import ROOT
 
 
 def coded(pixels, **options):
@@ -77,3 +80,9 @@ def test_a_base_off_by_one_level_moves_the_result_only_slightly():
     base = decode_base(file.base, False, ThreadPool(1)).colour
     other = np.clip(base + np.random.default_rng(0).integers(-1, 2, base.shape), 0, 255).astype(np.uint8)
     assert psnr(*(add_layer(pixels, file.layer, ThreadPool(1)) for pixels in (base, other))) > 43
+
+
+def test_the_format_page_names_the_terms_in_the_order_of_their_weights():
+    page = (ROOT / "bitstream" / "FORMAT.md").read_text(encoding="utf-8").partition("### The terms")[2]
+    rows = [(int(place), name) for place, name in re.findall(r"^\| (\d+) \| ([a-z ]+) \|", page, re.MULTILINE)]
+    assert rows == [*enumerate(LUMA_TERMS), *enumerate(CHROMA_TERMS)]

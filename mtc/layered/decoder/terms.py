@@ -1,10 +1,11 @@
-"""The terms, of which the layer adds a weighted sum to the base. FORMAT.md has the same tables."""
+"""The terms, of which the layer adds a weighted sum to the base. Their order is set in `layer_header.py`."""
 
 from collections.abc import Callable
 from functools import reduce
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.stripes import LEVEL
+from mtc_bitstream.layer_header import CHROMA_TERMS, LUMA_TERMS
 from mtc_jit.loops import Cursor
 from mtc_jit.vectors import Vector
 
@@ -67,7 +68,7 @@ def _steer(s: Cursor, plane: int, spacing: int) -> Vector:
     return (64 * s[p.UPRIGHT]).mul_high(upright) + (64 * s[p.SLANTED]).mul_high(slanted)
 
 
-LUMA_TERMS: dict[str, Term] = {
+_LUMA: dict[str, Term] = {
     # The base's own detail: all of it, that on edges, and that no stronger than the grain
     "fine": band(p.Y, p.Y1, present),
     "middle": band(p.Y1, p.Y2, present),
@@ -104,7 +105,7 @@ LUMA_TERMS: dict[str, Term] = {
 
 def _chroma_terms(chroma: int, smooth: int, noise: int, smooth_noise: int) -> dict[str, Term]:
     """Colour goes with luma in two ways: as one tint for the whole picture, and as light and shadow would have it."""
-    return {
+    terms: dict[str, Term] = {
         "colour": band(chroma, smooth, present),
         "tinted detail": band(p.Y, p.Y3, present),
         "shaded detail": band(p.Y, p.Y3, shade(smooth)),
@@ -112,10 +113,11 @@ def _chroma_terms(chroma: int, smooth: int, noise: int, smooth_noise: int) -> di
         "shaded texture": lambda s: scaled(s[p.TEXTURE1], shade(smooth)(s)),
         "colour grain": band(noise, smooth_noise, _grain),
     }
+    return {name: terms[name] for name in CHROMA_TERMS}
 
 
 CHANNEL_TERMS = (
-    LUMA_TERMS,
+    {name: _LUMA[name] for name in LUMA_TERMS},
     _chroma_terms(p.CB, p.CB3, p.CB_NOISE1, p.CB_NOISE2),
     _chroma_terms(p.CR, p.CR3, p.CR_NOISE1, p.CR_NOISE2),
 )

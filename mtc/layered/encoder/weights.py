@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from mtc.layered.decoder.reconstruct import WEIGHT_BITS
-from mtc.layered.decoder.terms import CHANNEL_TERMS, LUMA_TERMS
+from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.layered.encoder.covariances import Covariance
-from mtc_bitstream.layer_header import MOST_WEIGHT
+from mtc_bitstream.layer_header import LUMA_TERMS, MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
 LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
@@ -45,8 +45,7 @@ Basis = dict[str, dict[str, float]]
 
 
 def _luma_basis(covariances: Covariance) -> Basis:
-    terms = list(LUMA_TERMS)
-    sharpeners = terms[: terms.index("fine texture")]
+    sharpeners = list(LUMA_TERMS[: LUMA_TERMS.index("fine texture")])
     basis = {"least squares": dict(zip(sharpeners, covariances.regress(sharpeners, list(BAND_TERMS)), strict=True))}
     for loss, names in BAND_TERMS.items():
         basis |= {name: {name: covariances.ratio(loss, WHOLES.get(name, name))} for name in names}
