@@ -1,11 +1,18 @@
-"""What every reader shares of Pillow: its errors and its global settings."""
+"""What every reader shares of Pillow: its errors, its global settings, and the only two uses of its private parts."""
 
+import ctypes
+import logging
 import struct
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from types import ModuleType
+from typing import Any
+
+import numpy as np
+from PIL import Image
 
 # What Pillow's readers raise for a damaged file.
 READ_FAULTS = (
@@ -34,3 +41,19 @@ def setting(module: ModuleType, name: str, value: object) -> Iterator[None]:
             yield
         finally:
             setattr(module, name, before)
+
+
+def avif_samples(image: Any) -> np.ndarray:
+    """The AVIF decoder's own buffer, where Pillow has one: the way through an `Image` adds a third to the time."""
+    with suppress(AttributeError, TypeError):
+        buffer = image._decoder.get_frame(0)[0]
+        return np.frombuffer(buffer, np.uint8).reshape(image.height, image.width, len(image.mode))
+    return np.atleast_3d(np.asarray(image))
+
+
+@cache
+def silence_tiff_readers() -> None:
+    """libtiff writes its errors to standard error, and Pillow has no switch for that. They are raised as well."""
+    logging.getLogger("PIL.TiffImagePlugin").addHandler(logging.NullHandler())
+    with suppress(OSError, AttributeError):  # linked in a way that hides its symbols
+        ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)

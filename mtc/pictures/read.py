@@ -18,7 +18,7 @@ from mtc.pictures.depth import load_samples
 from mtc.pictures.heic import decode_heic
 from mtc.pictures.images import Decoded, assemble, info_of
 from mtc.pictures.picture import Picture
-from mtc.pictures.pillow import READ_FAULTS, setting
+from mtc.pictures.pillow import READ_FAULTS, setting, silence_tiff_readers
 from mtc.pictures.png import SIGNATURE, png_info, split_png
 from mtc.pictures.raw import refuse_raw
 from mtc.settings import MAX_PIXELS
@@ -157,7 +157,7 @@ def open_as_pillow(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFi
     import_module(f"PIL.{READERS[name].module}ImagePlugin")
     reader = Image.OPEN[READERS[name].pillow_name][0]
     if name == "TIFF":
-        tiff.silence_tiff_readers()
+        silence_tiff_readers()
     try:
         return reader(io.BytesIO(data), "")
     except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open

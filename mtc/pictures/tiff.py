@@ -1,12 +1,8 @@
 """What Pillow's TIFF reader needs to give the right page and the right samples, and to do so quietly."""
 
-import ctypes
-import logging
-from contextlib import suppress
-from functools import cache
 from typing import Any
 
-from PIL import ImageFile, _imaging
+from PIL import ImageFile
 
 from mtc.pictures import exif, iptc, raw
 from mtc_bitstream.errors import MTCError
@@ -14,14 +10,6 @@ from mtc_bitstream.errors import MTCError
 PLANAR_CONFIGURATION, SEPARATE_PLANES, PHOTOSHOP = 284, 2, 34377  # a tag and one of its values; another tag
 # libtiff gives samples in the machine's byte order, but Pillow unpacks these in the file's.
 NATIVE_LAYOUTS = {"F;32BF": "F;32NF", "F;64BF": "F;64NF", "I;32BS": "I;32NS", "I;16BS": "I;16NS", "I;32B": "I;32N"}
-
-
-@cache
-def silence_tiff_readers() -> None:
-    """libtiff writes its errors to standard error, and Pillow has no switch for that. They are raised as well."""
-    logging.getLogger("PIL.TiffImagePlugin").addHandler(logging.NullHandler())
-    with suppress(OSError, AttributeError):  # linked in a way that hides its symbols
-        ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler(None)
 
 
 def tag_of(image: ImageFile.ImageFile, tag: int) -> Any:

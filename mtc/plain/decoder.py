@@ -1,7 +1,6 @@
 """An AVIF to a picture, by Pillow: a plain file, or the base of a layered one. Nothing here needs Numba."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from PIL import ImageFile
@@ -10,7 +9,7 @@ from mtc.pictures.arrays import check_size
 from mtc.pictures.avif import open_avif
 from mtc.pictures.metadata import marked_upright
 from mtc.pictures.picture import Picture
-from mtc.pictures.pillow import READ_FAULTS
+from mtc.pictures.pillow import READ_FAULTS, avif_samples
 from mtc_bitstream.avif import MOST_PIXELS, read_avif
 from mtc_bitstream.boxes import coded_size
 from mtc_bitstream.errors import MTCError
@@ -36,15 +35,6 @@ def metadata_of(image: ImageFile.ImageFile) -> Picture:
     return marked_upright(Picture(np.empty((0, 0), np.uint8), None, icc, exif, xmp))
 
 
-def _samples(image: Any) -> np.ndarray:
-    """The decoder's own buffer, where Pillow has one: the way through an `Image` adds a third to the time."""
-    try:
-        buffer = image._decoder.get_frame(0)[0]
-        return np.frombuffer(buffer, np.uint8).reshape(image.height, image.width, len(image.mode))
-    except (AttributeError, TypeError):
-        return np.atleast_3d(np.asarray(image))
-
-
 def decode_base(avif: bytes, grey: bool, pool: ThreadPool, max_pixels: int = MOST_PIXELS) -> Picture:
     """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
     image = open_base(avif, pool.threads)
@@ -52,7 +42,7 @@ def decode_base(avif: bytes, grey: bool, pool: ThreadPool, max_pixels: int = MOS
     if coded_size(read_avif(avif)) not in (None, image.size):  # libavif would scale it to any size that is claimed
         raise damaged("its AV1 frame has another size than its boxes say")
     try:
-        samples = pool.aside(lambda: _samples(image), image.width * image.height / DECODED_A_SECOND)
+        samples = pool.aside(lambda: avif_samples(image), image.width * image.height / DECODED_A_SECOND)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:

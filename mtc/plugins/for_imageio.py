@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from imageio.config import FileExtension, PluginConfig, extension_list, known_extensions, known_plugins
-from imageio.core.request import URI_BYTES, InitializationError, IOMode, Request
+from imageio.core.request import RETURN_BYTES, InitializationError, IOMode, Request
 from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 
 from mtc import api
@@ -49,7 +49,7 @@ class MtcPlugin(PluginV3):
             ndimage = ndimage[0]
         options.setdefault("profile", "layered" if self.request.extension == PROFILES["layered"] else "classic")
         data = api.encode(ndimage, **options)
-        if self.request._uri_type == URI_BYTES:
+        if str(self.request.raw_uri).startswith(RETURN_BYTES):
             return data
         self.request.get_file().write(data)  # opened only now, so that a failure leaves an older file whole
         return None

@@ -83,3 +83,13 @@ def test_the_order_of_imports_does_not_matter(tmp_path, imports):
     assert (
         subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).stdout.strip() == b"classic"
     )
+
+
+def test_imageio_reads_through_pillow_if_the_import_hook_is_lost(tmp_path):
+    (tmp_path / "a.mtc").write_bytes(data := mtc.encode(GRASS))
+    script = (
+        "import sys; finders = sys.meta_path[:]; import mtc; sys.meta_path[:] = finders; import imageio;"
+        "assert 'mtc' not in imageio.config.known_plugins; imageio.v3.imwrite('a.png', imageio.v3.imread('a.mtc'))"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert np.array_equal(Image.open(tmp_path / "a.png"), mtc.decode(data))
