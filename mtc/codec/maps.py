@@ -40,10 +40,8 @@ def layered_marks(data: bytes, picture: Picture) -> Iterator[Mark]:
     coded = boxes.parse(data).layer
     if coded is None:
         return
-    cells, places = (
-        layer.read_cells(coded, picture.height, picture.width),
-        sources.lay_out(picture.height, picture.width),
-    )
+    cells = layer.read_cells(coded, picture.height, picture.width)
+    places = sources.lay_out(picture.height, picture.width)
     for row, column in np.argwhere(cells[..., layer.GRAIN] | cells[..., layer.TEXTURE]).tolist():
         cell = cells[row, column].tolist()
         if not cell[layer.SPLIT] and (row % 2 or column % 2):

@@ -41,10 +41,8 @@ def lri_histogram(
     levels: np.ndarray, threshold: int, *, distances: bool = False, size_limit: int = SIZE_LIMIT
 ) -> np.ndarray:
     """Of the indices in all eight directions."""
-    indices, bins = (
-        directional_indices(levels, threshold, distances=distances, size_limit=size_limit),
-        2 * size_limit + 1,
-    )
+    indices = directional_indices(levels, threshold, distances=distances, size_limit=size_limit)
+    bins = 2 * size_limit + 1
     zero_bins = size_limit + bins * np.arange(DIRECTIONS, dtype=np.int16)
     return histogram(indices + zero_bins[:, None, None], DIRECTIONS * bins)
 

@@ -23,11 +23,9 @@ def alpha_from_levels(levels: np.ndarray, opaque: int) -> np.ndarray:
 def decode(file: ClassicFile, pool: ThreadPool) -> Picture:
     header = file.header
     decisions, canvas, colour = blank_decisions(header), blank_canvas(header), blank_colour(header)
-    feet, parts, reader = (
-        np.empty_like(decisions.feet),
-        strips(decisions),
-        reading_decisions(header, file.picture, decisions),
-    )
+    feet = np.empty_like(decisions.feet)
+    parts = strips(decisions)
+    reader = reading_decisions(header, file.picture, decisions)
 
     def advance(index: int, stage: int) -> None:
         """Each stage takes the strips in turn. A strip is final only once the next has been quilted into it."""

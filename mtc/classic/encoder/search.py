@@ -31,6 +31,7 @@ MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
 MOST_COST = 32767  # of the first stage, which sums in 16 bits
 
+NO_MATCH = (0, 0)
 CANDIDATE, TARGET = 0, 1  # in `Scratch.blocks`; the target's chroma follows it
 
 
@@ -62,7 +63,7 @@ class Scratch(NamedTuple):
     features: np.ndarray  # float32: the target's, and a candidate's
     shortlists: np.ndarray  # int64: the first stage's, and the second's
     painting: np.ndarray  # the reconstruction's own
-    jpeg: np.ndarray  # float64: the cost and the bits of JPEG, for the block and then for each cell
+    jpeg_costs: np.ndarray  # float64: for the block and then for each cell
 
 
 def blank_scratch(plan: Stsim2Plan | None, candidates: int) -> Scratch:
@@ -73,7 +74,7 @@ def blank_scratch(plan: Stsim2Plan | None, candidates: int) -> Scratch:
         np.zeros((2, likeness.FEATURES), np.float32),
         np.zeros((2, candidates, 3), np.int64),
         np.zeros(SCRATCH, np.int32),
-        np.zeros((2, 5)),
+        np.zeros(5),
     )
 
 
@@ -114,8 +115,8 @@ def find_match(
     crossed: bool,
     prices: Prices,
 ) -> tuple[int, int]:
-    """The offset of a candidate for the target at (top, left, side) that costs less than `limit`, or (0, 0)."""
-    top, left, side = place
+    """The offset of a candidate for the target at (top, left, side) that costs less than `limit`, or `NO_MATCH`."""
+    (top, left, side), (_, height, width) = place, area.target.shape
     target, candidate, survivors = scratch.blocks[TARGET], scratch.blocks[CANDIDATE], scratch.shortlists[1]
     for plane in range(len(area.target)):
         gather(area.target[plane], top, left, side, scratch.blocks[TARGET + plane])
@@ -124,7 +125,7 @@ def find_match(
     most_error = min(MOST_SIDE_ERROR * energy + (prices.unseen * side) ** 2, SIDE_ERROR_SLACK * limit / weight)
     by_variance(area.wanted[top // TILE :, left // TILE :], area.deviations, place, scratch.shortlists[0], candidate)
     by_side_match(target, area.decoded[0], place, scratch.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
-    square, described, found = scratch.large if side == BLOCK else scratch.small, 0, (0, 0)
+    square, described, found = scratch.large if side == BLOCK else scratch.small, False, NO_MATCH
     for index in range(min(len(survivors), MOST_CANDIDATES)):
         if survivors[index, 0] == EMPTY:
             break
@@ -146,15 +147,15 @@ def find_match(
         elif prices.judged:  # stage 3
             ring = (len(square) - side) // 2
             reach = side + ring
-            if x + reach > settled(top, left, y + reach, area.target.shape[2])[1]:
+            if x + reach > settled(top, left, y + reach, width)[1]:
                 reach = side + OVERLAP  # the super-block would reach pixels not yet decoded, so it repeats its edge
-            for which in range(described, 2):
-                box = (top - ring, left - ring, area.target.shape[1], area.target.shape[2])
-                if which:
-                    box = (MARGIN + y - ring, MARGIN + x - ring, MARGIN + y + reach, MARGIN + x + reach)
-                likeness.cut_out(area.decoded[0] if which else area.target[0], box, square)
-                likeness.describe(plan, square, scratch.features[which])
-            described = 1
+            if not described:
+                likeness.cut_out(area.target[0], (top - ring, left - ring, height, width), square)
+                likeness.describe(plan, square, scratch.features[0])
+                described = True
+            box = (MARGIN + y - ring, MARGIN + x - ring, MARGIN + y + reach, MARGIN + x + reach)
+            likeness.cut_out(area.decoded[0], box, square)
+            likeness.describe(plan, square, scratch.features[1])
             threshold = MOST_BLOCK_UNLIKENESS if side == BLOCK else MOST_CELL_UNLIKENESS
             threshold += LRI_ALLOWANCE if plan is None else 0.0
             if likeness.unlikeness(plan, scratch.features[0], scratch.features[1]) >= threshold:
@@ -186,11 +187,9 @@ def by_variance(
             costs[x] = least
         for down in range(tiles):
             for across in range(0, tiles, 2):
-                found, one, two = (
-                    deviations[row + down, first + across :],
-                    wanted[down, across],
-                    wanted[down, across + 1],
-                )
+                found = deviations[row + down, first + across :]
+                one = wanted[down, across]
+                two = wanted[down, across + 1]
                 for x in range(length):
                     costs[x] += abs(i16(found[x] - one)) + abs(i16(found[x + 1] - two))
         hopeful = i16(0)

@@ -157,11 +157,9 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
         first, second, third = planes[0, line * stride :], planes[1, line * stride :], planes[2, line * stride :]
         for x in range(stride):
             bits = scramble(area.top - HALO + line, area.left - HALO + x)
-            first[x], second[x], third[x] = (
-                2 * (bits & 255) - 255,
-                2 * (bits >> 8 & 255) - 255,
-                2 * (bits >> 16 & 255) - 255,
-            )
+            first[x] = 2 * (bits & 255) - 255
+            second[x] = 2 * (bits >> 8 & 255) - 255
+            third[x] = 2 * (bits >> 16 & 255) - 255
 
 
 @vector_loop

@@ -118,20 +118,19 @@ def _search_row(plan: Stsim2Plan | None, job: Job, scratch: Scratch, row: int, f
             continue
         _by_correlation(job, scratch, top, left, _by_stats(job, scratch.costs, row, column))
         least = np.inf
-        for index in range(-1 if job.judged else 0, len(scratch.shortlist)):  # stage 3; -1 is the original
-            entry = scratch.shortlist[max(index, 0)]
+        if job.judged:
+            _cut_out(job.original, top, left, job.targets[1, row, column], scratch)
+            likeness.describe(plan, scratch.square, scratch.features[0])
+            _cut_out(job.base, top, left, job.targets[1, row, column], scratch)
+        for index in range(len(scratch.shortlist)):
+            entry = scratch.shortlist[index]
             if entry[0] == EMPTY:
                 break
             y, x = _place_of(job, entry[1], top, left)
             contrast, score = job.stats[0, y // LATTICE, x // LATTICE], entry[0] / SCORE_UNIT
-            if job.judged:
-                if index <= 0:
-                    _cut_out(job.original if index else job.base, top, left, job.targets[1, row, column], scratch)
-                if index >= 0:
-                    _try_on(job.atlas[y:, x:], (1 - 2 * entry[2]) * TRIAL_TEXTURE * gain / contrast, scratch)
-                likeness.describe(plan, scratch.square, scratch.features[min(index + 1, 1)])
-                if index < 0:
-                    continue
+            if job.judged:  # stage 3
+                _try_on(job.atlas[y:, x:], (1 - 2 * entry[2]) * TRIAL_TEXTURE * gain / contrast, scratch)
+                likeness.describe(plan, scratch.square, scratch.features[1])
                 score += METRIC_COST * likeness.unlikeness(plan, scratch.features[0], scratch.features[1])
             if score < least:
                 least = score
