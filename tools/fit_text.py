@@ -103,7 +103,7 @@ def draw_page(rng: np.random.Generator, fonts: list[Path], photos: list[np.ndarr
         page = np.array(Image.open(file))
 
     contrast = np.abs(cells((ink - paper) * cover)).max((1, 3))
-    least = np.maximum(LEAST_STANDING_OUT * cells(paper + 1.5 * noise).std((1, 3)), 1.5 * text.LEAST_CONTRAST)
+    least = np.maximum(LEAST_STANDING_OUT * cells(paper + 1.5 * noise).std((1, 3)), 1.5 * text.LEGIBLE_CONTRAST)
     return page, (cells(cover).mean((1, 3)) > LEAST_COVER) & (contrast > least)
 
 

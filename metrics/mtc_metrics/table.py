@@ -132,8 +132,8 @@ _BY_MODULE = {
 METRICS: Mapping[str, Metric] = MappingProxyType({row.name: row for rows in _BY_MODULE.values() for row in rows})
 MODULE_OF = {row.name: f"mtc_metrics.{module}" for module, rows in _BY_MODULE.items() for row in rows}
 # These round luma to 256 levels, whatever the picture's depth.
-ROUNDING = {row.name for row in _BY_MODULE["local_pattern.lri"]} - {"scd"}
-ROUNDING |= {"de", "mi", "lri-normalised", "ri-lri", "ri-lri+"}
+EIGHT_BIT_METRICS = {row.name for row in _BY_MODULE["local_pattern.lri"]} - {"scd"}
+EIGHT_BIT_METRICS |= {"de", "mi", "lri-normalised", "ri-lri", "ri-lri+"}
 
 
 def as_text() -> list[tuple[str, ...]]:

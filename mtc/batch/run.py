@@ -17,7 +17,7 @@ from mtc.files import explain, write_bytes
 from mtc_bitstream.errors import MTCError
 
 FILES_PER_SLOT = 2  # one at work and one waiting, which bounds the memory
-POLL_SECONDS = 1.0  # between looks at whether workers have come or gone
+WORKER_POLL_SECONDS = 1.0  # between looks at whether workers have come or gone
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -43,7 +43,7 @@ def run_jobs(
                 yield _failure(job, error)
             else:
                 running[workers.submit(conversion, data)] = job, status
-        for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+        for future in wait(running, WORKER_POLL_SECONDS, FIRST_COMPLETED).done:
             yield _finish(future, *running.pop(future), journal)
 
 

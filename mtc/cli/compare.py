@@ -21,7 +21,7 @@ EXAMPLES = """\
   mtc compare photos/ --rates 0.2,0.4 -o report
 """
 DEFAULT_RATES = (0.2, 0.3, 0.5, 0.8)
-DEEP_NOTE = "the codecs were given 8 bits, and are scored against the full depth"
+FULL_DEPTH_NOTE = "the codecs were given 8 bits, and are scored against the full depth"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
                     force=args.force,
                 )
             pixels, (original, notes) = samples.shown, samples.comparable()
-            show_notes(item.path, notes + (DEEP_NOTE,) * (original is not pixels), quiet=args.quiet)
+            show_notes(item.path, notes + (FULL_DEPTH_NOTE,) * (original is not pixels), quiet=args.quiet)
             report.add_picture(item.name, pixels)
             for step, trials in enumerate(run_trials(item.name, pixels, rates, settings, original)):
                 write_picture(sheets[item, rates[step]], Picture(drawings.sheet(pixels, trials)))

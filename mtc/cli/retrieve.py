@@ -34,7 +34,7 @@ DEFAULT_METRIC = "lri+b"
 DEFAULT_COUNT = 10
 
 # The contact sheet, in pixels.
-TILE = 160
+THUMBNAIL = 160
 GAP = 6
 FONT = 12
 CAPTION = 2 * (FONT + GAP)
@@ -127,7 +127,7 @@ def _thumbnail(pixels: np.ndarray) -> np.ndarray:
     from PIL import Image
 
     image = Image.fromarray(pixels)
-    image.thumbnail((TILE, TILE))
+    image.thumbnail((THUMBNAIL, THUMBNAIL))
     return np.array(image)
 
 
@@ -136,14 +136,14 @@ def _contact_sheet(tiles: list[tuple[str, str, np.ndarray]]) -> np.ndarray:
     import numpy as np
     from PIL import Image, ImageDraw, ImageFont
 
-    across, down = TILE + GAP, TILE + CAPTION + GAP
+    across, down = THUMBNAIL + GAP, THUMBNAIL + CAPTION + GAP
     size = (GAP + across * min(len(tiles), COLUMNS), GAP + down * math.ceil(len(tiles) / COLUMNS))
     page = Image.new("RGB", size, "white")
     pen, font = ImageDraw.Draw(page), ImageFont.load_default(FONT)
     for index, (title, path, pixels) in enumerate(tiles):
         left, top = GAP + index % COLUMNS * across, GAP + index // COLUMNS * down
         name = printable(path)
-        while pen.textlength(name, font) > TILE:  # the end of a path says most
+        while pen.textlength(name, font) > THUMBNAIL:  # the end of a path says most
             name = "..." + name[4:]
         pen.multiline_text((left, top), f"{title}\n{name}", "black", font)
         page.paste(Image.fromarray(pixels), (left, top + CAPTION))

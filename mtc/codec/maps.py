@@ -48,7 +48,7 @@ def layered_marks(data: bytes, picture: Picture) -> Iterator[Mark]:
             continue
         top, left, side, source = CELL * row, CELL * column, CELL if cell[layer.SPLIT] else BLOCK, cell[layer.SOURCE]
         origin = None
-        if cell[layer.POINTED] and source != sources.NOISE:
+        if cell[layer.POINTED] and source != sources.NOISE_SOURCE:
             y, x = sources.window(places, source, top, left, side)
             y, x = y + sources.LATTICE * cell[layer.DOWN] - places[source, 0], x + sources.LATTICE * cell[layer.RIGHT]
             origin = ((x + side / 2) * sources.HALVES[source] / 2, (y + side / 2) * sources.HALVES[source] / 2)

@@ -6,19 +6,9 @@ from functools import cache
 import numpy as np
 
 from mtc_jit import helper, pruned_helper
-from mtc_metrics.blocks import (
-    LRI_PLUS_FEATURES,
-    STSIM2_FEATURES,
-    Stsim2Plan,
-    lri_plus,
-    lri_plus_factors,
-    lri_plus_features,
-    stsim2_features,
-    stsim2_plan,
-    stsim2_similarity,
-)
+from mtc_metrics import blocks
 
-FEATURES = max(LRI_PLUS_FEATURES, STSIM2_FEATURES)
+FEATURES = max(blocks.LRI_PLUS_FEATURES, blocks.STSIM2_FEATURES)
 # LRI+ is a product, so one factor near zero would hide the others.
 LEAST_DIVERGENCE, MOST_CONTRAST_LIKENESS = 1e-3, 0.995
 # The line that maps log10(1 - STSIM2) to the log10 LRI+ of the same percentile, among like
@@ -27,12 +17,12 @@ STSIM2_SLOPE, STSIM2_OFFSET = 7.5, 1.2
 
 
 @cache
-def plan_for(metric: str) -> Stsim2Plan | None:
+def plan_for(metric: str) -> blocks.Stsim2Plan | None:
     """Kernels take None for LRI+, and then never compile STSIM2."""
-    return stsim2_plan() if metric == "stsim2" else None
+    return blocks.stsim2_plan() if metric == "stsim2" else None
 
 
-def blank_square(plan: Stsim2Plan | None, side: int) -> np.ndarray:
+def blank_square(plan: blocks.Stsim2Plan | None, side: int) -> np.ndarray:
     """Room for a block and the surround that the metric needs: STSIM2 works on super-blocks of twice the side."""
     return np.empty((side if plan is None else 2 * side,) * 2, np.int16)
 
@@ -54,21 +44,23 @@ def cut_out(plane: np.ndarray, box: tuple[int, int, int, int], square: np.ndarra
 
 
 @pruned_helper
-def describe(plan: Stsim2Plan | None, square: np.ndarray, features: np.ndarray) -> None:
+def describe(plan: blocks.Stsim2Plan | None, square: np.ndarray, features: np.ndarray) -> None:
     """`square` is a block with its surround, C-contiguous int16."""
     if plan is None:
-        lri_plus_features(square, features[:LRI_PLUS_FEATURES])
+        blocks.lri_plus_features(square, features[: blocks.LRI_PLUS_FEATURES])
     else:
-        stsim2_features(plan, square, features[:STSIM2_FEATURES])
+        blocks.stsim2_features(plan, square, features[: blocks.STSIM2_FEATURES])
 
 
 @pruned_helper
-def unlikeness(plan: Stsim2Plan | None, target: np.ndarray, candidate: np.ndarray) -> float:
+def unlikeness(plan: blocks.Stsim2Plan | None, target: np.ndarray, candidate: np.ndarray) -> float:
     """On the scale of log10 LRI+, where -6 is very alike."""
     if plan is None:
-        lri, lbp, contrast, penalty = lri_plus_factors(target[:LRI_PLUS_FEATURES], candidate[:LRI_PLUS_FEATURES])
+        lri, lbp, contrast, penalty = blocks.lri_plus_factors(
+            target[: blocks.LRI_PLUS_FEATURES], candidate[: blocks.LRI_PLUS_FEATURES]
+        )
         lri, lbp = max(lri, LEAST_DIVERGENCE), max(lbp, LEAST_DIVERGENCE)
-        return math.log10(lri_plus(lri, lbp, min(contrast, MOST_CONTRAST_LIKENESS), penalty))
+        return math.log10(blocks.lri_plus(lri, lbp, min(contrast, MOST_CONTRAST_LIKENESS), penalty))
     else:
-        similarity = stsim2_similarity(target[:STSIM2_FEATURES], candidate[:STSIM2_FEATURES])
+        similarity = blocks.stsim2_similarity(target[: blocks.STSIM2_FEATURES], candidate[: blocks.STSIM2_FEATURES])
         return STSIM2_SLOPE * math.log10(max(1 - similarity, 1e-6)) + STSIM2_OFFSET

@@ -8,18 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from PIL import Image
 
-from mtc.pictures import exif
+from mtc.pictures import exif, metadata
 from mtc.pictures.arrays import DEEP_MAX, DEEP_NOTE, split_alpha, to_levels
 from mtc.pictures.colour import UNUSABLE_NOTE, convert, is_grey, settle_profile
-from mtc.pictures.metadata import (
-    declares_adobe_rgb,
-    exif_of,
-    settle_metadata,
-    turn_upright,
-    with_true_size,
-    xmp_in,
-    xmp_of,
-)
 from mtc.pictures.picture import Picture
 from mtc.pictures.tone import Toned, settle_tone
 from mtc.pictures.xmp import GAIN_MAP_NOTE
@@ -78,25 +69,27 @@ def info_of(image: Image.Image) -> dict[Any, Any]:
         info.pop("dpi", None)
     # An AVIF is turned by its own boxes alone, which Pillow reports as EXIF. Pillow turns a TIFF as it loads.
     info["ignore_xmp_turn"] = image.format in ("AVIF", "TIFF")
-    return info | {"exif": exif_of(image), "xmp": xmp_of(image), "cmyk": image.mode == "CMYK"}
+    return info | {"exif": metadata.exif_of(image), "xmp": metadata.xmp_of(image), "cmyk": image.mode == "CMYK"}
 
 
 def assemble(decoded: Decoded) -> Picture:
     """The picture as a viewer shows it."""
     samples, info, frames = decoded
     samples, alpha = samples[info.get("crop") or ...], None
-    block, packet = exif.from_stored(info.get("exif")), xmp_in(info.get("xmp"))
+    block, packet = exif.from_stored(info.get("exif")), metadata.xmp_in(info.get("xmp"))
     if info.get("cmyk"):
         toned = _from_cmyk(to_levels(samples), info.get("icc_profile"))
     else:
         colour, alpha = split_alpha(samples)
         alpha = _keyed_alpha(colour, info.get("transparency")) if alpha is None else to_levels(alpha)
-        toned = settle_tone(colour, info, adobe_rgb=declares_adobe_rgb(block))
+        toned = settle_tone(colour, info, adobe_rgb=metadata.declares_adobe_rgb(block))
     notes = info.get("notes", ()) + toned.notes + (DEEP_NOTE,) * (samples.itemsize > 1 or info.get("deep", False))
-    picture = settle_metadata(settle_profile(Picture(toned.colour, alpha, toned.icc, block, packet, notes)), info)
-    picture = turn_upright(picture, trust_xmp=not info.get("ignore_xmp_turn"), orientation=info.get("turn"))
+    picture = metadata.settle_metadata(
+        settle_profile(Picture(toned.colour, alpha, toned.icc, block, packet, notes)), info
+    )
+    picture = metadata.turn_upright(picture, trust_xmp=not info.get("ignore_xmp_turn"), orientation=info.get("turn"))
     notes = picture.notes + (FRAMES_NOTE,) * (frames > 1 and GAIN_MAP_NOTE not in picture.notes)  # it is the second
-    return replace(with_true_size(picture) if info.get("crop") else picture, notes=tuple(dict.fromkeys(notes)))
+    return replace(metadata.with_true_size(picture) if info.get("crop") else picture, notes=tuple(dict.fromkeys(notes)))
 
 
 def _keyed_alpha(colour: np.ndarray, key: object) -> np.ndarray | None:

@@ -7,7 +7,7 @@ from PIL import ImageFile
 from mtc.pictures import exif, iptc, raw
 from mtc_bitstream.errors import MTCError
 
-PLANAR_CONFIGURATION, SEPARATE_PLANES, PHOTOSHOP = 284, 2, 34377  # a tag and one of its values; another tag
+PLANAR_CONFIGURATION, SEPARATE_PLANES, PHOTOSHOP_TAG = 284, 2, 34377  # a tag and one of its values; another tag
 # libtiff gives samples in the machine's byte order, but Pillow unpacks these in the file's.
 NATIVE_LAYOUTS = {"F;32BF": "F;32NF", "F;64BF": "F;64NF", "I;32BS": "I;32NS", "I;16BS": "I;16NS", "I;32B": "I;32N"}
 
@@ -33,4 +33,4 @@ def prepare(image: ImageFile.ImageFile, data: bytes) -> None:
 
 def tiff_info(data: bytes) -> dict[str, Any]:
     first = exif.Directory(data if data[:4] in exif.MARKS else b"")
-    return {"iptc": iptc.unwrapped(first.value(exif.IPTC) or first.value(PHOTOSHOP))}
+    return {"iptc": iptc.unwrapped(first.value(exif.IPTC) or first.value(PHOTOSHOP_TAG))}

@@ -17,7 +17,7 @@ from mtc_bitstream.errors import MTCError
 FORMAT = "MTC"
 LAYERED_FORMAT = "MTC-LAYERED"
 MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}  # by channels
-METADATA = ("icc_profile", "exif", "xmp", "dpi")  # Pillow's names, in `info` and as options of `save`
+INFO_KEYS = ("icc_profile", "exif", "xmp", "dpi")  # Pillow's names, in `info` and as options of `save`
 
 
 class UnreadableImage(MTCError, OSError):
@@ -45,7 +45,7 @@ def _as_info(icc: bytes | None = None, exif: bytes | None = None, xmp: bytes | N
     from mtc.pictures.metadata import resolution_of
 
     values = (icc, exif and PREFIX + exif, xmp, resolution_of(exif))
-    return {key: value for key, value in zip(METADATA, values, strict=True) if value}
+    return {key: value for key, value in zip(INFO_KEYS, values, strict=True) if value}
 
 
 class MtcImageFile(ImageFile.ImageFile):
@@ -89,7 +89,7 @@ def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
     given = image.encoderinfo
     options = {key: given[key] for key in api.encode.__kwdefaults__ or () if key in given}
     options.setdefault("profile", profile_for(os.fsdecode(name)))
-    overrides = {key: given[key] for key in METADATA if key in given}
+    overrides = {key: given[key] for key in INFO_KEYS if key in given}
     own = image.info  # a copy of the image would not know its file, which may say more of its colours
     image.info = own | {key: v.tobytes() if isinstance(v, Image.Exif) else v for key, v in overrides.items()}
     try:

@@ -14,7 +14,7 @@ from mtc.scoring.samples import BYTE_MAX, read_samples
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 from mtc_metrics import Features
-from mtc_metrics.table import ROUNDING
+from mtc_metrics.table import EIGHT_BIT_METRICS
 
 Note: TypeAlias = Callable[[str, str], None]  # takes a file or a metric, and what the user should know of it
 
@@ -47,7 +47,7 @@ class Scorer:
 
     def features(self, path: str, name: str, beside: str | None = None) -> Features:
         pixels = self.pixels(path, beside)
-        if name in ROUNDING and pixels.dtype != np.uint8:
+        if name in EIGHT_BIT_METRICS and pixels.dtype != np.uint8:
             self.note(name, ROUNDING_NOTE)
         with blaming(path):
             return mtc_metrics.features(pixels, name)

@@ -6,7 +6,7 @@ from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from mtc_metrics import METRICS, MetricError, distance_matrix, features, lbp_codes, score, score_map
-from mtc_metrics.table import ROUNDING
+from mtc_metrics.table import EIGHT_BIT_METRICS
 from tests.metrics.textures import noise, patch
 
 CAT = patch("cat", 32, at=120, mode="RGB")
@@ -96,4 +96,8 @@ def test_the_table_knows_which_metrics_round():
     nudged = a + noise(a.shape, high=100) / 255**2
     names = [name for name, metric in METRICS.items() if metric.reads != "bilevel"]
     blind = {name for name in names if score(a, other, name) == score(nudged, other, name)}
-    assert blind == ROUNDING - {"lri+a", "lri+c", "ri-lri+"}  # these three also have a factor that does not round
+    assert blind == EIGHT_BIT_METRICS - {
+        "lri+a",
+        "lri+c",
+        "ri-lri+",
+    }  # these three also have a factor that does not round

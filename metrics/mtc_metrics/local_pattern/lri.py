@@ -11,21 +11,9 @@ from functools import partial
 import numpy as np
 
 from mtc_jit import noalloc_kernel
+from mtc_metrics.local_pattern import lri_plus_kernels as kernels
 from mtc_metrics.local_pattern.distributions import histogram, write_histogram
 from mtc_metrics.local_pattern.lri_operator import adaptive_threshold, directional_indices, usual_threshold
-from mtc_metrics.local_pattern.lri_plus_kernels import (
-    LBP_AT,
-    LBP_EXPONENT,
-    LRI_AT,
-    LRI_PLUS_FEATURES,
-    LRI_SIZE,
-    MEAN_AT,
-    SCD_AT,
-    SCD_EXPONENT,
-    count_neighbours,
-    lri_plus_factors,
-    lri_plus_features,
-)
 from mtc_metrics.local_pattern.neighbours import LBP_BINS, SIZE_LIMIT
 from mtc_metrics.local_pattern.padding import DIRECTIONS
 from mtc_metrics.measure import Vectorised
@@ -50,22 +38,22 @@ def lri_histogram(
 def _features(pixels: np.ndarray, *, distances: bool = False, pyramid: bool = False) -> np.ndarray:
     """LRI+b's vector, with LRI-D in place of LRI-A and the pyramid's SCD in place of the estimate, if asked."""
     levels = grey_levels(pixels)
-    features = np.empty(LRI_PLUS_FEATURES, np.float32)
-    lri_plus_features(levels, features)
+    features = np.empty(kernels.LRI_PLUS_FEATURES, np.float32)
+    kernels.lri_plus_features(levels, features)
     if distances:
-        features[LRI_AT:LBP_AT] = lri_histogram(levels, usual_threshold(levels), distances=True)
+        features[kernels.LRI_AT : kernels.LBP_AT] = lri_histogram(levels, usual_threshold(levels), distances=True)
     if pyramid:
         deviations = real_band_deviations(grey(pixels))
-        features[SCD_AT:MEAN_AT] = 0  # the spare places then multiply SCD by one
-        features[SCD_AT : SCD_AT + len(deviations)] = deviations
+        features[kernels.SCD_AT : kernels.MEAN_AT] = 0  # the spare places then multiply SCD by one
+        features[kernels.SCD_AT : kernels.SCD_AT + len(deviations)] = deviations
     return features
 
 
 def _adaptive_features(pixels: np.ndarray) -> np.ndarray:
     levels, features = grey_levels(pixels), _features(pixels)
-    counts = np.empty(LRI_SIZE + LBP_BINS, np.int64)
-    count_neighbours(levels, adaptive_threshold(levels), counts, features[SCD_AT:])
-    write_histogram(counts[:LRI_SIZE], features[LRI_AT:])
+    counts = np.empty(kernels.LRI_SIZE + LBP_BINS, np.int64)
+    kernels.count_neighbours(levels, adaptive_threshold(levels), counts, features[kernels.SCD_AT :])
+    write_histogram(counts[: kernels.LRI_SIZE], features[kernels.LRI_AT :])
     return features
 
 
@@ -73,7 +61,7 @@ def _adaptive_features(pixels: np.ndarray) -> np.ndarray:
 def _fill_factors(rows: np.ndarray, columns: np.ndarray, factors: np.ndarray) -> None:
     for row in range(len(rows)):
         for column in range(len(columns)):
-            lri, lbp, scd, intensity_penalty = lri_plus_factors(rows[row], columns[column])
+            lri, lbp, scd, intensity_penalty = kernels.lri_plus_factors(rows[row], columns[column])
             factors[_LRI, row, column], factors[_LBP, row, column] = lri, lbp
             factors[_SCD, row, column], factors[_INTENSITY, row, column] = scd, intensity_penalty
 
@@ -82,7 +70,9 @@ def _products(lri: np.ndarray, lbp: np.ndarray, scd: np.ndarray, intensity_penal
     """`lri_plus` over arrays. It keeps to what NumPy has vector code for: float32 sines, logs and exponentials."""
     sine, cosine = (np.sin((np.pi / 2 * part).astype(np.float32)) for part in (1 - scd, np.maximum(scd, _LEAST_SCD)))
     with np.errstate(divide="ignore"):
-        powers = np.exp(LBP_EXPONENT * np.log(lbp.astype(np.float32)) + SCD_EXPONENT * np.log(sine / cosine))
+        powers = np.exp(
+            kernels.LBP_EXPONENT * np.log(lbp.astype(np.float32)) + kernels.SCD_EXPONENT * np.log(sine / cosine)
+        )
     return lri * powers * intensity_penalty
 
 

@@ -11,20 +11,13 @@ import math
 import numpy as np
 
 from mtc_jit import helper, kernel
+from mtc_metrics.local_pattern import lri_plus_kernels as kernels
 from mtc_metrics.local_pattern.distributions import contrast_similarity
-from mtc_metrics.local_pattern.lri_plus_kernels import (
-    LBP_EXPONENT,
-    LRI_SIZE,
-    SCD_EXPONENT,
-    SCD_STABILISER,
-    USUAL_THRESHOLD,
-    count_neighbours,
-)
 from mtc_metrics.local_pattern.neighbours import DIFFERENCE_IMAGES, LBP_BINS
 from mtc_metrics.measure import Vectorised
 from mtc_metrics.pictures import grey_levels
 
-_COUNTS = LRI_SIZE + LBP_BINS
+_COUNTS = kernels.LRI_SIZE + LBP_BINS
 _UNKNOWN = 1.0  # for the logarithm of a share, which is taken only when needed, and then kept
 
 
@@ -55,10 +48,12 @@ def _bounded(p: np.ndarray, q: np.ndarray, log_p: np.ndarray, log_q: np.ndarray,
 def _distortion(counts: np.ndarray, logs: np.ndarray, deviations: np.ndarray, original: int, candidate: int) -> float:
     """Between two rows of the statistics that `count_neighbours` wrote."""
     p, q, log_p, log_q = counts[original], counts[candidate], logs[original], logs[candidate]
-    lri = _bounded(p[:LRI_SIZE], q[:LRI_SIZE], log_p, log_q, False)
-    lbp = _bounded(p[LRI_SIZE:], q[LRI_SIZE:], log_p[LRI_SIZE:], log_q[LRI_SIZE:], True)
-    contrast = 1 - contrast_similarity(deviations[original], deviations[candidate], SCD_STABILISER)
-    return lri * lbp**LBP_EXPONENT * contrast**SCD_EXPONENT
+    lri = _bounded(p[: kernels.LRI_SIZE], q[: kernels.LRI_SIZE], log_p, log_q, False)
+    lbp = _bounded(
+        p[kernels.LRI_SIZE :], q[kernels.LRI_SIZE :], log_p[kernels.LRI_SIZE :], log_q[kernels.LRI_SIZE :], True
+    )
+    contrast = 1 - contrast_similarity(deviations[original], deviations[candidate], kernels.SCD_STABILISER)
+    return lri * lbp**kernels.LBP_EXPONENT * contrast**kernels.SCD_EXPONENT
 
 
 @kernel
@@ -74,7 +69,7 @@ def lri_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         for y in range(side):
             for x in range(side):
                 levels[y, x] = block[y, x]
-        count_neighbours(levels, USUAL_THRESHOLD, counts[row], deviations[row])
+        kernels.count_neighbours(levels, kernels.USUAL_THRESHOLD, counts[row], deviations[row])
         logs[row] = _UNKNOWN
         if number:
             distortions[number - 1] = _distortion(counts, logs, deviations, 0, 1)
@@ -83,7 +78,7 @@ def lri_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
 
 def _features(pixels: np.ndarray) -> np.ndarray:
     counts, deviations = np.empty(_COUNTS, np.int64), np.empty(DIFFERENCE_IMAGES, np.float32)
-    count_neighbours(grey_levels(pixels), USUAL_THRESHOLD, counts, deviations)
+    kernels.count_neighbours(grey_levels(pixels), kernels.USUAL_THRESHOLD, counts, deviations)
     return np.concatenate([counts, deviations])
 
 

@@ -16,19 +16,8 @@ import numpy as np
 from mtc_jit import kernel
 from mtc_metrics.measure import Pairwise, Vectorised
 from mtc_metrics.pictures import grey
+from mtc_metrics.subband import stsim_statistics as stats
 from mtc_metrics.subband.pyramid import subbands
-from mtc_metrics.subband.stsim_statistics import (
-    ACROSS_AT,
-    CROSS_AT,
-    DOWN_AT,
-    PER_BAND,
-    STSIM2_FEATURES,
-    SUBBANDS,
-    correlate_bands,
-    describe_band,
-    stsim2_similarity,
-    summed_band_terms,
-)
 from mtc_metrics.windows import texture_windows
 
 PRIOR_VARIANCES_FILE = Path(__file__).with_name("stsim_variances.txt")
@@ -40,14 +29,16 @@ def _window_features(pixels: np.ndarray, cut: Callable[[np.ndarray], np.ndarray]
     """[window row, window column, statistic]"""
     plane = grey(pixels)
     rows, columns, height, width = cut(plane).shape
-    features = np.empty((rows * columns, STSIM2_FEATURES), np.float32)
-    magnitudes = np.empty((len(features), SUBBANDS, height * width), np.float32)
+    features = np.empty((rows * columns, stats.STSIM2_FEATURES), np.float32)
+    magnitudes = np.empty((len(features), stats.SUBBANDS, height * width), np.float32)
     for index, band in enumerate(subbands(plane)):
         real, imaginary = (cut(part).reshape(len(features), -1) for part in (band.real, band.imag))
         for window, vector in enumerate(features):
-            describe_band(real[window], imaginary[window], width, magnitudes[window, index], vector[index * PER_BAND :])
+            stats.describe_band(
+                real[window], imaginary[window], width, magnitudes[window, index], vector[index * stats.PER_BAND :]
+            )
     for window, vector in enumerate(features):
-        correlate_bands(magnitudes[window], vector)
+        stats.correlate_bands(magnitudes[window], vector)
     return features.reshape(rows, columns, -1)
 
 
@@ -70,7 +61,7 @@ def _similarities(rows: np.ndarray, columns: np.ndarray, cross_terms: bool) -> n
             for column in range(columns.shape[1]):
                 x, y = rows[group, row], columns[group, column]
                 result[group, row, column] = (
-                    stsim2_similarity(x, y) if cross_terms else summed_band_terms(x, y) / SUBBANDS
+                    stats.stsim2_similarity(x, y) if cross_terms else stats.summed_band_terms(x, y) / stats.SUBBANDS
                 )
     return result
 
@@ -81,15 +72,15 @@ def _global_scores(rows: np.ndarray, columns: np.ndarray, cross_terms: bool) -> 
 
 def local_scores(a: np.ndarray, b: np.ndarray, cross_terms: bool = True) -> np.ndarray:
     """The map of STSIM2, or without the cross terms of STSIM."""
-    shape = (-1, 1, STSIM2_FEATURES)
+    shape = (-1, 1, stats.STSIM2_FEATURES)
     return _similarities(a.reshape(shape), b.reshape(shape), cross_terms).reshape(a.shape[:2])
 
 
 def squared_deviations(database: np.ndarray) -> np.ndarray:
     """Each statistic's summed squared deviation from its mean. The two parts of a complex one share their sum."""
     squares = database.var(axis=0, dtype=np.float64) * len(database)
-    bands = squares[:CROSS_AT].reshape(SUBBANDS, PER_BAND)
-    for at in (ACROSS_AT, DOWN_AT):
+    bands = squares[: stats.CROSS_AT].reshape(stats.SUBBANDS, stats.PER_BAND)
+    for at in (stats.ACROSS_AT, stats.DOWN_AT):
         bands[:, at : at + 2] = bands[:, at : at + 2].sum(axis=1, keepdims=True)
     return squares
 

@@ -13,26 +13,13 @@ import numpy as np
 from mtc_jit import helper, kernel
 from mtc_jit.vectors import FLOAT32_LANES as LANES
 from mtc_jit.vectors import float32s, load, store
+from mtc_metrics.subband import stsim_statistics as stats
 from mtc_metrics.subband.fft import bit_reversed, transform_batch
 from mtc_metrics.subband.pyramid_filters import steerable_filters
-from mtc_metrics.subband.stsim_statistics import (
-    ACROSS_AT,
-    CROSS_AT,
-    DEVIATION,
-    DOWN_AT,
-    MEAN,
-    PAIRS,
-    PER_BAND,
-    STSIM2_FEATURES,
-    SUBBANDS,
-    autocorrelation,
-    cross_correlation,
-    stsim2_similarity,
-)
 
 # Rows of sums over a block: one for each feature, then one for the energy of each subband's centred magnitudes.
-MAGNITUDES_AT = STSIM2_FEATURES
-SUM_COUNT = MAGNITUDES_AT + SUBBANDS
+MAGNITUDES_AT = stats.STSIM2_FEATURES
+SUM_COUNT = MAGNITUDES_AT + stats.SUBBANDS
 # Spare floats after a batch's real part. Parts a power of two apart would evict each other from the cache.
 STAGGER = 2 * LANES
 
@@ -52,12 +39,12 @@ def _plan(side: int) -> _Plan:
     curvature = 2 * np.cos(2 * np.pi * np.arange(side) / side) - 2
     laplacian = np.add.outer(curvature, curvature).ravel()
     laplacian[0] = np.inf
-    smooth_gains = (np.arange(SUBBANDS) == SUBBANDS - 1)[:, None] - filters
+    smooth_gains = (np.arange(stats.SUBBANDS) == stats.SUBBANDS - 1)[:, None] - filters
     gains = (np.dstack([filters, smooth_gains / laplacian]) / side**2).astype(np.float32)
     present = filters.max(axis=1) > 0
-    terms = present.sum() + present[PAIRS].all(axis=1).sum()
+    terms = present.sum() + present[stats.PAIRS].all(axis=1).sum()
     order = LANES * np.add.outer(side * bit_reversed(side), bit_reversed(side)).ravel()
-    return _Plan(gains, order, present, float(terms / (SUBBANDS + len(PAIRS))))
+    return _Plan(gains, order, present, float(terms / (stats.SUBBANDS + len(stats.PAIRS))))
 
 
 def stsim_distortions(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
@@ -143,11 +130,11 @@ def _sum_band(band: np.ndarray, side: int, mean: Any, sums: np.ndarray, at: int)
             if row:
                 above_x, above_y = load(band, here - stride) - mean, load(band, here - stride + imaginary)
                 down_x, down_y = down_x + (above_x * x + above_y * y), down_y + (above_y * x - above_x * y)
-    store(sums, (at + DEVIATION) * LANES, energy)
-    store(sums, (at + ACROSS_AT) * LANES, across_x)
-    store(sums, (at + ACROSS_AT + 1) * LANES, across_y)
-    store(sums, (at + DOWN_AT) * LANES, down_x)
-    store(sums, (at + DOWN_AT + 1) * LANES, down_y)
+    store(sums, (at + stats.DEVIATION) * LANES, energy)
+    store(sums, (at + stats.ACROSS_AT) * LANES, across_x)
+    store(sums, (at + stats.ACROSS_AT + 1) * LANES, across_y)
+    store(sums, (at + stats.DOWN_AT) * LANES, down_x)
+    store(sums, (at + stats.DOWN_AT + 1) * LANES, down_y)
 
 
 @helper
@@ -162,14 +149,19 @@ def _sum_products(a: np.ndarray, b: np.ndarray, sums: np.ndarray, row: int) -> N
 def _write_features(sums: np.ndarray, lane: int, count: int, features: np.ndarray) -> None:
     """Turn one lane's sums over `count` coefficients into deviations and correlations."""
     share = 1 / count
-    for at in range(0, CROSS_AT, PER_BAND):
-        energy = sums[at + DEVIATION, lane]
-        features[at + MEAN], features[at + DEVIATION] = sums[at + MEAN, lane], math.sqrt(energy * share)
-        for lag in (at + ACROSS_AT, at + DOWN_AT):
-            features[lag], features[lag + 1] = autocorrelation(sums[lag, lane], sums[lag + 1, lane], energy, count)
-    for pair in range(len(PAIRS)):
-        one, other = sums[MAGNITUDES_AT + PAIRS[pair, 0], lane], sums[MAGNITUDES_AT + PAIRS[pair, 1], lane]
-        features[CROSS_AT + pair] = cross_correlation(sums[CROSS_AT + pair, lane], one, other, count)
+    for at in range(0, stats.CROSS_AT, stats.PER_BAND):
+        energy = sums[at + stats.DEVIATION, lane]
+        features[at + stats.MEAN], features[at + stats.DEVIATION] = (
+            sums[at + stats.MEAN, lane],
+            math.sqrt(energy * share),
+        )
+        for lag in (at + stats.ACROSS_AT, at + stats.DOWN_AT):
+            features[lag], features[lag + 1] = stats.autocorrelation(
+                sums[lag, lane], sums[lag + 1, lane], energy, count
+            )
+    for pair in range(len(stats.PAIRS)):
+        one, other = sums[MAGNITUDES_AT + stats.PAIRS[pair, 0], lane], sums[MAGNITUDES_AT + stats.PAIRS[pair, 1], lane]
+        features[stats.CROSS_AT + pair] = stats.cross_correlation(sums[stats.CROSS_AT + pair, lane], one, other, count)
 
 
 @kernel
@@ -180,27 +172,27 @@ def _distortions(
     distortions = np.empty(len(candidates))
     batches = np.empty((3, 2, floats + STAGGER), np.float32)
     spectra, seams, band = batches[0], batches[1], batches[2]
-    magnitudes, sums = np.empty((SUBBANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
-    features = np.empty((2, STSIM2_FEATURES), np.float32)  # the original's and a candidate's
+    magnitudes, sums = np.empty((stats.SUBBANDS, floats), np.float32), np.zeros((SUM_COUNT, LANES), np.float32)
+    features = np.empty((2, stats.STSIM2_FEATURES), np.float32)  # the original's and a candidate's
     for first in range(0, len(candidates) + 1, LANES):
         _fill_batch(original, candidates, first, order, spectra)
         _fill_seams(spectra, side, seams)
         transform_batch(spectra, side)  # of real samples, this gives the spectrum's conjugate
         transform_batch(seams, side)
-        for index in range(SUBBANDS):
+        for index in range(stats.SUBBANDS):
             if present[index]:
                 _filter(spectra, seams, gains[index], order, band)
                 mean = load(band, 0)
                 transform_batch(band, side)
-                _sum_band(band, side, mean, sums, index * PER_BAND)
-                store(sums, (index * PER_BAND + MEAN) * LANES, _centred_magnitudes(band, magnitudes[index]))
+                _sum_band(band, side, mean, sums, index * stats.PER_BAND)
+                store(sums, (index * stats.PER_BAND + stats.MEAN) * LANES, _centred_magnitudes(band, magnitudes[index]))
                 _sum_products(magnitudes[index], magnitudes[index], sums, MAGNITUDES_AT + index)
-        for pair in range(len(PAIRS)):
-            one, other = PAIRS[pair, 0], PAIRS[pair, 1]
+        for pair in range(len(stats.PAIRS)):
+            one, other = stats.PAIRS[pair, 0], stats.PAIRS[pair, 1]
             if present[one] and present[other]:
-                _sum_products(magnitudes[one], magnitudes[other], sums, CROSS_AT + pair)
+                _sum_products(magnitudes[one], magnitudes[other], sums, stats.CROSS_AT + pair)
         for number in range(first, min(first + LANES, len(candidates) + 1)):
             _write_features(sums, number - first, original.size, features[min(number, 1)])
             if number:
-                distortions[number - 1] = max(1 - stsim2_similarity(features[0], features[1]), 0.0)
+                distortions[number - 1] = max(1 - stats.stsim2_similarity(features[0], features[1]), 0.0)
     return distortions

@@ -8,7 +8,7 @@ from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, u64
 
 GREY = 128
-ROUND_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
+FOOT_ROUNDS_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
 
 
 def quantise_feet(means: np.ndarray, header: Header, errors: np.ndarray) -> np.ndarray:
@@ -40,7 +40,7 @@ def _walk(
                     predicted = _predict(lattice, y, x)
                     if means.size:
                         error = (means[plane, y, x] - predicted) * UNIT_FOOT_STEP / step
-                        errors[plane, y, x] = int(error + np.copysign(1 - ROUND_UP_FROM, error))
+                        errors[plane, y, x] = int(error + np.copysign(1 - FOOT_ROUNDS_UP_FROM, error))
                     change = (step * errors[plane, y, x] + UNIT_FOOT_STEP // 2) // UNIT_FOOT_STEP
                     lattice[y, x] = clamp(predicted + change, 0, 255)
 

@@ -20,27 +20,17 @@ from mtc.encoding import likeness
 from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
 from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
+from mtc_bitstream import container
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
-from mtc_bitstream.container import (
-    ALPHA,
-    FOOT_STEPS,
-    MAX_SCALE,
-    METADATA,
-    UNIT_FOOT_STEP,
-    UNIT_SCALE,
-    ClassicFile,
-    Header,
-    metadata_sections,
-)
 from mtc_bitstream.geometry import BLOCK, CELL, count, strips_of
 from mtc_jit.integers import clamp
 from mtc_jit.threads import ThreadPool
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
-QUALITIES, SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
-COARSEST, FINEST = -math.log(MAX_SCALE / UNIT_SCALE), -math.log(SCALES[-1])
-USUAL_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the growth of their logarithm
+QUALITIES, QUALITY_SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
+COARSEST, FINEST = -math.log(container.MAX_SCALE / container.UNIT_SCALE), -math.log(QUALITY_SCALES[-1])
+UNIT_SCALE_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the growth of their logarithm
 TRIES = 24
 # A step of the quantisers can jump over the sizes that fill a budget. Then -ln of a factor on a bit's price bridges it.
 DISCOUNT, DISCOUNT_TRIES = Knob(0.1, 0, 1, 0.2, 1e-3), 6
@@ -52,7 +42,7 @@ DEBLOCK = 1
 class Pass(NamedTuple):
     data: bytes
     fineness: float
-    header: Header
+    header: container.Header
     feet: np.ndarray
     residual: np.ndarray
 
@@ -62,10 +52,10 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     text = find_text(planes, ThreadPool(pool.threads)) if settings.match else np.zeros((0, 0), np.uint8)
     pixels = picture.height * picture.width
     size = settings.budget(pixels)
-    sections = metadata_sections(picture.metadata)
+    sections = container.metadata_sections(picture.metadata)
     alpha = picture.alpha
     if alpha is not None:
-        sections[ALPHA], alpha = _code_alpha(alpha, size)
+        sections[container.ALPHA], alpha = _code_alpha(alpha, size)
     passes = pool.passes()
 
     def attempt(fineness: float, discount: float = 0) -> Pass:
@@ -86,16 +76,16 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 
         watched.wavefront(code, count(picture.height, BLOCK), count(picture.width, SEGMENT))
         header = header._replace(matched_cells=matched_cells(decisions))
-        data = ClassicFile(header, write_decisions(decisions), sections).to_bytes()
+        data = container.ClassicFile(header, write_decisions(decisions), sections).to_bytes()
         return Pass(data, fineness, header, feet, canvas.residual)
 
     if size is None:
-        best = attempt(-float(np.interp(settings.chosen_quality, QUALITIES, np.log(SCALES))))
+        best = attempt(-float(np.interp(settings.chosen_quality, QUALITIES, np.log(QUALITY_SCALES))))
     else:
-        start = math.log(max(size - sum(map(len, sections.values())), 1) * 8 / pixels / USUAL_RATE) / RATE_SLOPE
+        start = math.log(max(size - sum(map(len, sections.values())), 1) * 8 / pixels / UNIT_SCALE_RATE) / RATE_SLOPE
         best = fill(attempt, Knob(start, COARSEST, FINEST, RATE_SLOPE, 1e-4), LEAST_FILL * size, size, TRIES)
         if len(best.data) > size:
-            strippable = sum(len(sections.get(METADATA[name], b"")) for name in ("exif", "xmp"))
+            strippable = sum(len(sections.get(container.METADATA[name], b"")) for name in ("exif", "xmp"))
             raise Budget(size, pixels, strippable).refusal(len(best.data))
         if len(best.data) < LEAST_FILL * size <= math.exp(DISCOUNT.slope * DISCOUNT.high) * len(best.data):
             fuller = fill(partial(attempt, best.fineness), DISCOUNT, LEAST_FILL * size, size, DISCOUNT_TRIES)
@@ -111,13 +101,15 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     return Encoded(best.data, best.header.matched_cells / cells, reconstruction)
 
 
-def _header(picture: Picture, scale: float) -> Header:
+def _header(picture: Picture, scale: float) -> container.Header:
     luma_step, chroma_step = (
-        clamp(round(UNIT_FOOT_STEP * step * scale**FOOT_STEP_POWER), *FOOT_STEPS)
+        clamp(round(container.UNIT_FOOT_STEP * step * scale**FOOT_STEP_POWER), *container.FOOT_STEPS)
         for step in (LUMA_FOOT_STEP, CHROMA_FOOT_STEP)
     )
     planes = 1 if picture.colour.ndim == 2 else 3
-    return Header(picture.width, picture.height, planes, round(scale * UNIT_SCALE), luma_step, chroma_step, DEBLOCK, 0)
+    return container.Header(
+        picture.width, picture.height, planes, round(scale * container.UNIT_SCALE), luma_step, chroma_step, DEBLOCK, 0
+    )
 
 
 def _code_alpha(alpha: np.ndarray, budget: int | None) -> tuple[bytes, np.ndarray]:

@@ -11,8 +11,8 @@ from mtc_bitstream.classic import COEFFICIENTS, SMOOTH, TEXTURED, Decisions
 from mtc_bitstream.geometry import CELL, TILE
 from mtc_jit import helper
 
-SMOOTH_VARIANCE = 100  # up to this a cell gets the finer quality
-ROUND_UP_FROM = 0.58  # of a step
+FINE_QUALITY_VARIANCE = 100  # up to this a cell gets the finer quality
+LEVEL_ROUNDS_UP_FROM = 0.58  # of a step
 # What the adaptive coder spends, about: on a level of 1, on each doubling of it, on each zero before it, and on a tile.
 LEVEL_BITS, DOUBLING_BITS, ZERO_BITS, TILE_BITS = 3.5, 2.0, 0.5, 0.7
 
@@ -23,7 +23,7 @@ def try_jpeg(
 ) -> tuple[float, float]:
     """Code a cell of the target planes as JPEG. Returns its distortion and its bits."""
     gather(target[0], CELL * row, CELL * column, CELL, scratch)
-    mode = TEXTURED if dot(scratch, scratch, CELL**2) > SMOOTH_VARIANCE * CELL**2 else SMOOTH
+    mode = TEXTURED if dot(scratch, scratch, CELL**2) > FINE_QUALITY_VARIANCE * CELL**2 else SMOOTH
     decisions.modes[row, column] = mode
     distortion, bits = 0.0, 4 * TILE_BITS
     for tile in range(4 * len(target)):
@@ -41,11 +41,11 @@ def _quantise(tile: np.ndarray, steps: np.ndarray, levels: np.ndarray) -> tuple[
     remaining, error, kept, bits, length = energy, energy, 0.0, 0.0, 0
     for place in range(COEFFICIENTS):
         step = float(steps[place])
-        if remaining < (ROUND_UP_FROM * step) ** 2:  # too little is left for this coefficient to count
+        if remaining < (LEVEL_ROUNDS_UP_FROM * step) ** 2:  # too little is left for this coefficient to count
             continue
         coefficient = dot(tile, BASIS[place], COEFFICIENTS) / (1 << BASIS_BITS)
         remaining -= coefficient**2
-        level = int(abs(coefficient) / step + 1 - ROUND_UP_FROM)
+        level = int(abs(coefficient) / step + 1 - LEVEL_ROUNDS_UP_FROM)
         if level:
             levels[place] = level if coefficient > 0 else -level
             error += (abs(coefficient) - level * step) ** 2 - coefficient**2

@@ -17,8 +17,8 @@ SCRATCH = BLOCK**2 + SUMS  # int16
 # For each slope: how far each row is shifted so that lines of that slope stand upright, and 1 / sqrt(their lengths)
 SHIFTS = np.rint(CELL + np.outer(np.linspace(-1, 1, 2 * SLOPES + 1), np.arange(BLOCK) - CELL)).astype(np.int64)
 _LENGTHS = np.array([np.convolve(np.bincount(shifts, minlength=BLOCK + 1), np.ones(BLOCK)) for shifts in SHIFTS])
-SCALES = np.where(_LENGTHS >= SHORTEST, np.maximum(_LENGTHS, 1) ** -0.5, 0)
-COUNTS = np.count_nonzero(SCALES, axis=1)
+NORMALISERS = np.where(_LENGTHS >= SHORTEST, np.maximum(_LENGTHS, 1) ** -0.5, 0)
+LINE_COUNTS = np.count_nonzero(NORMALISERS, axis=1)
 
 
 @helper
@@ -39,13 +39,13 @@ def crossed_cells(plane: np.ndarray, top: int, left: int, scratch: np.ndarray) -
                     shifted[x] = i16(shifted[x] + row[x])
             mean, most, where = 0.0, 0.0, 0
             for at in range(SUMS):
-                size = math.fabs(sums[at] * SCALES[slope, at])
+                size = math.fabs(sums[at] * NORMALISERS[slope, at])
                 mean += size
                 if size > most:
                     most, where = size, at
-            usual += mean / COUNTS[slope] / (2 * len(SHIFTS))
+            usual += mean / LINE_COUNTS[slope] / (2 * len(SHIFTS))
             if most > strongest:
-                strongest, its_usual, line = most, mean / COUNTS[slope], (turned, slope, where)
+                strongest, its_usual, line = most, mean / LINE_COUNTS[slope], (turned, slope, where)
     cells = 0
     # Texture with a grain has strong lines in that direction anyway. The line itself adds to their mean.
     if strongest > STANDS_OUT * max(usual, its_usual - 2 * strongest / BLOCK):

@@ -9,7 +9,7 @@ BIT_PRICE, UNSEEN = 320.0, 4.0
 CHROMA_WEIGHT = 2.0
 TEXTURE_WEIGHT = 0.22  # of the squared error, where one texture stands for another
 LINE_WEIGHT = 1.5  # and where a line crosses, which only a true match keeps
-CANDIDATES = {1: 4, 2: 8, 3: 16, 4: 32, 5: 64}  # by effort: how many pass the search's first stage
+SHORTLIST_LENGTHS = {1: 4, 2: 8, 3: 16, 4: 32, 5: 64}  # by effort: how many pass the search's first stage
 
 
 class Prices(NamedTuple):
@@ -20,5 +20,5 @@ class Prices(NamedTuple):
 
 
 def prices_at(scale: float, settings: Settings) -> Prices:
-    candidates = CANDIDATES[settings.effort] if settings.match else 0
+    candidates = SHORTLIST_LENGTHS[settings.effort] if settings.match else 0
     return Prices(BIT_PRICE * scale**2, UNSEEN * scale, candidates, settings.metric != "none")

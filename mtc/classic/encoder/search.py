@@ -41,7 +41,7 @@ def _border(side: int) -> np.ndarray:
     return np.resize(mask, BLOCK**2)
 
 
-BORDERS, WHOLE = np.array([_border(CELL), _border(BLOCK)]), np.full(BLOCK**2, -1, np.int16)
+BORDERS, NO_MASK = np.array([_border(CELL), _border(BLOCK)]), np.full(BLOCK**2, -1, np.int16)
 
 
 class SearchArea(NamedTuple):
@@ -247,6 +247,6 @@ def match_distortion(
             > guard.MOST_PEAK * wanted + unseen
         ):
             return math.inf
-        error = masked_error(blocks[TARGET + plane], WHOLE, area.decoded[plane], y, x, side)
+        error = masked_error(blocks[TARGET + plane], NO_MASK, area.decoded[plane], y, x, side)
         total += error * (CHROMA_WEIGHT if plane else weight)
     return total

@@ -19,11 +19,11 @@ from mtc_jit.threads import ThreadPool
 
 SIDE = CELL + 2 * OVERLAP  # of the square that is looked at: all that a match could change
 AREA = SIDE * SIDE
-LEAST_CONTRAST = 16  # levels; fainter marks cannot be read once coded
+LEGIBLE_CONTRAST = 16  # levels; fainter marks cannot be read once coded
 RANKS = np.array([1, 4, 12, 30, 60, 110, 190, 288, 386, 466, 516, 546, 558, 566, 571, 574])  # among sorted pixels
-STEPS = np.array([1, SIDE, SIDE + 1, SIDE - 1, 2, 2 * SIDE, 4, 4 * SIDE])  # to the neighbours that are compared
-BANDS = 6  # of brightness, from paper to ink
-FEATURES = 2 * (len(RANKS) + len(STEPS) + BANDS + 2)
+NEIGHBOURS = np.array([1, SIDE, SIDE + 1, SIDE - 1, 2, 2 * SIDE, 4, 4 * SIDE])  # to the neighbours that are compared
+SHADES = 6  # of brightness, from paper to ink
+FEATURES = 2 * (len(RANKS) + len(NEIGHBOURS) + SHADES + 2)
 CONTEXT_WEIGHT = 1.5  # of the mean evidence round a cell, since text comes in lines
 MOST_EVIDENCE = 6.0  # the log odds that one cell can lend to its neighbours
 LIKELY, CERTAIN = 1, 2  # the first is never replaced, and the second is not copied either
@@ -83,11 +83,11 @@ def describe_cells(planes: np.ndarray, top: int, bottom: int) -> np.ndarray:
     pixels, square, counts = np.empty(AREA, np.int32), np.empty(AREA, np.int32), np.empty(256, np.int32)
     for row in range(top, bottom):
         for column in range(features.shape[1]):
-            contrast = LEAST_CONTRAST - 1
+            contrast = LEGIBLE_CONTRAST - 1
             for plane in range(len(planes)):
                 _cut_out(planes[plane], CELL * row - OVERLAP, CELL * column - OVERLAP, pixels)
                 contrast = _take_if_stronger(pixels, contrast, square)
-            if contrast >= LEAST_CONTRAST:
+            if contrast >= LEGIBLE_CONTRAST:
                 found = features[row - top, column]
                 _describe_levels(square, contrast, counts, found)
                 _describe_slopes(square, contrast, counts, found[2 * len(RANKS) :])
@@ -140,25 +140,25 @@ def _describe_levels(square: np.ndarray, contrast: int, counts: np.ndarray, feat
 @helper
 def _describe_slopes(square: np.ndarray, contrast: int, sums: np.ndarray, features: np.ndarray) -> None:
     """Text is steep in few places, and only between its two levels; and its rows differ more than its columns."""
-    for index in range(len(STEPS)):
-        other, total, squares = square[STEPS[index] :], i32(1), i32(1)
+    for index in range(len(NEIGHBOURS)):
+        other, total, squares = square[NEIGHBOURS[index] :], i32(1), i32(1)
         for at in range(len(other)):
             change = i32(other[at] - square[at])
             total, squares = i32(total + abs(change)), i32(squares + change * change)
         features[2 * index] = math.log(total / (AREA * contrast))
         features[2 * index + 1] = math.log(AREA * squares / total**2)
-    for band in range(2 * BANDS):
+    for band in range(2 * SHADES):
         sums[band] = 0
-    scale = (BANDS << 16) // (contrast + 1)
+    scale = (SHADES << 16) // (contrast + 1)
     for at in range(SIDE, AREA - SIDE):
         band = square[u64(at)] * scale >> 16
         across, down = square[u64(at + 1)] - square[u64(at - 1)], square[u64(at + SIDE)] - square[u64(at - SIDE)]
         sums[u64(band)] += abs(across) + abs(down)
-        sums[u64(BANDS + band)] += 1
-    rest = features[2 * len(STEPS) :]
-    for band in range(BANDS):
-        rest[2 * band] = math.log((sums[band] + contrast) / ((sums[BANDS + band] + 1) * contrast))
-        rest[2 * band + 1] = math.log(sums[BANDS + band] + 1)
+        sums[u64(SHADES + band)] += 1
+    rest = features[2 * len(NEIGHBOURS) :]
+    for band in range(SHADES):
+        rest[2 * band] = math.log((sums[band] + contrast) / ((sums[SHADES + band] + 1) * contrast))
+        rest[2 * band + 1] = math.log(sums[SHADES + band] + 1)
     for turned in range(2):
         emptiest, fullest = 1 << 30, 0
         for line in range(SIDE):
@@ -166,5 +166,5 @@ def _describe_slopes(square: np.ndarray, contrast: int, sums: np.ndarray, featur
             for step in range(SIDE):
                 weight += square[u64(SIDE * step + line if turned else SIDE * line + step)]
             emptiest, fullest = min(emptiest, weight), max(fullest, weight)
-        rest[2 * BANDS + 2 * turned] = emptiest / (SIDE * contrast)
-        rest[2 * BANDS + 2 * turned + 1] = fullest / (SIDE * contrast)
+        rest[2 * SHADES + 2 * turned] = emptiest / (SIDE * contrast)
+        rest[2 * SHADES + 2 * turned + 1] = fullest / (SIDE * contrast)

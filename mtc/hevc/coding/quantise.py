@@ -9,18 +9,8 @@ import numpy as np
 from mtc.hevc.coding.transform import MAX_COEFFICIENT
 from mtc.hevc.coding.workspace import Workspace
 from mtc.hevc.limits import MIN_TU_LOG2
+from mtc.hevc.syntax import residual
 from mtc.hevc.syntax.contexts import STEP
-from mtc.hevc.syntax.residual import (
-    FLAGGED_LEVELS,
-    LAST_CONTEXTS,
-    LAST_PREFIX,
-    LAST_SUFFIX_BITS,
-    coded_group_context,
-    level_contexts,
-    longest_last_prefix,
-    next_rice,
-    remainder_code,
-)
 from mtc.hevc.syntax.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, TU_SIZES, group_surroundings
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i64
@@ -41,9 +31,11 @@ def price_last_places(workspace: np.ndarray) -> None:
     for axis in range(2):
         for size in range(TU_SIZES):
             for at in range(1 << (size + MIN_TU_LOG2)):
-                bits = np.float64(LAST_SUFFIX_BITS[at])
-                for i in range(min(LAST_PREFIX[at] + 1, longest_last_prefix(size))):
-                    bits += work.prices[LAST_CONTEXTS[axis, work.chroma, size, i] + (i < LAST_PREFIX[at])]
+                bits = np.float64(residual.LAST_SUFFIX_BITS[at])
+                for i in range(min(residual.LAST_PREFIX[at] + 1, residual.longest_last_prefix(size))):
+                    bits += work.prices[
+                        residual.LAST_CONTEXTS[axis, work.chroma, size, i] + (i < residual.LAST_PREFIX[at])
+                    ]
                 work.last_prices[axis, size, at] = bits
 
 
@@ -56,13 +48,13 @@ def _step(work: Workspace) -> int:
 def _level_price(work: Workspace, level: int, contexts: tuple[int, int], found: int, large: bool, rice: int) -> float:
     """The bits of a nonzero level after `found` others in its group, of which some were over one if `large`."""
     bits, base = SIGN_BITS, 1
-    if found < FLAGGED_LEVELS:
+    if found < residual.FLAGGED_LEVELS:
         bits += work.prices[np.uint64(contexts[0] + (0 if large else STEP * min(found + 1, 3)) + (level > 1))]
         base = 2
         if level > 1 and not large:
             bits += work.prices[np.uint64(contexts[1] + (level > 2))]
             base = 3
-    return bits + remainder_code(level - base, rice)[1] if level >= base else bits
+    return bits + residual.remainder_code(level - base, rice)[1] if level >= base else bits
 
 
 @helper
@@ -73,7 +65,7 @@ def _choose_levels(work: Workspace, size: int, scan: int, last: int, weight: flo
         start = group * GROUP
         group_bit, neighbours = group_surroundings(coded_groups, PLACES[scan, size, start])
         significance = SIGNIFICANCE[work.chroma, scan, size, min(group, 1), neighbours]
-        contexts = level_contexts(work.chroma, group, after_large_level)
+        contexts = residual.level_contexts(work.chroma, group, after_large_level)
         found, large, rice, group_gain = 0, False, 0, 0.0
         for offset in range(min(GROUP - 1, last - start), -1, -1):
             i, flag = np.uint64(start + offset), significance[np.uint64(offset)]
@@ -89,15 +81,15 @@ def _choose_levels(work: Workspace, size: int, scan: int, last: int, weight: flo
                     if level_gain > gain:
                         best, gain = level, level_gain
                 if best:
-                    rice = next_rice(rice, best)
-                    large = large or (best > 1 and found < FLAGGED_LEVELS)
+                    rice = residual.next_rice(rice, best)
+                    large = large or (best > 1 and found < residual.FLAGGED_LEVELS)
                     found += 1
             work.chosen[i], work.gain[i] = best, gain
             group_gain += gain
 
         work.group_price[group] = 0.0
         if 0 < group < last // GROUP:
-            flag_context = coded_group_context(work.chroma, neighbours)
+            flag_context = residual.coded_group_context(work.chroma, neighbours)
             if found == 0 or group_gain - work.prices[flag_context + 1] < -work.prices[flag_context]:
                 found = 0
                 for place in range(start, start + GROUP):

@@ -3,18 +3,7 @@
 import numpy as np
 
 from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
-from mtc.hevc.syntax.contexts import (
-    BYPASS,
-    CODED_GROUP_CHROMA,
-    CODED_GROUP_LUMA,
-    LAST_X,
-    LAST_Y,
-    OVER_ONE_CHROMA,
-    OVER_ONE_LUMA,
-    OVER_TWO_CHROMA,
-    OVER_TWO_LUMA,
-    STEP,
-)
+from mtc.hevc.syntax import contexts as ctx
 from mtc.hevc.syntax.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, TU_SIZES, group_surroundings, scan_kind
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i64
@@ -33,7 +22,7 @@ LAST_SUFFIX_BITS = np.maximum(LAST_PREFIX // 2 - 1, 0)
 def _last_prefix_contexts() -> np.ndarray:
     axis, chroma, size, index = np.indices((2, 2, TU_SIZES, len(LAST_PREFIX_START)))
     offset = np.where(chroma, 15 + (index >> size), 3 * size + (size + 1) // 4 + (index >> ((size + 3) // 4)))
-    return np.where(axis, LAST_Y, LAST_X) + STEP * offset
+    return np.where(axis, ctx.LAST_Y, ctx.LAST_X) + ctx.STEP * offset
 
 
 LAST_CONTEXTS = _last_prefix_contexts()  # [0 for x or 1 for y, chroma, size, index of the bin]
@@ -47,15 +36,15 @@ def longest_last_prefix(size: int) -> int:
 
 @helper
 def coded_group_context(chroma: int, neighbours: int) -> int:
-    return (CODED_GROUP_CHROMA if chroma else CODED_GROUP_LUMA) + (STEP if neighbours else 0)
+    return (ctx.CODED_GROUP_CHROMA if chroma else ctx.CODED_GROUP_LUMA) + (ctx.STEP if neighbours else 0)
 
 
 @helper
 def level_contexts(chroma: int, group: int, after_large_level: bool) -> tuple[int, int]:
     """The first of a group's four over-one contexts, and its over-two context."""
     context_set = (2 if group and not chroma else 0) + (1 if after_large_level else 0)
-    over_one = (OVER_ONE_CHROMA if chroma else OVER_ONE_LUMA) + 4 * STEP * context_set
-    return over_one, (OVER_TWO_CHROMA if chroma else OVER_TWO_LUMA) + STEP * context_set
+    over_one = (ctx.OVER_ONE_CHROMA if chroma else ctx.OVER_ONE_LUMA) + 4 * ctx.STEP * context_set
+    return over_one, (ctx.OVER_TWO_CHROMA if chroma else ctx.OVER_TWO_LUMA) + ctx.STEP * context_set
 
 
 @helper
@@ -78,7 +67,7 @@ def next_rice(rice: int, magnitude: int) -> int:
 @helper
 def _put_bits(bins: np.ndarray, count: int, bits: int, width: int) -> int:
     for i in range(width):
-        bins[count + i] = BYPASS + ((bits >> (width - 1 - i)) & 1)
+        bins[count + i] = ctx.BYPASS + ((bits >> (width - 1 - i)) & 1)
     return count + width
 
 
@@ -102,7 +91,7 @@ def _put_levels(bins: np.ndarray, count: int, levels: np.ndarray, contexts: tupl
     first_large = -1
     for i in range(min(len(levels), FLAGGED_LEVELS)):
         large = abs(levels[i]) > 1
-        bins[count] = over_one + STEP * (min(i + 1, 3) if first_large < 0 else 0) + large
+        bins[count] = over_one + ctx.STEP * (min(i + 1, 3) if first_large < 0 else 0) + large
         count += 1
         if large and first_large < 0:
             first_large = i
@@ -110,7 +99,7 @@ def _put_levels(bins: np.ndarray, count: int, levels: np.ndarray, contexts: tupl
         bins[count] = over_two + (abs(levels[first_large]) > 2)
         count += 1
     for level in levels:
-        bins[count] = BYPASS + (level < 0)
+        bins[count] = ctx.BYPASS + (level < 0)
         count += 1
     rice = 0
     for i in range(len(levels)):

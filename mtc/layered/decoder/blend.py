@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.layered.decoder.sources import FADE, LATTICE, NOISE, Sources, window
+from mtc.layered.decoder.sources import FADE, LATTICE, NOISE_SOURCE, Sources, window
 from mtc.layered.decoder.stripes import HALO, Area
 from mtc_bitstream.geometry import BLOCK, CELL
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
@@ -10,7 +10,7 @@ from mtc_jit import helper, kernel, noalloc_kernel
 from mtc_jit.integers import i16, i32, i64, u16, u64
 from mtc_jit.vectors import multiply32
 
-GAINS = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
+GAIN_TABLE = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
 # In 16ths. Gains add up, so they rise in a straight line. Unrelated textures add in energy, so they rise as its root.
 RAMP = np.array([*range(1, 16, 2), *[16] * (CELL - 2 * FADE), *range(15, 0, -2)])
 RISE = (4, 7, 9, 11, 12, 13, 14, 15)
@@ -33,11 +33,11 @@ def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarr
                 continue
             side, fades = BLOCK >> split, FADES[split]
             y, x = window(
-                sources.places, i64(cell[SOURCE]) if cell[POINTED] else NOISE, CELL * row, CELL * column, side
+                sources.places, i64(cell[SOURCE]) if cell[POINTED] else NOISE_SOURCE, CELL * row, CELL * column, side
             )
             y, x = y + LATTICE * cell[DOWN] - FADE, x + LATTICE * cell[RIGHT] - FADE
             top, left = CELL * row - FADE - first, CELL * column - FADE - before  # on the stripe
-            gain = -GAINS[cell[TEXTURE]] if cell[INVERTED] else GAINS[cell[TEXTURE]]
+            gain = -GAIN_TABLE[cell[TEXTURE]] if cell[INVERTED] else GAIN_TABLE[cell[TEXTURE]]
             for line in range(max(-top, 0), min(side + 2 * FADE, height - top)):
                 detail, at, strength = sources.atlas[y + line], (top + line) * stride + left, i16(gain * fades[line])
                 for index in range(max(-left, 0), min(side + 2 * FADE, stride - left)):
@@ -60,7 +60,7 @@ def lay_gains(cells: np.ndarray, area: Area, grain: np.ndarray, present: np.ndar
         for column in range(max(area.left // CELL - 1, 0), min((area.left + stride) // CELL + 1, cells.shape[1])):
             gain, start = cells[row, column, GRAIN], CELL * column - FADE - area.left + HALO
             for x in range(max(start, 0), min(start + len(RAMP), stride) if gain | cells[row, column, TEXTURE] else 0):
-                lines[0, u64(row - first), u64(x)] += RAMP[u64(x - start)] * GAINS[gain]
+                lines[0, u64(row - first), u64(x)] += RAMP[u64(x - start)] * GAIN_TABLE[gain]
                 lines[1, u64(row - first), u64(x)] += RAMP[u64(x - start)]
     for y in range(area.height + 2 * HALO):
         later, share = _ramp(area.top - HALO + y)

@@ -13,7 +13,7 @@ from mtc_jit.vectors import Vector
 KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level; each gap is a power of two
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
 EDGE_SHARE = 160  # in 256ths: on a clean edge, the slopes' steepness over the magnitude of their direction
-FLAT = 4  # slopes this gentle have no direction to speak of
+GENTLE_SLOPE = 4  # slopes this gentle have no direction to speak of
 
 
 def envelope_tables(*envelopes: tuple[int, ...]) -> np.ndarray:
@@ -57,7 +57,7 @@ def _apply(s: Cursor) -> None:
     s[p.TEXTURE] = (s[p.TEXTURE].widen() * texture.widen() >> 6).within(MOST).narrow()
     s[p.GRAIN] = (8 * s[p.GRAIN]).mul_high(16 * grain).min(p.MOST_FACTOR)
     for slope in (p.UPRIGHT, p.SLANTED):
-        s[slope] = s[slope].ratio(EDGE_SHARE, s[p.STEEP] + FLAT).within(p.FULL).narrow()
+        s[slope] = s[slope].ratio(EDGE_SHARE, s[p.STEEP] + GENTLE_SLOPE).within(p.FULL).narrow()
     s[p.BUSY2] = abs(s[p.Y] - s[p.Y2])
 
 

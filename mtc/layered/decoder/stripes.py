@@ -19,7 +19,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 HALO = 12
-MOST_SIDE = 256
+STRIPE_SIDE = 256
 LEVEL = 16
 MOST = 2047  # the strongest texture or change
 SPARES = 2  # the first planes, which hold the steps between blurs
@@ -53,7 +53,7 @@ class Stripe(NamedTuple):
 
 def areas_of(height: int, width: int) -> list[Area]:
     """Near-equal areas that start on blocks."""
-    down, across = (BLOCK * count(count(side, count(side, MOST_SIDE)), BLOCK) for side in (height, width))
+    down, across = (BLOCK * count(count(side, count(side, STRIPE_SIDE)), BLOCK) for side in (height, width))
     return [
         Area(top, left, min(down, height - top), min(across, width - left))
         for top in range(0, height, down)

@@ -50,7 +50,7 @@ class LayerSearch:
         return weights.fit_weights(self.covariances, self._layer_gain)
 
     def _choose(self, fineness: float) -> np.ndarray:
-        return choices.choose(self._blocks, self._cells, choices.BIT_PRICE * math.exp(-fineness), self._shape)
+        return choices.choose(self._blocks, self._cells, choices.LAYER_BIT_PRICE * math.exp(-fineness), self._shape)
 
     def layer(self, fineness: float) -> tuple[np.ndarray, Layer | None]:
         """The decisions and the layer, when a bit has exp(-fineness) times its usual price."""

@@ -29,10 +29,10 @@ RMS_A_MAGNITUDE = 1.25
 LEAST_CONTRAST = 0.05
 SCORE_UNIT = 1 << 20
 CANDIDATES = SOURCES * OFFSETS**2
-GRAIN = np.array([[(scramble(y, x) & 255) / 64 - 2 for x in range(BLOCK)] for y in range(BLOCK)], np.float32)
+GRAIN_PATTERN = np.array([[(scramble(y, x) & 255) / 64 - 2 for x in range(BLOCK)] for y in range(BLOCK)], np.float32)
 
 POINTER, INVERTED, CORRELATION, CONTRAST = range(4)  # what `find_matches` gives for each unit
-MAGNITUDE, STEEP, UPRIGHT, SLANTED = range(4)  # the planes of `describe_sources`
+MAGNITUDE, STEEPNESS, DIRECTIONS = range(3)  # the planes of `describe_sources`; the directions take two
 
 
 class Job(NamedTuple):
@@ -70,7 +70,7 @@ def describe_sources(sources: Sources, pool: ThreadPool) -> tuple[np.ndarray, np
         top, left, height, width = stripe.area
         stripe.planes[MAGNITUDE] = 0
         stripe.inside(MAGNITUDE)[:] = atlas[top : top + height, left : left + width]
-        gradients(stripe.planes, stripe.stride, MAGNITUDE, STEEP)
+        gradients(stripe.planes, stripe.stride, MAGNITUDE, STEEPNESS)
         box_means(stripe.planes, stripe.area, np.arange(4), np.arange(4) == MAGNITUDE, LATTICE, means)
 
     each_stripe(pool, atlas.shape, 4, look)
@@ -79,7 +79,9 @@ def describe_sources(sources: Sources, pool: ThreadPool) -> tuple[np.ndarray, np
         means = means[:, reach:] + means[:, :-reach]
         means = (means[:, :, reach:] + means[:, :, :-reach]) / 4
         if reach > 1:
-            stats.append(np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[UPRIGHT:] / (means[STEEP] + 1)]))
+            stats.append(
+                np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[DIRECTIONS:] / (means[STEEPNESS] + 1)])
+            )
     return stats[1], stats[0]
 
 
@@ -195,7 +197,7 @@ def _cut_out(luma: np.ndarray, top: int, left: int, grain: float, scratch: Scrat
     reach = (len(square) - len(ground)) // 2
     likeness.cut_out(luma, (top - reach, left - reach, luma.shape[0], luma.shape[1]), square)
     for y in range(len(ground)):
-        pixels, row, noise = square[reach + y, reach:], ground[y], GRAIN[y]
+        pixels, row, noise = square[reach + y, reach:], ground[y], GRAIN_PATTERN[y]
         for x in range(len(row)):
             row[x] = np.float32(pixels[x]) + np.float32(TRIAL_GRAIN * grain) * noise[x] + np.float32(0.5)
 
