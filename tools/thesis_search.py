@@ -18,7 +18,17 @@ from mtc.classic.decoder.reconstruct import MARGIN
 from mtc.classic.encoder import blocks, guard, search
 from mtc.classic.encoder import encode as encoder
 from mtc.classic.encoder.prices import Prices
-from mtc.classic.encoder.search import BORDERS, CANDIDATE, REACH, SHIFT, TARGET, WHOLE, Field, Scratch, pointer_bits
+from mtc.classic.encoder.search import (
+    BORDERS,
+    CANDIDATE,
+    NO_MASK,
+    REACH,
+    SHIFT,
+    TARGET,
+    Scratch,
+    SearchArea,
+    pointer_bits,
+)
 from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding.search import EMPTY, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
@@ -67,36 +77,42 @@ def by_every_shift(
 
 @inline_helper
 def scan_if_smooth(
-    plan: Stsim2Plan | None, field: Field, scratch: Scratch, place: Place, limit: float, crossed: bool, prices: Prices
+    plan: Stsim2Plan | None,
+    area: SearchArea,
+    scratch: Scratch,
+    place: Place,
+    limit: float,
+    crossed: bool,
+    prices: Prices,
 ) -> tuple[int, int]:
     top, left, side = place
-    for plane in range(len(field.target)):
-        gather(field.target[plane], top, left, side, scratch.blocks[TARGET + plane])
+    for plane in range(len(area.target)):
+        gather(area.target[plane], top, left, side, scratch.blocks[TARGET + plane])
     if dot(scratch.blocks[TARGET], scratch.blocks[TARGET], side * side) <= search.SMOOTH_VARIANCE * side * side:
-        found = _scan(field, scratch.blocks, place, limit, prices)
+        found = _scan(area, scratch.blocks, place, limit, prices)
     else:
-        found = search.find_match(plan, field, scratch, place, limit, crossed, prices)
+        found = search.find_match(plan, area, scratch, place, limit, crossed, prices)
     return found
 
 
 @helper
-def _scan(field: Field, scratch: np.ndarray, place: Place, limit: float, prices: Prices) -> tuple[int, int]:
+def _scan(area: SearchArea, scratch: np.ndarray, place: Place, limit: float, prices: Prices) -> tuple[int, int]:
     """Section 7.1.4: the first smooth candidate, at any pixel, that passes the test of maximum error."""
     top, left, side = place
     target, candidate = scratch[TARGET], scratch[CANDIDATE]
     most = search.MOST_SMOOTH_ERROR * prices.unseen / (search.BLOCK_SENSITIVITY if side == BLOCK else 1.0)
-    weight = 1 - (1 - search.TEXTURE_WEIGHT) * guard.texturedness(field.wanted, target, place)
-    for y in range(min(top, field.target.shape[1] - side - OVERLAP), max(top - WINDOW, OVERLAP), -1):
-        first, last = _columns(place, y, OVERLAP, field.target.shape[2])
+    weight = 1 - (1 - search.TEXTURE_WEIGHT) * guard.texturedness(area.wanted, target, place)
+    for y in range(min(top, area.target.shape[1] - side - OVERLAP), max(top - WINDOW, OVERLAP), -1):
+        first, last = _columns(place, y, OVERLAP, area.target.shape[2])
         for x in range(last, first, -1):
             room = limit - prices.bit * pointer_bits(y - top, x - left)
-            if weight * masked_error(target, WHOLE, field.decoded[0], MARGIN + y, MARGIN + x, side) >= room:
+            if weight * masked_error(target, NO_MASK, area.decoded[0], MARGIN + y, MARGIN + x, side) >= room:
                 continue
-            gather(field.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
+            gather(area.decoded[0], MARGIN + y, MARGIN + x, side, candidate)
             if (
                 dot(candidate, candidate, side * side) <= SMOOTH_CANDIDATE * side * side
                 and guard.maximum_error(target, candidate, side) < most
-                and search.match_distortion(field, scratch, place, (y, x), weight, prices.unseen) < room
+                and search.match_distortion(area, scratch, place, (y, x), weight, prices.unseen) < room
             ):
                 return y - top, x - left
     return 0, 0
