@@ -108,7 +108,8 @@ def test_metadata_comes_back_byte_for_byte(profile):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_progress_rises(profile):
+def test_progress_rises(profile, monkeypatch):
+    monkeypatch.setattr("mtc_jit.threads.POLL_SECONDS", 1e-3)  # or a quick machine ends AV1 before any report
     seen = []
     codec.encode_picture(Picture(sample("cat")), Settings(profile, rate=0.4), seen.append)
     assert len(seen) > 3 and seen[0] >= 0 and seen[-1] <= 1
