@@ -14,7 +14,7 @@ distributed = pytest.importorskip("distributed")
 # A worker's preload script: die without a word in the middle of the first file.
 DOOMED = """
 import os, signal
-from mtc.conversions import Encoding
+from mtc.codec.conversions import Encoding
 Encoding.convert = lambda *_, **__: os.kill(os.getpid(), signal.SIGKILL)
 """
 WORKER = "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address 127.0.0.1:0 --local-directory ."
