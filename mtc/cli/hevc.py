@@ -12,6 +12,7 @@ import os
 import sys
 from contextlib import nullcontext
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from mtc import hevc
 from mtc.cli import options
@@ -21,8 +22,10 @@ from mtc.hevc.api import DEFAULT_QP
 from mtc.hevc.frames import yuv
 from mtc.hevc.hooks.qp_offsets import block_side, read_offsets
 from mtc.hevc.limits import MAX_QP, MAX_SAMPLE, check_qp, check_whole
-from mtc.pictures.picture import Picture
 from mtc_bitstream.errors import MTCError
+
+if TYPE_CHECKING:
+    from mtc.pictures.picture import Picture
 
 EXAMPLES = """\
   mtc hevc photo.png photo.hevc --qp 32
@@ -75,8 +78,8 @@ def run(args: argparse.Namespace) -> int:
     if args.recon and _extension(args.recon) not in YUV_FILES:
         output_format(args.recon)
     source = _read(args)
-    pixels = source.pixels if isinstance(source, Picture) else source
-    height, width = (source.colour if isinstance(source, Picture) else source.planes[0]).shape[:2]
+    pixels = source if isinstance(source, hevc.Frame) else source.pixels
+    height, width = (source.planes[0] if isinstance(source, hevc.Frame) else source.colour).shape[:2]
     offsets = None
     if args.qp_map:
         offsets = read_offsets(args.qp_map)
@@ -119,18 +122,19 @@ def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
 def _write_recon(path: str, source: Picture | hevc.Frame, encoded: hevc.Encoded) -> tuple[str, ...]:
     from mtc.hevc.frames.colour import from_srgb
     from mtc.pictures import write_picture
+    from mtc.pictures.picture import Picture
 
     if _extension(path) not in YUV_FILES:
         return write_picture(path, Picture(encoded.reconstruction))
-    frame = from_srgb(encoded.planes) if isinstance(source, Picture) else replace(source, planes=encoded.planes)
+    frame = replace(source, planes=encoded.planes) if isinstance(source, hevc.Frame) else from_srgb(encoded.planes)
     write_bytes(path, yuv.frame_bytes(frame, _extension(path)))
     return ()
 
 
 def _notes(source: Picture | hevc.Frame, encoded: hevc.Encoded) -> list[str]:
     """What a player will show differently from the input, coding apart."""
-    notes = list(source.notes) if isinstance(source, Picture) else []
-    if isinstance(source, Picture) and source.alpha is not None and source.alpha.min() < MAX_SAMPLE:
+    notes = [] if isinstance(source, hevc.Frame) else list(source.notes)
+    if not isinstance(source, hevc.Frame) and source.alpha is not None and source.alpha.min() < MAX_SAMPLE:
         notes.append("the stream has no transparency, so the picture was laid over white")
     height, width = encoded.planes[0].shape
     if (height, width) != encoded.reconstruction.shape[:2]:

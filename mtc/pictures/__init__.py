@@ -15,6 +15,8 @@ __all__ = [
     "from_image",
     "output_format",
     "parse_picture",
+    "plain_pixels",
+    "read_picture",
     "to_srgb",
     "write_picture",
 ]
