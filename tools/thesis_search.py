@@ -30,7 +30,7 @@ from mtc.classic.encoder.search import (
     pointer_bits,
 )
 from mtc.classic.encoder.window import WINDOW, settled
-from mtc.encoding.search import EMPTY, clear, dot, enlist, gather, masked_error
+from mtc.encoding.search import VACANT, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_jit import helper, inline_helper
 from mtc_metrics.blocks import Stsim2Plan
@@ -65,8 +65,8 @@ def by_every_shift(
     top, left, side = place
     clear(shortlists[1])
     for cost, row, column in shortlists[0]:
-        best = (EMPTY, row, column)
-        for shift in range(TILE**2 if cost != EMPTY else 0):
+        best = (VACANT, row, column)
+        for shift in range(TILE**2 if cost != VACANT else 0):
             y, x = row + shift // TILE - SHIFT, column + shift % TILE - SHIFT
             error = masked_error(target, BORDERS[side // BLOCK], decoded, MARGIN + y, MARGIN + x, side)
             if error < best[0]:

@@ -22,13 +22,13 @@ def enlist(shortlist: np.ndarray, cost: int, first: int, second: int) -> None:
     shortlist[place, 0], shortlist[place, 1], shortlist[place, 2] = cost, first, second
 
 
-EMPTY = 1 << 62  # the cost of an empty place on a shortlist
+VACANT = 1 << 62  # the cost of an empty place on a shortlist
 
 
 @helper
 def clear(shortlist: np.ndarray) -> None:
     for place in range(len(shortlist)):
-        shortlist[place, 0] = EMPTY
+        shortlist[place, 0] = VACANT
 
 
 @helper

@@ -12,7 +12,7 @@ from mtc.classic.encoder.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGH
 from mtc.classic.encoder.text import CERTAIN
 from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding import likeness
-from mtc.encoding.search import EMPTY, MOST_CANDIDATES, clear, dot, enlist, gather, masked_error
+from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_jit import helper, inline_helper
 from mtc_jit.integers import i16
@@ -127,7 +127,7 @@ def find_match(
     by_side_match(target, area.decoded[0], place, scratch.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
     square, described, found = scratch.large if side == BLOCK else scratch.small, False, NO_MATCH
     for index in range(min(len(survivors), MOST_CANDIDATES)):
-        if survivors[index, 0] == EMPTY:
+        if survivors[index, 0] == VACANT:
             break
         y, x = survivors[index, 1], survivors[index, 2]
         if touches_text(area.text, (y, x, side), CERTAIN):
@@ -215,9 +215,9 @@ def by_side_match(
     mask, shortlist, survivors = BORDERS[side // BLOCK], shortlists[0], shortlists[1]
     clear(survivors)
     for index in range(len(shortlist)):
-        if shortlist[index, 0] == EMPTY:
+        if shortlist[index, 0] == VACANT:
             break
-        y, x, least = shortlist[index, 1], shortlist[index, 2], EMPTY
+        y, x, least = shortlist[index, 1], shortlist[index, 2], VACANT
         for step in range(2, 0, -1):
             reach = SHIFT - 1 if step == 2 else 1
             first, before = y - reach, x - reach

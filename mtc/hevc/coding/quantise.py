@@ -32,9 +32,9 @@ def price_last_places(workspace: np.ndarray) -> None:
         for size in range(TU_SIZES):
             for at in range(1 << (size + MIN_TU_LOG2)):
                 bits = np.float64(residual.LAST_SUFFIX_BITS[at])
-                for i in range(min(residual.LAST_PREFIX[at] + 1, residual.longest_last_prefix(size))):
+                for i in range(min(residual.PREFIX_OF_LAST[at] + 1, residual.longest_last_prefix(size))):
                     bits += work.prices[
-                        residual.LAST_CONTEXTS[axis, work.chroma, size, i] + (i < residual.LAST_PREFIX[at])
+                        residual.LAST_CONTEXTS[axis, work.chroma, size, i] + (i < residual.PREFIX_OF_LAST[at])
                     ]
                 work.last_prices[axis, size, at] = bits
 

@@ -15,8 +15,8 @@ MAX_BINS = 40 * MAX_TU_SIZE**2  # a 16-bit level takes 32 bypass bins, three fla
 
 # The last level's coordinate is a unary prefix, and a suffix within the prefix's span.
 LAST_PREFIX_START = np.array([0, 1, 2, 3, 4, 6, 8, 12, 16, 24])
-LAST_PREFIX = np.searchsorted(LAST_PREFIX_START, np.arange(MAX_TU_SIZE), side="right") - 1
-LAST_SUFFIX_BITS = np.maximum(LAST_PREFIX // 2 - 1, 0)
+PREFIX_OF_LAST = np.searchsorted(LAST_PREFIX_START, np.arange(MAX_TU_SIZE), side="right") - 1
+LAST_SUFFIX_BITS = np.maximum(PREFIX_OF_LAST // 2 - 1, 0)
 
 
 def _last_prefix_contexts() -> np.ndarray:
@@ -75,12 +75,12 @@ def _put_bits(bins: np.ndarray, count: int, bits: int, width: int) -> int:
 def _put_last(bins: np.ndarray, coordinates: tuple[int, int], chroma: int, size: int) -> int:
     count = 0
     for axis in range(2):
-        prefix = LAST_PREFIX[coordinates[axis]]
+        prefix = PREFIX_OF_LAST[coordinates[axis]]
         for i in range(min(prefix + 1, longest_last_prefix(size))):
             bins[count] = LAST_CONTEXTS[axis, chroma, size, i] + (i < prefix)
             count += 1
     for at in coordinates:
-        count = _put_bits(bins, count, at - LAST_PREFIX_START[LAST_PREFIX[at]], LAST_SUFFIX_BITS[at])
+        count = _put_bits(bins, count, at - LAST_PREFIX_START[PREFIX_OF_LAST[at]], LAST_SUFFIX_BITS[at])
     return count
 
 

@@ -25,7 +25,7 @@ MOST_DETAIL = 255
 FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of the unit
 
 SHRUNK, SMOOTH, DETAIL, LOCAL_CONTRAST = range(stripes.SPARES, stripes.SPARES + 4)
-_SMOOTH = np.array(stripes.chain(SHRUNK, None, SMOOTH))
+_SOFTEN = np.array(stripes.chain(SHRUNK, None, SMOOTH))
 _SPREAD = np.array(stripes.chain(LOCAL_CONTRAST, None, None, LOCAL_CONTRAST))
 _REDDEN = np.array(stripes.chain(SMOOTH, SHRUNK))
 
@@ -59,7 +59,7 @@ def make_sources(luma: np.ndarray, pool: ThreadPool) -> Sources:
             stripes.blur(planes, stripe.stride, _REDDEN)
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
-        _even_out(planes, area, _SMOOTH, _SPREAD, atlas[places[source, 0] :])
+        _even_out(planes, area, _SOFTEN, _SPREAD, atlas[places[source, 0] :])
 
     pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in stripes.areas_of(*shape)])
     return Sources(atlas, places)

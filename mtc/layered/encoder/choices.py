@@ -44,10 +44,10 @@ def list_options(targets: Targets, cell_targets: Targets, found: np.ndarray) -> 
 
     plain = np.zeros((*targets.upright.shape, layer.FIELDS), np.uint8)
     plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(targets.grain.gain)
-    pointed, pointer = plain.copy(), found[..., search.POINTER].astype(int)
+    pointed, pointer = plain.copy(), found[..., search.MATCH].astype(int)
     plain[..., layer.TEXTURE] = _gain_index(targets.texture.gain / NOISE_CONTRAST)
     pointed[..., layer.TEXTURE] = _gain_index(targets.texture.gain / np.maximum(found[..., search.CONTRAST], 1e-3))
-    pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.INVERTED]
+    pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.NEGATED]
     pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
     pointed[..., layer.DOWN], pointed[..., layer.RIGHT] = np.divmod(offset, OFFSETS)
     texture_worth = worth(targets.texture, cell_targets.texture)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.encoding import likeness
-from mtc.encoding.search import EMPTY, MOST_CANDIDATES, clear, correlate, enlist
+from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, correlate, enlist
 from mtc.layered.decoder.sources import LATTICE, OFFSETS, UNIT, Sources, window
 from mtc.layered.decoder.stripes import LEVEL, Stripe, each_stripe, gradients, scramble
 from mtc.layered.encoder.analysis import Analysis, box_means
@@ -31,8 +31,8 @@ SCORE_UNIT = 1 << 20
 CANDIDATES = SOURCES * OFFSETS**2
 GRAIN_PATTERN = np.array([[(scramble(y, x) & 255) / 64 - 2 for x in range(BLOCK)] for y in range(BLOCK)], np.float32)
 
-POINTER, INVERTED, CORRELATION, CONTRAST = range(4)  # what `find_matches` gives for each unit
-MAGNITUDE, STEEPNESS, DIRECTIONS = range(3)  # the planes of `describe_sources`; the directions take two
+MATCH, NEGATED, CORRELATION, CONTRAST = range(4)  # what `find_matches` gives for each unit
+MAGNITUDE, STEEPNESS, TILTS = range(3)  # the planes of `describe_sources`; upright and slanted are the tilts
 
 
 class Job(NamedTuple):
@@ -79,9 +79,7 @@ def describe_sources(sources: Sources, pool: ThreadPool) -> tuple[np.ndarray, np
         means = means[:, reach:] + means[:, :-reach]
         means = (means[:, :, reach:] + means[:, :, :-reach]) / 4
         if reach > 1:
-            stats.append(
-                np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[DIRECTIONS:] / (means[STEEPNESS] + 1)])
-            )
+            stats.append(np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[TILTS:] / (means[STEEPNESS] + 1)]))
     return stats[1], stats[0]
 
 
@@ -126,7 +124,7 @@ def _search_row(plan: Stsim2Plan | None, job: Job, scratch: Scratch, row: int, f
             _cut_out(job.base, top, left, job.targets[1, row, column], scratch)
         for index in range(len(scratch.shortlist)):
             entry = scratch.shortlist[index]
-            if entry[0] == EMPTY:
+            if entry[0] == VACANT:
                 break
             y, x = _place_of(job, entry[1], top, left)
             contrast, score = job.stats[0, y // LATTICE, x // LATTICE], entry[0] / SCORE_UNIT
@@ -136,7 +134,7 @@ def _search_row(plan: Stsim2Plan | None, job: Job, scratch: Scratch, row: int, f
                 score += METRIC_COST * likeness.unlikeness(plan, scratch.features[0], scratch.features[1])
             if score < least:
                 least = score
-                best[POINTER], best[INVERTED], best[CONTRAST] = entry[1], entry[2], contrast
+                best[MATCH], best[NEGATED], best[CONTRAST] = entry[1], entry[2], contrast
                 best[CORRELATION] = scratch.costs[entry[1]] - entry[0] / SCORE_UNIT
 
 
