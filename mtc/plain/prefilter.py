@@ -1,8 +1,10 @@
 """Steers AV1's bits, by changing its input: each tile's bands are weakened or strengthened.
 
 AV1 spends nothing on detail that is under its threshold. Weakening a band so gives its bits away, and strengthening one
-saves it from being dropped.
+saves it from being dropped. Luma's finer bands can also favour the direction that leads in the tile.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,11 +14,41 @@ from mtc.plain.features import Statistics, prefilter_features
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
+STEERED_BANDS = 3
+OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
+LUMA_PARTS = BANDS + 2 * STEERED_BANDS
+# The output that scales each part of luma, and then of chroma.
+PART_OUTPUTS = [*range(BANDS), *np.repeat(range(2 * BANDS, OUTPUTS), 2), *range(BANDS, 2 * BANDS)]
 
 
 def gains_for(statistics: Statistics, level: float, weights: networks.Weights) -> np.ndarray:
-    """(2 * BANDS, rows, columns): the share of each band of luma, and then of chroma, to add."""
-    return MOST_GAIN * np.tanh(networks.evaluate(weights, "prefilter", prefilter_features(statistics, level)))
+    """(parts, rows, columns): the share of each part of luma, and then of chroma, to add."""
+    outputs = networks.evaluate(weights, "prefilter", prefilter_features(statistics, level))
+    return np.tanh(outputs)[PART_OUTPUTS] * full_gains(statistics)
+
+
+def full_gains(statistics: Statistics) -> np.ndarray:
+    """The gains at which the network's outputs saturate. Steering's are the leading direction, at twice its angle."""
+    xx, yy, xy = statistics.gradients + bands.around(statistics.gradients, np.add) / 9
+    direction, plain = [(xx - yy) / (xx + yy + 1), 2 * xy / (xx + yy + 1)], [np.ones_like(xx)] * BANDS
+    return MOST_GAIN * np.array(plain + direction * STEERED_BANDS + plain)
+
+
+def luma_parts(planes: np.ndarray) -> Iterator[np.ndarray]:
+    """The bands. Then for each steered band: its upright detail less its level detail, and the same for diagonals."""
+    reach = 2 ** (STEERED_BANDS - 1)
+    wide = list(bands.split(bands.luma_of(planes), MARGIN - reach))
+    yield from (bands.trimmed(band, reach) for band in wide)
+    for index, band in enumerate(wide[:STEERED_BANDS]):
+        step = 2**index
+        near = bands.trimmed(band, reach - step)
+        before, middle, after = slice(-2 * step), slice(step, -step), slice(2 * step, None)
+        yield (near[before, middle] + near[after, middle] - near[middle, before] - near[middle, after]) / 4
+        yield (near[before, after] + near[after, before] - near[before, before] - near[after, after]) / 8
+
+
+def chroma_parts(planes: np.ndarray) -> Iterator[np.ndarray]:
+    return bands.split(bands.halved_chroma_of(planes), MARGIN // 2)
 
 
 def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.ndarray:
@@ -26,12 +58,11 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
     def apply(window: Window) -> None:
         near = padded[:, window.rows.start : window.rows.stop + 2, window.columns.start : window.columns.stop + 2]
         planes = window.cut(colour)
-        changed = bands.trimmed(planes, MARGIN) + _change(bands.luma_of(planes), near[:BANDS], 1)
+        changed = bands.trimmed(planes, MARGIN) + (_weighted(luma_parts(planes), near[:LUMA_PARTS], TILE) + 0.5)
         if colour.ndim == 3:
-            chroma = _change(bands.halved_chroma_of(planes), near[BANDS:], 2)
+            chroma = _weighted(chroma_parts(planes), near[LUMA_PARTS:], TILE // 2)
             for plane, mix in zip(changed, bands.TO_RGB[:, 1:], strict=True):
                 plane.reshape(-1, 2, plane.shape[1])[:] += bands.mixed(mix, chroma).repeat(2, 1)[:, None]
-        changed += 0.5
         target = np.atleast_3d(result)[tuple(slice(span.start * TILE, span.stop * TILE) for span in window)]
         for channel, plane in enumerate(changed.clip(0, 255, out=changed)):
             target[..., channel] = plane[: target.shape[0], : target.shape[1]]
@@ -40,9 +71,11 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
     return result
 
 
-def _change(planes: np.ndarray, gains: np.ndarray, reduction: int) -> np.ndarray:
-    parts = zip(bands.split(planes, MARGIN // reduction), gains, strict=True)
-    return np.sum([band * _interpolated(gain, TILE // reduction) for band, gain in parts], 0)
+def _weighted(parts: Iterator[np.ndarray], gains: np.ndarray, side: int) -> np.ndarray:
+    total = next(parts) * _interpolated(gains[0], side)
+    for part, gain in zip(parts, gains[1:], strict=True):
+        total += part * _interpolated(gain, side)
+    return total
 
 
 def _interpolated(tiles: np.ndarray, side: int) -> np.ndarray:

@@ -29,7 +29,8 @@ def test_each_tiles_bands():
 @pytest.mark.parametrize("shape", [(1, 1), (13, 7), (397, 443)])
 def test_gains_are_interpolated_between_tiles(shape):
     grey = sample("gravel")[: shape[0], : shape[1]]
-    gains = np.random.default_rng(0).uniform(-0.9, 0.9, (8, -(-shape[0] // 8), -(-shape[1] // 8))).astype(np.float32)
+    gains = np.zeros((14, -(-shape[0] // 8), -(-shape[1] // 8)), np.float32)
+    gains[:4] = np.random.default_rng(0).uniform(-0.9, 0.9, gains[:4].shape)
     places = (np.indices(shape) + 0.5) / 8 - 0.5
     each_pixel = [ndimage.map_coordinates(gain, places, order=1, mode="nearest") for gain in gains[:4]]
     expected = (grey + (bands_of(grey * 1.0) * each_pixel).sum(0)).clip(0, 255)
@@ -38,8 +39,24 @@ def test_gains_are_interpolated_between_tiles(shape):
 
 def test_chromas_gains_change_chroma_alone():
     pixels = sample("coffee")[:96, :128] // 2 + 64
-    gains = np.repeat(np.float32([0, 0.5]), 4 * 12 * 16).reshape(8, 12, 16)
+    gains = np.zeros((14, 12, 16), np.float32)
+    gains[10:] = 0.5
     change = prefilter.prefiltered(pixels, gains, ThreadPool(1)) - pixels.astype(float)
     before, added = ((each[..., 2] - each @ LUMA).reshape(48, 2, 64, 2).mean((1, 3)) for each in (pixels, change))
     assert np.abs(change @ LUMA).max() < 0.51
     assert np.abs(added - 0.5 * bands_of(before).sum(0))[8:-8, 8:-8].max() < 1 < added.max()
+
+
+@pytest.mark.parametrize("degrees", [0, 30, 45, 90, 120, 135])
+def test_steering_favours_the_leading_direction(degrees):
+    rows, columns = np.indices((96, 96))
+    lines, crossing = (
+        np.sin(np.cos(angle) * columns + np.sin(angle) * rows) for angle in np.radians([degrees, degrees + 90])
+    )
+    grey = (128 + 40 * lines + 15 * crossing).round().astype(np.uint8)
+    gains = prefilter.full_gains(features.statistics_of(grey, ThreadPool(1)))
+    gains[:4] = 0
+    change = prefilter.prefiltered(grey, gains, ThreadPool(1)) - grey.astype(float)
+    along, across = (2 * np.mean((change * wave)[16:-16, 16:-16]) for wave in (lines, crossing))
+    assert along > 0.1 * 40
+    assert across < -0.1 * 15

@@ -1,8 +1,8 @@
 """Fit the plain encoder's prefilter and grain to your photographs, by gradient descent on DISTS, LPIPS, PSNR and bytes.
 
 It goes on from mtc/plain/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
-Use 100 or more varied photographs, and judge the result on others. A step takes a second or two, and each example
-20 MB.
+Use 100 or more varied photographs, and judge the result on others. A step takes two seconds, and each photograph
+45 MB.
 """
 
 import argparse
@@ -15,9 +15,9 @@ import numpy as np
 from mtc import MTCError
 from mtc.files import explain, write_bytes
 from mtc.plain import networks
-from tools.fit_plain.descent import WORTHS, descend, first_weights
-from tools.fit_plain.examples import SIDE, example_from
-from tools.fit_plain.scores import QuickNetworks
+from tools.fit_plain.descent import descend, first_weights
+from tools.fit_plain.examples import SIDE, examples_from
+from tools.fit_plain.scores import WORTHS, QuickNetworks
 from tools.judge.inputs import read_photos
 from tools.judge.weights import read_weights
 
@@ -41,9 +41,7 @@ def main() -> None:
     parser.add_argument("--anew", action="store_true", help="start from nothing, as a change of the features needs")
     args = parser.parse_args()
     judge, rng = QuickNetworks(*read_weights(args.weights)), np.random.default_rng(args.steps)
-    pool = [example_from(photo, rng) for photo in read_photos(args.inputs, SIDE) for _ in range(2)]
-    odds = np.array([example.frequency for example in pool])
-    examples = [pool[index] for index in rng.choice(len(pool), len(pool) // 2, replace=False, p=odds / odds.sum())]
+    examples = examples_from(read_photos(args.inputs, SIDE), rng)
     start = first_weights(examples[0], rng) if args.anew else networks.fitted_weights()
     history = []
     for step, (weights, costs) in enumerate(descend(examples, start, judge, args.steps, rng), 1):

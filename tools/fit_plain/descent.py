@@ -7,15 +7,11 @@ import torch
 
 from mtc.plain import features, grain, networks
 from mtc.plain.bands import BANDS
+from mtc.plain.prefilter import STEERED_BANDS
 from tools.fit_plain import model
 from tools.fit_plain.examples import RATES, Example
-from tools.fit_plain.scores import QuickNetworks
-from tools.judge.networks import as_tensor, false_texture
+from tools.fit_plain.scores import BYTES_WORTH, WORTHS, Costs, QuickNetworks
 
-# For the logarithms of the first three, in logarithms of bytes.
-WORTHS = {"DISTS": 2.4, "LPIPS": 1.1, "squared error": 1.1, "false texture": 5.0}
-# What a finer quantiser buys of the above, on average. At any other price the prefilter would become a rate control.
-BYTES_WORTH = 3.0
 HIDDEN = 24
 LEARNING_RATES = {"direct": 0.002, "hidden": 0.012, "output": 0.004, "spectrum": 0.012}
 GRAIN_HASTE = 2.0  # grain's gradients are exact, and bear larger steps
@@ -28,7 +24,11 @@ def first_weights(example: Example, rng: np.random.Generator) -> networks.Weight
     """No prefilter but for stronger chroma, and grain like what was lost."""
     weights = {}
     for name, inputs, biases in (
-        ("prefilter", len(features.prefilter_features(example.statistics, 0)), [0] * BANDS + [0.2] * BANDS),
+        (
+            "prefilter",
+            len(features.prefilter_features(example.statistics, 0)),
+            [0] * BANDS + [0.2] * BANDS + [0] * STEERED_BANDS,
+        ),
         ("grain", len(features.grain_features(example.coded_as(example.colour, 0))), [0, 0]),
     ):
         weights[f"{name} direct"] = np.column_stack([np.zeros((len(biases), inputs)), biases])
@@ -50,7 +50,7 @@ def descend(
     ]
     optimiser = torch.optim.AdamW(groups, betas=(0.9, 0.99), weight_decay=DECAY)
     schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, lambda step: min(step / 20 + 0.05, 1.1 - step / steps))
-    references: dict[int, list[torch.Tensor]] = {}
+    references: dict[int, Costs] = {}
     usual: dict[str, float] = {}
     mean = dict(start)
 
@@ -61,13 +61,10 @@ def descend(
     order = np.concatenate([rng.permutation(len(examples)) for _ in range(steps // len(examples) + 1)])
     for index in order[:steps]:
         example = examples[index]
-        original = as_tensor(example.colour)
         if index not in references:
-            references[index] = [maps.half() for maps in judge.dists_features(original)]
+            references[index] = Costs(example.colour, judge)
         outcome = model.encoded(example, example.level_at(np.exp(rng.uniform(*np.log(RATES)))), weights)
-        scores = judge.scores([maps.float() for maps in references[index]], outcome.picture)
-        error = (outcome.picture - original).square().mean()
-        costs = torch.stack([*(score.log() for score in (*scores, error)), false_texture(original, outcome.picture)])
+        costs = references[index].of(outcome.picture, int(rng.integers(2)))
         optimiser.zero_grad()
         (costs @ torch.tensor(list(WORTHS.values()))).backward(retain_graph=True)
         (saving,) = torch.autograd.grad(outcome.log_bits, outcome.coarsening, retain_graph=True)

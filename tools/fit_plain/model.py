@@ -7,7 +7,8 @@ import torch
 from torch.nn import functional
 
 from mtc.plain import bands, features, grain, prefilter
-from mtc.plain.bands import BANDS, MARGIN, TILE, Window
+from mtc.plain.bands import MARGIN, TILE, Window
+from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS
 from mtc_jit.threads import ThreadPool
 from tools.fit_plain import quantiser
 from tools.fit_plain.examples import Example, round_trip
@@ -37,22 +38,22 @@ def _mixed(matrix: torch.Tensor, planes: torch.Tensor) -> torch.Tensor:
     return torch.einsum("oi,iyx->oyx", matrix, planes)
 
 
-def _enlarged(planes: torch.Tensor, times: int, mode: str = "bilinear") -> torch.Tensor:
-    return functional.interpolate(planes[None], scale_factor=times, mode=mode)[0]
+def _enlarged(planes: torch.Tensor, times: int) -> torch.Tensor:
+    return functional.interpolate(planes[None], scale_factor=times, mode="bilinear")[0]
 
 
 def prefiltered(example: Example, gains: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, np.ndarray]:
     """Luma, halved chroma, and the RGB pixels that give them."""
     planes = Window(*map(range, bands.tile_grid(example.colour))).cut(example.colour)
-    results = []
-    for whole, own_gains, reduction in (
-        (bands.luma_of(planes)[None], gains[:BANDS], 1),
-        (bands.halved_chroma_of(planes), gains[BANDS:], 2),
-    ):
-        parts = torch.tensor(np.array(list(bands.split(whole, MARGIN // reduction))))
-        change = (parts * _enlarged(own_gains, TILE // reduction)[:, None]).sum(0)
-        results.append(torch.tensor(bands.trimmed(whole, MARGIN // reduction)) + change)
-    return results[0], results[1], prefilter.prefiltered(example.colour, gains.detach().numpy(), ThreadPool(1))
+    inside, luma_gains, chroma_gains = bands.trimmed(planes, MARGIN), gains[:LUMA_PARTS], gains[LUMA_PARTS:]
+    luma_parts = torch.tensor(np.array(list(prefilter.luma_parts(planes))))
+    chroma_parts = torch.tensor(np.array(list(prefilter.chroma_parts(planes))))
+    return (
+        torch.tensor(bands.luma_of(inside)) + (luma_parts * _enlarged(luma_gains, TILE)).sum(0, keepdim=True),
+        torch.tensor(bands.halved_chroma_of(inside))
+        + (chroma_parts * _enlarged(chroma_gains, TILE // 2)[:, None]).sum(0),
+        prefilter.prefiltered(example.colour, gains.detach().numpy(), ThreadPool(1)),
+    )
 
 
 def through_av1(example: Example, gains: torch.Tensor, level: int) -> Outcome:
@@ -100,7 +101,8 @@ def grain_for(coded: features.Coded, weights: Weights) -> torch.Tensor:
 
 def encoded(example: Example, level: int, weights: Weights) -> Outcome:
     outputs = evaluate(weights, "prefilter", features.prefilter_features(example.statistics, level))
-    outcome = through_av1(example, prefilter.MOST_GAIN * outputs.tanh(), level)
+    gains = outputs.tanh()[PART_OUTPUTS] * torch.tensor(prefilter.full_gains(example.statistics))
+    outcome = through_av1(example, gains, level)
     decoded = outcome.picture.detach()[0].permute(1, 2, 0).byte().numpy()
     grained = outcome.picture + grain_for(example.coded_as(decoded, level), weights)
     return outcome._replace(picture=(grained + (grained.round() - grained).detach()).clamp(0, 255))

@@ -47,14 +47,14 @@ class Networks:
 
     def dists(self, original: torch.Tensor) -> Judge:
         features = self.dists_features(original)
-        return lambda decoded: self._dists(features, self.dists_features(decoded))
+        return lambda decoded: self.dists_between(features, self.dists_features(decoded))
 
     def dists_features(self, picture: torch.Tensor) -> Maps:
         return self._features(picture, _hann_pool)
 
     def lpips(self, original: torch.Tensor) -> Judge:
-        features = self._unit_features(original)
-        return lambda decoded: self._lpips(features, self._unit_features(decoded))
+        features = self.lpips_features(original)
+        return lambda decoded: self.lpips_between(features, self.lpips_features(decoded))
 
     def _features(self, picture: torch.Tensor, pool: Callable[[torch.Tensor], torch.Tensor]) -> Maps:
         """The picture itself, then the last activation of each stage."""
@@ -73,13 +73,11 @@ class Networks:
     def _convolved(self, signal: torch.Tensor, layer: int) -> torch.Tensor:
         return functional.conv2d(signal, self._kernels[layer], self._biases[layer], padding=1)
 
-    def _unit_features(self, picture: torch.Tensor) -> Maps:
-        return self._units(self._features(picture, lambda signal: functional.max_pool2d(signal, 2)))
-
-    def _units(self, maps: Maps) -> Maps:
+    def lpips_features(self, picture: torch.Tensor) -> Maps:
+        maps = self._features(picture, lambda signal: functional.max_pool2d(signal, 2))
         return [each * (each.square().sum(1, keepdim=True) + 1e-20).rsqrt() for each in maps[1:]]
 
-    def _dists(self, first: Maps, second: Maps) -> torch.Tensor:
+    def dists_between(self, first: Maps, second: Maps) -> torch.Tensor:
         texture, structure = [], []
         for a, b in zip(first, second, strict=True):
             mean_a, mean_b = a.mean(SPACE, keepdim=True), b.mean(SPACE, keepdim=True)
@@ -89,7 +87,7 @@ class Networks:
         total = self._texture_weights @ torch.cat(texture) + self._structure_weights @ torch.cat(structure)
         return 1 - total / (self._texture_weights.sum() + self._structure_weights.sum())
 
-    def _lpips(self, first: Maps, second: Maps) -> torch.Tensor:
+    def lpips_between(self, first: Maps, second: Maps) -> torch.Tensor:
         stages = zip(first, second, self._lpips_weights, strict=True)
         return torch.stack([((a - b).square() * weights).sum(1).mean() for a, b, weights in stages]).sum()
 
