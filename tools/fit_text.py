@@ -1,4 +1,4 @@
-"""Fit the network that finds text for the classic profile, and write it into the package.
+"""Fit the network that finds text, and write it into the package.
 
     python -m tools.fit_text PHOTOGRAPHS/
 
@@ -19,8 +19,8 @@ from PIL import Image, ImageDraw, ImageEnhance, ImageFilter, ImageFont
 from scipy import ndimage, special
 
 import mtc
-from mtc.classic.encoder import text
 from mtc.classic.encoder.analysis import analyse
+from mtc.encoding import text
 from mtc_bitstream import classic, container
 from mtc_bitstream.geometry import CELL
 from mtc_jit.threads import ThreadPool

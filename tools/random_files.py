@@ -63,7 +63,7 @@ def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
     base = encode_base(
         Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)),
-        Settings(effort=1),
+        Settings("layered", effort=1),
         LAYERED_TUNING,
         12,
         ThreadPool(1),

@@ -1,8 +1,9 @@
-"""The block sizes of both profiles."""
+"""The block sizes of the profiles."""
 
 BLOCK = 32
 CELL = 16  # a quarter of a block: the smallest part that has a mode
 TILE = 8  # a quarter of a cell: the side of the DCT, and the spacing of feet
+OVERLAP = 4  # pixels by which a classic match spills over its border
 STRIP_PIXELS = 1 << 17  # about so many are one thread's piece of work
 
 

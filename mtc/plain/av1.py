@@ -18,17 +18,18 @@ LEVELS = (
     *(90, 91, 92, 94, 95, 96, 98, 99, 100),
 )
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
-TILED_FROM = 1 << 19  # pixels; tiles cost bytes, and let a decoder use its threads
+# Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
+TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
 LAYERED_TUNING = {
     "sharpness": "0",  # full deblocking and plain rounding: the layer does the sharpening
     "enable-chroma-deltaq": "0",  # chroma as fine as luma: the layer makes up lost texture better than lost colour
 }
 PLAIN_TUNING = {
-    "qm-min": "7",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
-    "qm-max": "12",
+    "qm-min": "9",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
+    "qm-max": "13",
     "deltaq-strength": "130",  # finer steps where texture is faint, which grain cannot follow
     "sharpness": "3",
-    "enable-cdef": "0",  # grain hides ringing, and this filter would take texture with it
+    "enable-cdef": "1",  # the prefilter's sharpening rings, and this filter cleans it
 }
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
@@ -71,7 +72,7 @@ def encode_base(
         "subsampling": "4:0:0" if picture.colour.ndim == 2 else ":".join(settings.chosen_chroma),
         "speed": SPEEDS[settings.effort],
         "max_threads": max(pool.threads, 2),  # one thread gives other bytes than any other number does
-        "autotiling": picture.width * picture.height >= TILED_FROM,
+        "autotiling": picture.width * picture.height >= TILED_FROM[settings.profile],
         "advanced": tuning | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
     try:

@@ -17,7 +17,7 @@ from mtc.plain.av1 import LAYERED_TUNING, LEVELS, encode_base
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
 
-USUAL_LEVEL, USUAL_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
+START_LEVEL, START_RATE, LEVEL_SLOPE = 14, 0.27, 0.08  # bits a pixel at that level, and the growth of their logarithm
 TRANSPARENT_LEVEL = len(LEVELS) - 2  # the next is lossless, and half as large again
 SHARPNESS_SLOPE = 0.35  # the same for the input's sharpness
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
@@ -40,7 +40,7 @@ class Bases:
         self._made: dict[tuple[int, float], Base] = {}
         metadata = sum(len(part or b"") for part in (picture.exif, picture.xmp, picture.icc))
         rate = max(budget - metadata, 1) * 8 / (picture.width * picture.height)
-        self._start = USUAL_LEVEL + math.log(rate / USUAL_RATE) / LEVEL_SLOPE
+        self._start = START_LEVEL + math.log(rate / START_RATE) / LEVEL_SLOPE
 
     def between(self, least: float, most: float) -> Base:
         """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""
@@ -75,5 +75,7 @@ class Bases:
 def _alpha_bytes(picture: Picture, pool: ThreadPool) -> int:
     """About what exact alpha takes."""
     return len(
-        encode_base(Picture(np.zeros_like(picture.alpha), picture.alpha), Settings(effort=1), LAYERED_TUNING, 0, pool)
+        encode_base(
+            Picture(np.zeros_like(picture.alpha), picture.alpha), Settings("plain", effort=1), LAYERED_TUNING, 0, pool
+        )
     )

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
-TILE = 8  # pixels a side
 BANDS = 4
 WINDOW = 384  # pixels a side, which keeps a window's planes in the cache
 MARGIN = 2 * 2**BANDS  # pixels that the coarsest band of halved chroma reads beyond a window

@@ -5,22 +5,23 @@ import numpy as np
 from mtc.encoding import likeness
 from mtc.plain.blocks import luma_squares
 from mtc.plain.features import Coded
-from mtc.plain.grain import BLOCK, Grain, block_corners
+from mtc.plain.grain import GRAIN_BLOCK, Grain, block_corners
 from mtc.plain.synthesis import unit_noise
 from mtc_jit import kernel
 from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
-STRENGTHS = (0.0, 0.8, 1.0, 1.25)  # of the fitted grain
+STRENGTHS = (0.0, 0.7, 0.85, 1.0, 1.15)  # of the fitted grain
 BLOCKS = {"lri+b": 256, "stsim2": 64}  # sampled, at most
-ERROR_PRICES = {"lri+b": 3.0, "stsim2": 3.0}  # the unlikeness that a unit of log squared error is worth
+# The unlikeness that a unit of log squared error is worth, and a squared departure from the fitted strength.
+PRICES = {"lri+b": (9.0, 5.0), "stsim2": (2.0, 1.5)}
 
 
 def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
     """For each candidate: the blocks' mean unlikeness, and the logarithm of their squared error."""
     plan = likeness.plan_for(metric)
-    side = len(likeness.blank_square(plan, BLOCK))
-    corners = block_corners(coded.visible, BLOCKS[metric]) - (side - BLOCK) // 2
+    side = len(likeness.blank_square(plan, GRAIN_BLOCK))
+    corners = block_corners(coded.visible, BLOCKS[metric]) - (side - GRAIN_BLOCK) // 2
     original, kept = (luma_squares(pixels, corners, side).round() for pixels in (coded.colour, coded.decoded))
     noise, levels = unit_noise(candidates[0], len(corners), side), kept.astype(np.uint8)
     squares = np.empty((len(corners), 1 + len(candidates), side, side), np.int16)
@@ -31,15 +32,22 @@ def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPoo
         squares[:, index] = (kept + deviations.take(levels) * noise).round().clip(0, 255)
         errors.append(np.mean((squares[:, index] - original) ** 2))
     scores = np.empty((len(corners), len(candidates)))
-    parts = [slice(start, start + BLOCK) for start in range(0, len(corners), BLOCK)]
+    parts = [slice(start, start + GRAIN_BLOCK) for start in range(0, len(corners), GRAIN_BLOCK)]
     pool.each(lambda part: _score(plan, squares[part], scores[part]), parts, name=metric)
     return scores.mean(0), np.log(np.array(errors) + 1e-3)
 
 
 def choose(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> Grain:
-    """The metrics ignore where texture lies, and would add all that was lost. So the added error has a price."""
+    """Among candidates at `STRENGTHS`.
+
+    The metrics ignore where texture lies, and would add all that was lost. So the added error has a price. They are
+    also noisier than the fit, and must show a clear gain to overrule it.
+    """
     unlikeness, log_errors = measured(coded, candidates, metric, pool)
-    return candidates[np.argmin(unlikeness + ERROR_PRICES[metric] * log_errors)]
+    error_price, departure_price = PRICES[metric]
+    return candidates[
+        np.argmin(unlikeness + error_price * log_errors + departure_price * (np.array(STRENGTHS) - 1) ** 2)
+    ]
 
 
 @kernel

@@ -5,18 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from mtc.encoding.rate import LEAST_FILL, Budget
+from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Encoded, Picture
-from mtc.plain import av1, bands, features, guard, prefilter
+from mtc.plain import av1, bands, choice, features, guard, prefilter
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
 from mtc.plain.decoder import decode_base
 from mtc.plain.grain import Grain, fit_grain
-from mtc.plain.graphics import is_graphics
+from mtc.plain.graphics import is_graphics, text_tiles
 from mtc.plain.networks import fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc_bitstream.av1 import with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
+from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and prefilter and grain fade out
@@ -59,7 +61,9 @@ class _Texture:
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
-            self.wanted = bool(self._visible.any()) and not is_graphics(picture.colour, self._statistics, self._visible)
+            self._text = text_tiles(picture.colour, pool)
+            graphics = is_graphics(picture.colour, self._statistics, self._visible, self._text)
+            self.wanted = bool(self._visible.any()) and not graphics
 
     def _strength(self, level: int) -> float:
         return self.wanted * float(np.interp(av1.LEVELS[level], *FADE))
@@ -68,6 +72,7 @@ class _Texture:
         picture, tuning = self._picture, {}
         if strength := self._strength(level):
             gains = strength * prefilter.gains_for(self._statistics, level, fitted_weights())
+            gains[:, self._text == CERTAIN] = 0  # a glyph needs its finest band
             picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, ThreadPool(pool.threads)))
             tuning = av1.PLAIN_TUNING
         return av1.encode_base(picture, self._settings, tuning, level, pool, softening, exact_alpha)
@@ -93,8 +98,6 @@ class _Texture:
 
         grain = scaled(1)
         if self._settings.metric != "none" and grain.deviations.any():
-            from mtc.plain import choice  # the only step that needs Numba
-
             grain = choice.choose(
                 coded, [scaled(strength) for strength in choice.STRENGTHS], self._settings.metric, quiet
             )
@@ -104,5 +107,5 @@ class _Texture:
 def _visible_tiles(picture: Picture) -> np.ndarray:
     if picture.alpha is None:
         return np.ones(bands.tile_grid(picture.colour), bool)
-    rows = np.maximum.reduceat(picture.alpha, np.arange(0, picture.height, bands.TILE))
-    return np.maximum.reduceat(rows, np.arange(0, picture.width, bands.TILE), 1) > 0
+    rows = np.maximum.reduceat(picture.alpha, np.arange(0, picture.height, TILE))
+    return np.maximum.reduceat(rows, np.arange(0, picture.width, TILE), 1) > 0

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.plain import bands
-from mtc.plain.bands import BANDS, MARGIN, TILE, Window
+from mtc.plain.bands import BANDS, MARGIN, Window
+from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones

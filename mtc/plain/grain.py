@@ -8,15 +8,16 @@ from mtc.plain import bands, networks
 from mtc.plain.blocks import luma_squares, sampled
 from mtc.plain.features import LUMA_FLOOR, Coded, fineness_of, grain_features
 from mtc_bitstream.film_grain import MOST_LAG, MOST_POINTS, filter_taps
+from mtc_bitstream.geometry import TILE
 
-BLOCK = 32  # pixels a side, as AV1 lays its grain
+GRAIN_BLOCK = 32  # pixels a side, as AV1 lays its grain
 SPECTRUM_BLOCKS = 192  # at most so many blocks are measured
 RINGS = (0.0, 0.06, 0.12, 0.2, 0.3, 0.42, 0.71)  # cycles a pixel, at which the spectrum's shaping is fitted
 BRIGHTNESS_STEP = 4  # a tile's brightness is sampled so many pixels apart
 RARE_SHARE = 0.002  # of the pixels, at each end of the brightnesses, get no points of their own
 SMOOTH_PRIORITY = 1.5  # before any fitting, a tile's say falls with this power of its fine detail
 TAPS = np.array(filter_taps(MOST_LAG))
-FREQUENCIES = np.hypot(*np.meshgrid(*[np.fft.fftfreq(BLOCK)] * 2))
+FREQUENCIES = np.hypot(*np.meshgrid(*[np.fft.fftfreq(GRAIN_BLOCK)] * 2))
 RING_SHARES = np.array([np.interp(FREQUENCIES, RINGS, ring) for ring in np.eye(len(RINGS))], np.float32)
 
 
@@ -56,7 +57,7 @@ def shares_of(decoded: np.ndarray) -> Shares:
     samples = np.atleast_3d(decoded)[first[0] :: BRIGHTNESS_STEP, first[1] :: BRIGHTNESS_STEP]
     luma = bands.luma_of(np.moveaxis(samples, 2, 0).astype(np.float32))
     rows, columns = np.arange(luma.shape[0])[:, None], np.arange(luma.shape[1])
-    tiles = rows * BRIGHTNESS_STEP // bands.TILE * bands.tile_grid(decoded)[1] + columns * BRIGHTNESS_STEP // bands.TILE
+    tiles = rows * BRIGHTNESS_STEP // TILE * bands.tile_grid(decoded)[1] + columns * BRIGHTNESS_STEP // TILE
     darkest, brightest = np.quantile(luma, [RARE_SHARE, 1 - RARE_SHARE])
     brightnesses = np.unique(
         np.linspace(min(darkest, 254), max(brightest, darkest + 1), MOST_POINTS).clip(0, 255).round()
@@ -74,23 +75,23 @@ def _totals(shares: Shares, tiles: np.ndarray) -> np.ndarray:
 
 def block_corners(visible: np.ndarray, most: int) -> np.ndarray:
     """(count, 2): up to `most` blocks, spread over the visible tiles."""
-    step = BLOCK // bands.TILE
+    step = GRAIN_BLOCK // TILE
     rows, columns = (max(count - step + 1, 1) for count in visible.shape)
     eligible = visible[:rows:step, :columns:step]
-    return BLOCK * sampled(eligible | ~eligible.any(), most)
+    return GRAIN_BLOCK * sampled(eligible | ~eligible.any(), most)
 
 
 def spectrum_terms(coded: Coded) -> np.ndarray:
-    """(count, BLOCK, BLOCK). The logarithm of the grain's power spectrum is a fitted sum of these.
+    """(count, GRAIN_BLOCK, GRAIN_BLOCK). The logarithm of the grain's power spectrum is a fitted sum of these.
 
     They are the lost spectrum's fall with frequency, its dependence on direction, and rings; then all those again,
     times the quantiser's fineness.
     """
     corners = block_corners(coded.visible, SPECTRUM_BLOCKS)
-    original, kept = (luma_squares(pixels, corners, BLOCK) for pixels in (coded.colour, coded.decoded))
+    original, kept = (luma_squares(pixels, corners, GRAIN_BLOCK) for pixels in (coded.colour, coded.decoded))
     error = original - kept
     error -= error.mean((1, 2), keepdims=True)
-    taper = np.sin(np.pi * (np.arange(BLOCK) + 0.5) / BLOCK)
+    taper = np.sin(np.pi * (np.arange(GRAIN_BLOCK) + 0.5) / GRAIN_BLOCK)
     # Grain is seen most where little else is left.
     seen = 1 / (error.var((1, 2)) + np.diff(kept, axis=1).var((1, 2)) + np.diff(kept, axis=2).var((1, 2)) + 2)
     power = bands.mixed(seen, np.abs(np.fft.fft2(error * np.outer(taper, taper))) ** 2)

@@ -2,18 +2,33 @@
 
 import numpy as np
 
-from mtc.plain.bands import TILE
+from mtc.encoding.text import find_text
+from mtc.plain.bands import tile_grid
 from mtc.plain.blocks import luma_squares, sampled
 from mtc.plain.features import Statistics
+from mtc_bitstream.geometry import CELL, TILE
+from mtc_jit.threads import ThreadPool
 
 SAMPLED_TILES = 1024
 DETAILED, QUIET, BOLD = 1.5, 1.5, 4.0  # levels of RMS: the first in luma's finest band, the others in the next
 FLAT_PIXELS, DRAWN_TILES = 0.15, 0.3  # shares; of 253 photographs and posters, none has more than 0.22 of such tiles
+WRITTEN_TILES = 0.5  # the share of bold tiles; of 127 photographs, none has more than 0.32
 PAPER_RANGE = 16  # levels either way
 PAPER_TILES, BOLD_TILES, PAPER_PIXELS = 0.03, 0.9, 0.4  # shares
 
 
-def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray) -> bool:
+def text_tiles(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
+    """0, `LIKELY` or `CERTAIN` for each tile."""
+    planes = np.moveaxis(np.atleast_3d(colour), 2, 0)
+    whole_cells = np.pad(planes, [(0, 0), *((0, -side % CELL) for side in colour.shape[:2])], "edge")
+    rows, columns = (np.arange(count) * TILE // CELL for count in tile_grid(colour))
+    return find_text(np.ascontiguousarray(whole_cells), pool)[rows[:, None], columns]
+
+
+def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray, text: np.ndarray) -> bool:
+    bold = visible & (statistics.luma[1] > BOLD)
+    if np.count_nonzero(text[bold]) > WRITTEN_TILES * max(np.count_nonzero(bold), PAPER_TILES * visible.sum()):
+        return True
     detailed = visible & (statistics.luma[0] > DETAILED)
     if not detailed.any():
         return False
@@ -29,7 +44,7 @@ def _is_drawn(tiles: np.ndarray) -> bool:
 
 
 def _is_printed(tiles: np.ndarray, statistics: Statistics, visible: np.ndarray) -> bool:
-    """A scan, or a JPEG of text: bold marks and nothing fainter, on paper of one shade that shows between them."""
+    """A scanned drawing or heading: bold marks and nothing fainter, on paper of one shade that shows between them."""
     contrast = statistics.luma[1][visible]
     quiet = contrast < QUIET
     if not PAPER_TILES < quiet.mean() < 1 or np.mean(contrast[~quiet] > BOLD) < BOLD_TILES:

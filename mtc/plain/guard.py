@@ -7,7 +7,7 @@ from mtc.plain.features import Coded
 from mtc.plain.grain import shares_of
 
 FLAT = 0.12  # levels of RMS in the finest band, under which an area is drawn or clipped, and bears no grain at all
-ALLOWED_GAIN, ALLOWED_MARGIN = 2.0, 1.0  # an area bears grain of so many times its own finest band, plus so many levels
+ALLOWED_GAIN, ALLOWED_MARGIN = 2.0, 0.8  # an area bears grain of so many times its own finest band, plus so many levels
 SPARED_SHARE, SPARED_SAMPLES = 0.002, 16  # so little of a picture may get more than it bears
 LEAST_DEVIATION = 0.4  # levels; fainter grain mostly rounds away
 

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from mtc.plain import bands, networks
-from mtc.plain.bands import BANDS, MARGIN, TILE, Window
+from mtc.plain.bands import BANDS, MARGIN, Window
 from mtc.plain.features import Statistics, prefilter_features
+from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink

@@ -1,4 +1,4 @@
-"""Matching may flip hardly more pixels between ink and paper than JPEG alone does."""
+"""Matching may flip hardly more pixels between ink and paper than JPEG or AV1 alone does."""
 
 import numpy as np
 import pytest
@@ -31,7 +31,9 @@ def ledger(size, rng):
     return np.asarray(image)[..., None] / 255
 
 
-@pytest.mark.parametrize(("profile", "qualities"), [("classic", (15, 40, 70)), ("layered", (10, 45))])
+@pytest.mark.parametrize(
+    ("profile", "qualities"), [("classic", (15, 40, 70)), ("layered", (10, 45)), ("plain", (10, 45, 70))]
+)
 @pytest.mark.parametrize("size", [9, 13, 24])
 @pytest.mark.parametrize("kind", PAGES)
 def test_no_glyph_becomes_another(kind, size, profile, qualities):

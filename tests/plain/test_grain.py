@@ -8,7 +8,6 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import mtc
-from mtc.plain import choice
 from mtc.plain.grain import TAPS, Grain
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import METRICS
@@ -62,6 +61,12 @@ GRAPHICS = {
     "light text": page((30, 30, 40), (220, 220, 180)),
     "text as JPEG": as_jpeg(page("ivory", "navy")),
     "scan": (ndimage.gaussian_filter(page("lightgrey", "black")[..., 0] * 1.0, 0.6) + RNG.normal(0, 4, (256, 384)))
+    .clip(0, 255)
+    .astype(np.uint8),
+    "dense scan": (
+        ndimage.gaussian_filter(page("lightgrey", "black")[20:230, 20:250, 0] * 1.0, 0.6)
+        + RNG.normal(0, 10, (210, 230))
+    )
     .clip(0, 255)
     .astype(np.uint8),
     "screenshot": screenshot(),
@@ -119,10 +124,25 @@ def test_alpha_gets_none_and_hidden_pixels_have_no_say():
 
 
 @pytest.mark.parametrize("metric", METRICS[:2])
-def test_the_metric_can_choose_no_grain(metric, monkeypatch):
-    monkeypatch.setattr(choice, "STRENGTHS", (0.0, 8.0))
-    monkeypatch.setattr("mtc.plain.guard.ALLOWED_MARGIN", 100)
-    assert not grain_in(sample("cat")[:192, :256], metric=metric).any()
+@pytest.mark.parametrize(
+    ("pixels", "fitted", "least", "most"), [(noisy(120, 1), 8, 0, 0), (noisy(120, 6), 6, 3, 5.5)], ids=["none", "less"]
+)
+def test_the_metric_overrules_a_fit_that_is_too_strong(metric, pixels, fitted, least, most, monkeypatch):
+    grain = Grain(np.array([0, 255]), np.full(2, fitted), np.zeros(len(TAPS)))
+    monkeypatch.setattr("mtc.plain.encoder.fit_grain", lambda *_: grain)
+    monkeypatch.setattr("mtc.plain.guard.limits_for", lambda _: np.inf)
+    assert grain_in(pixels, metric="none").std() == pytest.approx(fitted, rel=0.08)
+    assert least <= grain_in(pixels, metric=metric).std() <= most
+
+
+def test_a_caption_keeps_its_fine_detail():
+    caption = page("white", "black")[16:76, 16:272, 0]
+    pixels = sample("gravel")[:384, :256].copy()
+    pixels[:60] = caption
+    ordinary, ours = (mtc.encode(pixels, profile="plain", quality=40, match=match) for match in (False, True))
+    assert mtc.info(ours)["grain"]
+    errors = [np.std(mtc.decode(without_grain(data))[:60] - caption.astype(float)) for data in (ordinary, ours)]
+    assert errors[1] < 1.1 * errors[0]
 
 
 def test_no_match_is_pillows_avif():

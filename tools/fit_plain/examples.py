@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
+from mtc.plain.av1_rate import LEVEL_SLOPE
 from mtc.plain.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
@@ -17,7 +18,7 @@ from mtc_jit.threads import ThreadPool
 SIDE = 192
 RATES = (0.13, 0.6)  # bits a pixel
 BOX_BYTES = 290  # of a file that are not AV1's
-LEVEL_SLOPE = 0.075  # the growth of the bytes' logarithm with each level
+
 TRIES = 4  # examples cut from each photograph, to draw from
 REDUCED_SHARE, REDUCTION = 0.35, 0.6  # reducing gives denser texture
 NOISY_SHARE, NOISE = 0.3, (0.7, 2.5)  # published photographs are cleaner than a camera's; levels of deviation

@@ -7,8 +7,9 @@ import torch
 from torch.nn import functional
 
 from mtc.plain import bands, features, grain, prefilter
-from mtc.plain.bands import MARGIN, TILE, Window
+from mtc.plain.bands import MARGIN, Window
 from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS
+from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 from tools.fit_plain import quantiser
 from tools.fit_plain.examples import Example, round_trip

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from mtc_bitstream.geometry import BLOCK
+from mtc_bitstream.geometry import BLOCK, OVERLAP
 from mtc_jit import helper
 from mtc_jit.integers import u64
 
-OVERLAP = 4
 SCRATCH = BLOCK * OVERLAP
 
 

@@ -5,8 +5,8 @@ from mtc.classic.encoder.fallback import try_jpeg
 from mtc.classic.encoder.lines import crossed_cells
 from mtc.classic.encoder.prices import Prices
 from mtc.classic.encoder.search import CANDIDATE, NO_MATCH, Scratch, SearchArea, deviation, find_match, touches_text
-from mtc.classic.encoder.text import LIKELY
 from mtc.classic.encoder.window import SEGMENT
+from mtc.encoding.text import LIKELY
 from mtc_bitstream.classic import MATCHED_BLOCK, MATCHED_CELL, Decisions
 from mtc_bitstream.geometry import BLOCK, CELL, TILE
 from mtc_jit import helper, inline_helper, noalloc_kernel

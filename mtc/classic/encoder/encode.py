@@ -14,10 +14,10 @@ from mtc.classic.encoder.analysis import analyse, subtract_feet
 from mtc.classic.encoder.blocks import code_segment
 from mtc.classic.encoder.prices import prices_at
 from mtc.classic.encoder.search import SearchArea, blank_scratch
-from mtc.classic.encoder.text import find_text
 from mtc.classic.encoder.window import SEGMENT
 from mtc.encoding import likeness
 from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
+from mtc.encoding.text import find_text
 from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc_bitstream import container

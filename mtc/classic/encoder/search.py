@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.classic.decoder.quilt import OVERLAP
 from mtc.classic.decoder.reconstruct import MARGIN, SCRATCH
 from mtc.classic.encoder import guard, lines
 from mtc.classic.encoder.prices import CHROMA_WEIGHT, LINE_WEIGHT, TEXTURE_WEIGHT, Prices
-from mtc.classic.encoder.text import CERTAIN
 from mtc.classic.encoder.window import WINDOW, settled
 from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, dot, enlist, gather, masked_error
-from mtc_bitstream.geometry import BLOCK, CELL, TILE
+from mtc.encoding.text import CERTAIN
+from mtc_bitstream.geometry import BLOCK, CELL, OVERLAP, TILE
 from mtc_jit import helper, inline_helper
 from mtc_jit.integers import i16
 from mtc_metrics.blocks import Stsim2Plan

@@ -1,7 +1,6 @@
 """Where the search may look, so that threads in a wavefront find just what one thread would."""
 
-from mtc.classic.decoder.quilt import OVERLAP
-from mtc_bitstream.geometry import BLOCK
+from mtc_bitstream.geometry import BLOCK, OVERLAP
 from mtc_jit import helper
 
 WINDOW = 1024  # pixels upwards, and from side to side

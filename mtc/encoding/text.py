@@ -11,8 +11,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from mtc.classic.decoder.quilt import OVERLAP
-from mtc_bitstream.geometry import CELL, strips_of
+from mtc_bitstream.geometry import CELL, OVERLAP, strips_of
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i32, u64
 from mtc_jit.threads import ThreadPool
