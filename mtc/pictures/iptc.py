@@ -1,8 +1,31 @@
 """IPTC's records, which JPEG and some PNG files wrap in Photoshop's list of resources."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 RESOURCE = b"8BIM"
 IPTC_RESOURCE = b"\4\4"
 RECORD_MARK = b"\x1c"
+EXTENDED = 0x8000  # in a length: the rest says how many bytes the true length takes
+
+
+class Dataset(NamedTuple):
+    tag: tuple[int, int]  # the record's number, and its own
+    value: bytes
+    stored: bytes  # with its header
+
+
+def datasets(records: bytes) -> Iterator[Dataset]:
+    """As far as they are whole."""
+    at = 0
+    while records.startswith(RECORD_MARK, at):
+        start, size = at + 5, int.from_bytes(records[at + 3 : at + 5])
+        if size >= EXTENDED:
+            start, size = start + size - EXTENDED, int.from_bytes(records[start : start + size - EXTENDED])
+        if start + size > len(records):
+            return
+        yield Dataset((records[at + 1], records[at + 2]), records[start : start + size], records[at : start + size])
+        at = start + size
 
 
 def unwrapped(stored: bytes) -> bytes | None:

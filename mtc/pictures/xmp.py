@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from xml.dom import expatbuilder, minidom
 from xml.parsers.expat import ExpatError
 
@@ -49,10 +50,27 @@ def settle(packet: bytes | None, extension: bytes | None = None) -> tuple[bytes 
     except XML_FAULTS:
         notes += (UNREADABLE_NOTE,)
     try:
-        _remove_properties(document)
-        return "".join(node.toxml() for node in document.childNodes).encode(), notes
+        starts = _removed_starts(document)
+        return _written_without(document, lambda name: name.startswith(starts)), notes
     except XML_FAULTS:
         return None, (*notes, UNREADABLE_NOTE)
+
+
+def without(packet: bytes, unwanted: Callable[[str], object]) -> bytes | None:
+    """Without the properties whose names, with their prefixes, are unwanted. Nothing if it cannot be read."""
+    try:
+        return _written_without(_parse(packet), unwanted)
+    except XML_FAULTS:
+        return None
+
+
+def description_in(packet: bytes) -> str:
+    """Dublin Core's, in the first of its languages."""
+    with suppress(*XML_FAULTS):
+        description = _parse(packet).getElementsByTagName("dc:description")[0]
+        holder = next(iter(description.getElementsByTagName("rdf:li")), description)
+        return "".join(node.data for node in holder.childNodes if isinstance(node, minidom.Text))
+    return ""
 
 
 def _parse(packet: bytes) -> minidom.Document:
@@ -76,19 +94,22 @@ def _merge(document: minidom.Document, extension: minidom.Document) -> None:
         target.appendChild(description)
 
 
-def _remove_properties(document: minidom.Document) -> None:
+def _removed_starts(document: minidom.Document) -> tuple[str, ...]:
     elements = list(_elements(document))
     declared = [pair for element in elements for pair in element.attributes.items() if pair[0].startswith("xmlns:")]
-    starts = tuple(
+    return tuple(
         f"{prefix}:{start}"
         for usual, namespace, names in REMOVED
         for prefix in {usual, *(name.removeprefix("xmlns:") for name, uri in declared if uri == namespace)}
         for start in names
     )
-    for element in elements:
-        if element.tagName.startswith(starts) and element.parentNode:
+
+
+def _written_without(document: minidom.Document, unwanted: Callable[[str], object]) -> bytes:
+    for element in list(_elements(document)):
+        if unwanted(element.tagName) and element.parentNode:
             element.parentNode.removeChild(element)
-        for name in [name for name, _ in element.attributes.items() if name.startswith(starts)]:
+        for name in [name for name, _ in element.attributes.items() if unwanted(name) and not name.startswith("xmlns")]:
             element.removeAttribute(name)
     elements = list(_elements(document))
     names = {name for element in elements for name in (element.tagName, *dict(element.attributes.items()))}
@@ -97,3 +118,4 @@ def _remove_properties(document: minidom.Document) -> None:
         for name, _ in element.attributes.items():
             if name.startswith("xmlns:") and name.removeprefix("xmlns:") not in in_use:
                 element.removeAttribute(name)
+    return "".join(node.toxml() for node in document.childNodes).encode()
