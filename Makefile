@@ -1,23 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NODE_TOOLS := web/node_modules/.package-lock.json
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo test lint
+.PHONY: demo test lint web
 
 demo: .venv/has-base
 	mkdir -p out
 	$(BIN)/mtc encode samples/gravel.png out/gravel.avif --rate 0.3
 	$(BIN)/mtc decode out/gravel.avif out/gravel.png
 	$(BIN)/mtc compare samples/gravel.png --rates 0.2,0.3,0.5 -o out/comparison
+	$(BIN)/python -m tools.flip_page samples/gravel.png samples/grass.png samples/cat.png out/flip.html
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/has-test .venv/has-lint
+lint: .venv/has-test .venv/has-lint $(NODE_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	cd web && npm run --silent lint
+
+web: $(NODE_TOOLS)
+	cd web && npm run --silent build
+
+$(NODE_TOOLS): web/package-lock.json
+	cd web && npm ci --ignore-scripts --no-audit --no-fund
 
 .venv/has-base: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -17,6 +17,7 @@ def test_a_wheel_runs_with_no_writable_cache(tmp_path):
     subprocess.run([*pip, "--target", site, ROOT], check=True, capture_output=True)
     for package in ("mtc", "mtc_bitstream", "mtc_metrics", "mtc_jit"):
         assert (site / package / "py.typed").exists()
+    assert (site / "mtc/web/mtc.js").read_bytes() == (ROOT / "mtc/web/mtc.js").read_bytes()
     # Permissions do not stop root, but a file in the place of each cache folder does.
     for path in [blocked, *(marker.with_name("__pycache__") for marker in site.rglob("__init__.py"))]:
         path.touch()

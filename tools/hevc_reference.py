@@ -11,8 +11,8 @@ from PIL import Image
 from scipy.interpolate import PchipInterpolator
 
 from mtc import hevc
+from mtc.batch.inputs import Input, gather
 from mtc.codec.reading import plain_pixels
-from mtc.compare.inputs import Input, gather
 from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
 from mtc_bitstream.errors import MTCError
 

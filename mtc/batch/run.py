@@ -8,10 +8,11 @@ from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import suppress
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from mtc.batch.journal import Job, Journal
-from mtc.batch.workers import Workers
+from mtc.batch.workers import Converter, Workers
 from mtc.codec.conversions import Conversion, Converted
 from mtc.files import explain, write_bytes
 from mtc_bitstream.errors import MTCError
@@ -27,33 +28,49 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-def run_jobs(
-    jobs: list[Job], conversion: Conversion, workers: Workers, journal: Journal
-) -> Generator[Outcome, None, None]:
-    """Yield each job's outcome as it ends. A bad file stops nothing; a full disk or a lost cluster raises."""
-    waiting = deque(jobs)
-    running: dict[Future[Converted], tuple[Job, os.stat_result]] = {}
+class Ended(NamedTuple):
+    """A file's conversion: its result and the status that the file had when it was read, or else an error."""
+
+    place: int  # in the list of sources
+    result: Any = None
+    status: os.stat_result | None = None
+    error: str | None = None
+
+
+def convert_files(sources: list[Path], conversion: Converter, workers: Workers) -> Generator[Ended, None, None]:
+    """Yield each file's conversion as it ends. A bad file stops nothing; a lost cluster raises."""
+    waiting = deque(enumerate(sources))
+    running: dict[Future[Any], Ended] = {}
     while waiting or running:
         room = FILES_PER_SLOT * max(workers.slots(), 1)
         while waiting and len(running) < room:
-            job = waiting.popleft()
+            place, source = waiting.popleft()
             try:
-                status, data = job.source.stat(), job.source.read_bytes()
+                status, data = source.stat(), source.read_bytes()
             except (OSError, MemoryError) as error:
-                yield _failure(job, error)
+                yield Ended(place, error=_failure(source, error))
             else:
-                running[workers.submit(conversion, data)] = job, status
+                running[workers.submit(conversion, data)] = Ended(place, status=status)
         for future in wait(running, WORKER_POLL_SECONDS, FIRST_COMPLETED).done:
-            yield _finish(future, *running.pop(future), journal)
+            ended = running.pop(future)
+            try:
+                ended = ended._replace(result=future.result())
+            except CancelledError as error:
+                raise MTCError("the cluster dropped the work; run the command again to resume") from error
+            except Exception as error:  # whatever one file does to a worker, the others go on
+                ended = Ended(ended.place, error=_failure(sources[ended.place], error))
+            yield ended
 
 
-def _finish(future: Future[Converted], job: Job, status: os.stat_result, journal: Journal) -> Outcome:
-    try:
-        converted = future.result()
-    except CancelledError as error:
-        raise MTCError("the cluster dropped the work; run the command again to resume") from error
-    except Exception as error:  # whatever one file does to a worker, the others go on
-        return _failure(job, error)
+def run_jobs(
+    jobs: list[Job], conversion: Conversion, workers: Workers, journal: Journal
+) -> Generator[Outcome, None, None]:
+    """Convert and write each job, and yield its outcome. A full disk raises."""
+    for place, converted, status, error in convert_files([job.source for job in jobs], conversion, workers):
+        yield _write(converted, jobs[place], status, journal) if status else Outcome(jobs[place], error=error)
+
+
+def _write(converted: Converted, job: Job, status: os.stat_result, journal: Journal) -> Outcome:
     journal.claim(job)
     try:
         job.target.parent.mkdir(parents=True, exist_ok=True)
@@ -68,8 +85,8 @@ def _finish(future: Future[Converted], job: Job, status: os.stat_result, journal
     return Outcome(job, converted.notes)
 
 
-def _failure(job: Job, error: Exception) -> Outcome:
+def _failure(source: Path, error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
-        return Outcome(job, error=explain(error))
+        return explain(error)
     kind = "" if isinstance(error, MTCError | MemoryError) else f"{type(error).__name__}: "
-    return Outcome(job, error=f"{job.source}: {kind}{explain(error)}")
+    return f"{source}: {kind}{explain(error)}"

@@ -9,16 +9,20 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from mtc.codec.conversions import Conversion, Converted
 from mtc_bitstream.errors import MTCError
+from mtc_jit.threads import Progress
 
 CONNECT_SECONDS = 10
 
 
+class Converter(Protocol):
+    def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Any: ...
+
+
 class Workers(NamedTuple):
-    submit: Callable[[Conversion, bytes], Future[Converted]]
+    submit: Callable[[Converter, bytes], Future[Any]]
     slots: Callable[[], int]  # how many files they can work on now; raises MTCError if they are gone for good
 
 
@@ -78,5 +82,5 @@ def cluster_workers(address: str, say: Callable[[str], None]) -> Iterator[Worker
         yield Workers(lambda conversion, data: executor.submit(_convert, conversion, data), slots)
 
 
-def _convert(conversion: Conversion, data: bytes) -> Converted:
+def _convert(conversion: Converter, data: bytes) -> Any:
     return conversion.convert(data, threads=1)

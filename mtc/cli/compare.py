@@ -37,8 +37,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from mtc.batch.inputs import gather
     from mtc.compare import drawings, tables
-    from mtc.compare.inputs import gather
     from mtc.compare.report import Report
     from mtc.compare.trials import Row, mean_rows, run_trials
     from mtc.pictures import write_picture

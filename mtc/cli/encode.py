@@ -14,7 +14,7 @@ import sys
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
 from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
-from mtc.settings import CHROMAS, DEFAULT_QUALITY, PROFILES, Settings
+from mtc.settings import PROFILES
 from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
@@ -30,20 +30,7 @@ EXAMPLES = """\
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", metavar="IN", help="a picture or a folder")
     parser.add_argument("output", metavar="OUT", help="a file, or a folder if IN is one")
-    budget = parser.add_argument_group("size (give at most one)").add_mutually_exclusive_group()
-    budget.add_argument("--rate", type=float, metavar="BPP", help="the most bits per pixel, for the whole file")
-    budget.add_argument("--size", type=options.count, metavar="BYTES", help="the most bytes, for the whole file")
-    budget.add_argument(
-        "-q", "--quality", type=float, metavar="0..100", help=f"one pass at this quality (default: {DEFAULT_QUALITY})"
-    )
-    parser.add_argument("--profile", choices=tuple(PROFILES), help="override what OUT's extension says")
-    parser.add_argument(
-        "--chroma", choices=CHROMAS, help="the resolution of colour (default: 420 for plain, 444 for layered)"
-    )
-    parser.add_argument(
-        "--resize", type=options.box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"
-    )
-    options.add_strip(parser)
+    options.add_encoding(parser, tuple(PROFILES), "override what OUT's extension says")
     parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode")
     options.add_run_options(parser)
     options.add_search_options(parser)
@@ -59,8 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
     folder = is_folder_job(args)
     profile = args.profile or ("classic" if folder else _profile_named_by(args.output))
-    search = args.metric, args.match, args.effort, args.threads
-    settings = Settings(profile, args.rate, args.size, args.quality, *search, chroma=args.chroma)
+    settings = options.settings_of(args, profile)
     encoding = Encoding(settings, args.strip, args.max_pixels, args.resize)
     if folder:
         if args.recon:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 
-from mtc.settings import DEFAULT_EFFORT, MAX_EFFORT, MAX_PIXELS, METRICS, Box, Settings
+from mtc.settings import CHROMAS, DEFAULT_EFFORT, DEFAULT_QUALITY, MAX_EFFORT, MAX_PIXELS, METRICS, Box, Settings
 
 
 def count(text: str) -> int:
@@ -25,6 +25,28 @@ def box(text: str) -> Box:
 
 def add_strip(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strip", action="store_true", help="leave out EXIF, XMP, IPTC and resolution")
+
+
+def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], profile_help: str) -> None:
+    budget = parser.add_argument_group("size (give at most one)").add_mutually_exclusive_group()
+    budget.add_argument("--rate", type=float, metavar="BPP", help="the most bits per pixel, for the whole file")
+    budget.add_argument("--size", type=count, metavar="BYTES", help="the most bytes, for the whole file")
+    budget.add_argument(
+        "-q", "--quality", type=float, metavar="0..100", help=f"one pass at this quality (default: {DEFAULT_QUALITY})"
+    )
+    parser.add_argument("--profile", choices=profiles, help=profile_help)
+    parser.add_argument(
+        "--chroma", choices=CHROMAS, help="the resolution of colour (default: 420 for plain, 444 for layered)"
+    )
+    parser.add_argument(
+        "--resize", type=box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"
+    )
+    add_strip(parser)
+
+
+def settings_of(args: argparse.Namespace, profile: str) -> Settings:
+    search = args.metric, args.match, args.effort, args.threads
+    return Settings(profile, args.rate, args.size, args.quality, *search, chroma=args.chroma)
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:

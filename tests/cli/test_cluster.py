@@ -52,6 +52,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(mtc, photo, cluster)
     assert any(line.startswith("mtc: in/bad.png: not a picture") for line in errors)
     for index in range(8):
         assert Path(f"there/{index}.mtc").read_bytes() == Path(f"here/{index}.mtc").read_bytes()
+    assert mtc("web", "photo.png", "site", "--widths", 64, "--scheduler", address).code == 0
+    mtc("encode", "photo.png", "photo.avif", "--resize", "64x")
+    assert Path("site/photo-64.avif").read_bytes() == Path("photo.avif").read_bytes()
 
 
 def test_no_scheduler_is_one_line(mtc, monkeypatch):

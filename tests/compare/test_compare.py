@@ -8,8 +8,8 @@ from PIL import Image
 from skimage.metrics import peak_signal_noise_ratio
 
 import mtc
+from mtc.batch.inputs import gather
 from mtc.compare import tables
-from mtc.compare.inputs import gather
 from mtc.compare.peers import PEERS, ladder
 from mtc.compare.trials import CODECS, METRICS, Row, mean_rows, run_trials
 from mtc.settings import Settings

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import mtc
 from mtc import codec
+from mtc.batch.inputs import gather
 from mtc.cli import FAILED, options
 from mtc.cli.console import show
 from mtc.codec.reading import plain_pixels
-from mtc.compare.inputs import gather
 from mtc.files import check_outputs, explain, naming, write_bytes
 from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mtc import MTCError
+from mtc.batch.inputs import gather
 from mtc.codec.reading import plain_pixels
-from mtc.compare.inputs import gather
 
 
 def read_photos(names: list[str], least_side: int) -> list[np.ndarray]:

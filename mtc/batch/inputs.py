@@ -1,10 +1,10 @@
-"""The pictures of a comparison: finding them, and naming them."""
+"""The pictures that a command is given, as files and as folders: finding them, and naming them."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -22,14 +22,16 @@ class Input(NamedTuple):
     stem: str  # for naming files; unique on any file system
 
 
-def gather(paths: Sequence[str], avoid: Path | None = None) -> tuple[list[Input], list[str]]:
+def gather(
+    paths: Sequence[str], avoid: Path | None = None, skip: Collection[Path] = ()
+) -> tuple[list[Input], list[str]]:
     """The files named and the pictures in the folders named, each once; and what could not be looked at."""
     found: dict[str, tuple[str, str]] = {}
     problems = []
     for path in paths:
         named = [(path, "stdin" if is_stream(path) else os.path.basename(path))]
         if not is_stream(path) and os.path.isdir(path):
-            files, _, trouble = find_inputs(Path(path), avoid=avoid)
+            files, _, trouble = find_inputs(Path(path), skip=skip, avoid=avoid)
             if not files and not trouble:
                 raise MTCError(f"{path}: holds no pictures")
             problems += trouble

@@ -1,0 +1,128 @@
+"""Write pictures for a site: each at several widths, the script that adds their texture
+in a browser, and an index.html that shows them with the markup to copy.
+
+No picture is enlarged, and where it was taken is removed from its metadata. A second
+run encodes only what has changed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shlex
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mtc.cli import FAILED, options
+from mtc.cli.console import progress_bar, say, show, show_notes
+from mtc.files import is_stream
+from mtc_bitstream.errors import MTCError
+
+if TYPE_CHECKING:
+    from mtc.batch.inputs import Input
+    from mtc.web.folder import Folder, Published
+    from mtc.web.renditions import Rendering
+
+EXAMPLES = """\
+  mtc web photos/ site/ --widths 384,768 --rate 0.3
+  mtc web beach.jpg hills.heic site/ -q 40 --keep-location
+  mtc web photos/ site/ --profile plain    standard AVIFs that need no script
+"""
+PROFILES = ("layered", "plain")  # those that a browser shows
+DEFAULT_WIDTHS = "384,768,1536"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("photos", nargs="+", metavar="PHOTO", help="a picture, or a folder of them")
+    parser.add_argument("folder", metavar="FOLDER", help="where to write; it is made if need be")
+    parser.add_argument(
+        "--widths", type=_widths, default=DEFAULT_WIDTHS, metavar="W,W", help="in pixels (default: %(default)s)"
+    )
+    parser.add_argument("--keep-location", action="store_true", help="keep GPS coordinates and named places")
+    options.add_encoding(parser, PROFILES, f"the default is {PROFILES[0]}")
+    options.add_run_options(parser)
+    options.add_search_options(parser)
+    options.add_folder_options(parser)
+
+
+def _widths(text: str) -> tuple[int, ...]:
+    return tuple(sorted({options.count(word.strip()) for word in text.split(",")}))
+
+
+def run(args: argparse.Namespace) -> int:
+    from mtc.batch.inputs import gather
+    from mtc.codec.conversions import Encoding
+    from mtc.web.folder import Folder
+    from mtc.web.page import PAGE, SCRIPT, page, script
+    from mtc.web.renditions import Rendering
+
+    _check_arguments(args)
+    settings = options.settings_of(args, args.profile or PROFILES[0])
+    rendering = Rendering(Encoding(settings, args.strip, args.max_pixels, args.resize), args.widths, args.keep_location)
+    folder = Folder(Path(args.folder), force=args.force)
+    photos, problems = gather(args.photos, avoid=folder.path, skip=folder.outputs())
+    folder.protect(photo.path for photo in photos)
+    folder.check(PAGE)
+    folder.check(SCRIPT, script())
+    for problem in problems:
+        say(problem)
+    published, encoded = _publish(photos, rendering, folder, args)
+    if not published:
+        return FAILED
+    folder.write({SCRIPT: script(), PAGE: page(published, layered=settings.profile == "layered")})
+
+    files = {file.name: file.size for photo in published.values() for file in photo.files}
+    if unused := folder.left_over({*files, PAGE, SCRIPT}):
+        note = f"the page no longer uses {len(unused)} of the files that earlier runs wrote, such as {unused[0]}"
+        show_notes(folder.path, [note], quiet=args.quiet)
+    failed = len(photos) - len(published) + len(problems)
+    if not args.quiet:
+        counts = f"{encoded} encoded, {len(published) - encoded} already done" + f", {failed} failed" * bool(failed)
+        show(f"{folder.path / PAGE}: {counts}; {sum(files.values())} bytes of pictures")
+        show(f"To see it: python -m http.server --bind 127.0.0.1 --directory={shlex.quote(str(folder.path))}")
+    return FAILED if failed else 0
+
+
+def _check_arguments(args: argparse.Namespace) -> None:
+    from mtc.batch.plan import PICTURE_EXTENSIONS
+
+    if args.strip and args.keep_location:
+        raise MTCError("--strip removes what --keep-location would keep: give only one")
+    for path in args.photos:
+        if is_stream(path) or (os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path))):
+            raise MTCError(f"{path}: not a file or a folder, whose name the pictures could take")
+    misnamed = is_stream(args.folder) or Path(args.folder).suffix.lower() in PICTURE_EXTENSIONS or not args.folder
+    if not os.path.isdir(args.folder) and (misnamed or os.path.lexists(args.folder)):
+        raise MTCError(f"{args.folder}: not a folder, which the last argument must be")
+
+
+def _publish(
+    photos: list[Input], rendering: Rendering, folder: Folder, args: argparse.Namespace
+) -> tuple[dict[str, Published], int]:
+    """What the folder then holds of each photograph, by its name; and how many were encoded for that."""
+    from mtc.batch.run import convert_files
+    from mtc.batch.workers import cluster_workers, local_workers
+    from mtc.web.folder import key_of
+
+    keys = {photo: key_of(photo.path, photo.stem, rendering.recipe) for photo in photos}
+    results = {photo: folder.published(key) for photo, key in keys.items()}
+    pending = [photo for photo in photos if not results[photo]]
+    workers = cluster_workers(args.scheduler, say) if args.scheduler else local_workers(args.threads, len(pending))
+    with (
+        workers as pool,
+        progress_bar("encode", total=len(pending), quiet=args.quiet) as progress,
+        closing(convert_files([Path(photo.path) for photo in pending], rendering, pool)) as conversions,
+    ):
+        for finished, (place, rendered, _, error) in enumerate(conversions, 1):
+            photo = pending[place]
+            try:
+                if error:
+                    raise MTCError(error)
+                results[photo] = folder.publish(keys[photo], photo.stem, rendered)
+                show_notes(photo.path, rendered.notes, quiet=args.quiet)
+            except MTCError as refusal:
+                say(str(refusal))
+            progress(finished)
+    published = {photo.name: result for photo, result in results.items() if result}
+    return published, sum(photo.name in published for photo in pending)

@@ -1,0 +1,56 @@
+"""The page that shows a site's pictures, and the markup to copy from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from html import escape
+from importlib.resources import files
+from pathlib import PurePosixPath
+from string import Template
+from urllib.parse import quote
+
+from mtc.web.folder import Published
+
+PAGE, SCRIPT = "index.html", "mtc.js"
+SCRIPT_TAG = f'<script type="module" src="{SCRIPT}"></script>'
+
+
+def script() -> bytes:
+    return (files(__package__) / SCRIPT).read_bytes()
+
+
+def page(photos: Mapping[str, Published], *, layered: bool) -> bytes:
+    """`photos` are by their names. Plain files need no script, so their page loads none."""
+    figures = (
+        _figure(name, photo, marked=layered, lazy=index > 0) for index, (name, photo) in enumerate(photos.items())
+    )
+    fields = {
+        "script": SCRIPT_TAG * layered,
+        "script_text": escape(SCRIPT_TAG),
+        "layered_only": "" if layered else " hidden",
+        "figures": "\n".join(figures),
+    }
+    return Template((files(__package__) / "page.html").read_text("utf-8")).substitute(fields).encode()
+
+
+def _markup(photo: Published, alt: str, *, marked: bool, lazy: bool) -> str:
+    widest = photo.files[-1]
+    srcset = ", ".join(f"{quote(file.name)} {file.width}w" for file in photo.files)
+    lines = (
+        "<img" + " data-mtc" * marked + ' loading="lazy"' * lazy + f' src="{quote(widest.name)}"',
+        f'srcset="{srcset}"',
+        f'sizes="(max-width: {widest.width}px) 100vw, {widest.width}px"',
+        f'width="{widest.width}" height="{widest.height}" style="max-width: 100%; height: auto"',
+        f'alt="{escape(alt)}">',
+    )
+    return "\n  ".join(lines)
+
+
+def _figure(name: str, photo: Published, *, marked: bool, lazy: bool) -> str:
+    markup = _markup(photo, photo.caption or PurePosixPath(name).stem, marked=marked, lazy=lazy)
+    sizes = "; ".join(f"{file.width}&times;{file.height}, {file.size:,} bytes" for file in photo.files)
+    caption = f"<p>{escape(photo.caption)}</p>" * bool(photo.caption)
+    return (
+        f"<figure>\n{markup}\n<figcaption>{caption}<p><b>{escape(name)}</b>: {sizes}</p>\n"
+        f"<pre><code>{escape(markup)}</code></pre></figcaption>\n</figure>"
+    )

@@ -1,0 +1,48 @@
+from functools import cache
+
+import pytest
+
+import mtc
+from tests.samples import sample
+from tools import browsers
+from tools.browser_decoding import write_blank_site
+from tools.static_host import serve
+
+
+def needs_firefox():
+    pytest.importorskip("websockets")
+    if not browsers.find("firefox"):
+        pytest.skip("needs Firefox on PATH")
+
+
+def open_tab(request, **options):
+    if request.param == "chromium":
+        return browsers.chromium_tab(request.getfixturevalue("browser"), **options)
+    needs_firefox()
+    return browsers.firefox_tab(**options)
+
+
+@pytest.fixture(scope="session", params=browsers.PROGRAMS)
+def tab(request):
+    with open_tab(request) as opened:
+        yield opened
+
+
+@pytest.fixture(params=browsers.PROGRAMS)
+def scriptless_tab(request):
+    with open_tab(request, scripts=False) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def blank_site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("blank")
+    write_blank_site(folder)
+    with serve(folder) as host:
+        yield host
+
+
+@cache
+def grass(width=200, height=120, profile="layered"):
+    """A file whose layer changes it plainly."""
+    return mtc.encode(sample("grass")[:height, :width], quality=20, profile=profile)

@@ -1,0 +1,136 @@
+// The WebAssembly module: the base and the layer's decisions to pixels, a sheet at a time.
+// The caller allocates and fills the base and the cells, fills the envelopes and the weights, and makes the sources.
+
+import { allocateBase, baseHeight, baseWidth, loadBase, makeLuma, PIXEL, pixelAt } from "./base";
+import { layUnits, sourcesInUse } from "./blend";
+import { applyEnvelopes, measureSlopes, TEXTURE_REACH } from "./envelope";
+import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "./lanes";
+import { drawNoise } from "./noise";
+import {
+  B,
+  CB,
+  CB_NOISE,
+  CB_NOISE2,
+  CB3,
+  CR,
+  CR_NOISE,
+  CR_NOISE2,
+  CR3,
+  N0,
+  N1,
+  N2,
+  T0,
+  T1,
+  T2,
+  T3,
+  Y,
+  Y1,
+  Y2,
+  Y3,
+} from "./planes";
+import {
+  blur,
+  blurThrice,
+  end,
+  get,
+  HALO,
+  height,
+  left,
+  offsetOf,
+  place,
+  put,
+  SHEET_HEIGHT,
+  SHEET_WIDTH,
+  start,
+  top,
+  width,
+} from "./sheet";
+import { makeSource, NOISE } from "./sources";
+import { chromaChange, lumaChange } from "./terms";
+
+export { allocateCells } from "./blend";
+export { ENVELOPES } from "./envelope";
+export { SHEET_HEIGHT, SHEET_WIDTH } from "./sheet";
+export { WEIGHTS } from "./terms";
+
+export const RESULT = memory.data(PIXEL * SHEET_WIDTH * SHEET_HEIGHT, VECTOR); // the sheet's RGBA, in whole rows
+
+/** Forget the last picture. Returns the address for this one's base. */
+export function begin(rows: i32, columns: i32): usize {
+  heap.reset();
+  return allocateBase(rows, columns);
+}
+
+export function makeSources(): void {
+  const used = sourcesInUse();
+  const luma = used & ~(1 << NOISE) ? makeLuma() : 0;
+  for (let source = 0; source <= NOISE; source++) if (used & (1 << source)) makeSource(source, luma);
+}
+
+/** `blur(source, 1)` and `blur(source, 1, 2)`. */
+function blurTwice(source: usize, once: usize, twice: usize, margin: i32): void {
+  blur(source, once, 1, margin + 2);
+  blur(once, twice, 2, margin);
+}
+
+function fillPlanes(colour: bool): void {
+  loadBase(colour);
+  blur(Y, Y1, 1, HALO - 1);
+  blur(Y1, Y2, 2, 4);
+  blur(Y2, Y3, 4, 0);
+  for (let at = start(3), stop = end(3); at < stop; at += VECTOR) put(B, at, magnitude(minus(get(Y, at), get(Y2, at))));
+  blurTwice(B, B, B, 0);
+  measureSlopes();
+  applyEnvelopes();
+  blurTwice(T0, T1, T2, TEXTURE_REACH - 3);
+  blur(T2, T3, 2, 0);
+  drawNoise(N0, CB_NOISE, CR_NOISE, 3);
+  blurTwice(N0, N1, N2, 0);
+  if (!colour) return;
+  blurTwice(CB_NOISE, CB_NOISE, CB_NOISE2, 0);
+  blurTwice(CR_NOISE, CR_NOISE, CR_NOISE2, 0);
+  blurThrice(CB, CB3, 4, 0);
+  blurThrice(CR, CR3, 4, 0);
+}
+
+function inLevels(change: v128): v128 {
+  return down(plus(change, all(8)), 4);
+}
+
+/** Change four pixels, by their red and green in turn, and their blue and zero in turn. */
+function changeFour(pixels: usize, redGreen: v128, blue: v128): v128 {
+  const first = plus(v128.load8x8_u(pixels), v128.shuffle<i32>(redGreen, blue, 0, 4, 1, 5));
+  const second = plus(v128.load8x8_u(pixels + 2 * PIXEL), v128.shuffle<i32>(redGreen, blue, 2, 6, 3, 7));
+  return i8x16.narrow_i16x8_u(first, second);
+}
+
+function changeEight(y: i32, x: i32, red: v128, green: v128, blue: v128): void {
+  const pixels = pixelAt(top + y, left + x);
+  const at = PIXEL * (y * SHEET_WIDTH + x);
+  put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
+  put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
+}
+
+function addTerms(colour: bool): void {
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x += LANES) {
+      const at = offsetOf(y, x);
+      const luma = lumaChange(at);
+      const cb = colour ? chromaChange(0, CB, CB3, CB_NOISE, CB_NOISE2, at) : all(0);
+      const cr = colour ? chromaChange(1, CR, CR3, CR_NOISE, CR_NOISE2, at) : all(0);
+      const red = plus(luma, product(cr, all(1436), 10));
+      const green = minus(luma, plus(product(cb, all(352), 10), product(cr, all(731), 10)));
+      const blue = plus(luma, product(cb, all(1815), 10));
+      changeEight(y, x, inLevels(red), inLevels(green), inLevels(blue));
+    }
+  }
+}
+
+/** Put the sheet that starts there in `RESULT`. False if the layer leaves it as it is. */
+export function reconstructSheet(y: i32, x: i32, colour: bool): bool {
+  place(y, x, baseHeight, baseWidth);
+  if (!layUnits()) return false;
+  fillPlanes(colour);
+  addTerms(colour);
+  return true;
+}

@@ -1,0 +1,58 @@
+// A file to pixels: the container, then the base, then the layer.
+
+import { ALPHA, decodeBase, makeGrey, setAlpha } from "./base";
+import { pixelsOf } from "./canvas";
+import { type Avif, brandsOf, profileOf, readAvif } from "./container/avif";
+import type { Bytes } from "./container/fields";
+import { isLayered, type Layered, readLayered } from "./container/layered";
+import { checkedSize, sameSize } from "./container/size";
+import { damaged } from "./errors";
+import { readLayer } from "./layer1/layer";
+import { addLayer } from "./layer1/reconstruct";
+import { type Picture, writePng } from "./png";
+
+/** A picture to show in place of the browser's own. */
+export interface Textured {
+  png: Blob;
+  width: number;
+}
+
+/** Any still AVIF, in sRGB. */
+export async function decodePixels(data: Bytes): Promise<ImageData> {
+  if (!isStillAvif(data)) throw new Error("not an AVIF picture");
+  const avif = readAvif(data);
+  if (isLayered(avif)) return inSrgb(await reconstruct(avif, readLayered(avif)));
+  checkedSize(avif);
+  return decodeBase(avif, "default");
+}
+
+/** Nothing for a file that the browser already shows whole. */
+export async function decodeTextured(data: Bytes): Promise<Textured | undefined> {
+  const avif = isStillAvif(data) ? readAvif(data) : undefined;
+  const file = avif && isLayered(avif) ? readLayered(avif) : undefined;
+  if (!avif || !file?.layer.length) return undefined;
+  const picture = await reconstruct(avif, file);
+  return { png: writePng(picture), width: picture.pixels.width };
+}
+
+function isStillAvif(data: Bytes): boolean {
+  const brands = brandsOf(data);
+  return brands.includes("avif") && !brands.includes("avis");
+}
+
+async function reconstruct(avif: Avif, { grey, layer: content }: Layered): Promise<Picture> {
+  const size = checkedSize(avif);
+  const layer = content.length ? readLayer(content, grey, size) : undefined;
+  const pixels = await decodeBase(avif, "none");
+  if (!sameSize(pixels, size)) throw damaged("its picture has another size than its boxes say");
+  if (grey) makeGrey(pixels);
+  if (layer) addLayer(pixels, layer);
+  return { pixels, grey, alpha: Boolean(avif.alpha), icc: profileOf(avif.picture) };
+}
+
+async function inSrgb(picture: Picture): Promise<ImageData> {
+  if (!picture.icc) return picture.pixels;
+  const converted = await pixelsOf(writePng({ ...picture, alpha: false }), "default");
+  if (picture.alpha) setAlpha(converted, picture.pixels, ALPHA);
+  return converted;
+}

@@ -1,0 +1,82 @@
+// Gives one <img> the texture of the file that it shows.
+
+import { inWorker } from "../client";
+import { UNSUPPORTED } from "../errors";
+import { Cover, checkCovering, uncover } from "./cover";
+
+const STATE = "data-mtc-state";
+const LONGEST_ADDRESS = 200; // letters in a message; a data: address holds the whole file
+
+const said = new Set<string>();
+let queue = Promise.resolve();
+
+export class Upgrade {
+  near = false;
+  private source = ""; // the file that is shown, or is being worked on
+  private round = 0; // work from an earlier round is stale
+  private cover?: Cover;
+
+  constructor(private readonly image: HTMLImageElement) {
+    if (image.hasAttribute(STATE)) uncover(image); // it is the copy of an element that was upgraded
+    image.removeAttribute(STATE);
+  }
+
+  /** To be called whenever anything may have changed. */
+  refresh(): void {
+    const { image } = this;
+    const source = image.naturalWidth ? image.currentSrc : "";
+    if (source !== this.source) this.drop();
+    this.cover?.show(image);
+    if (!source || source === this.source || !this.near || !image.complete) return;
+    this.source = source;
+    const { round } = this;
+    queue = queue.then(() => this.addTexture(source, () => round === this.round));
+  }
+
+  /** Back to the plain picture, which frees the memory. */
+  drop(): void {
+    this.round++;
+    this.source = "";
+    this.image.removeAttribute(STATE);
+    if (this.cover) uncover(this.image);
+    this.cover?.release();
+    this.cover = undefined;
+  }
+
+  private async addTexture(source: string, wanted: () => boolean): Promise<void> {
+    try {
+      if (!wanted()) return;
+      checkCovering();
+      const textured = await inWorker("decodeTextured", await reread(source, this.image.crossOrigin));
+      const cover = textured && (await Cover.load(textured));
+      if (!wanted()) return cover?.release();
+      this.cover = cover;
+      cover?.show(this.image);
+      this.image.setAttribute(STATE, cover ? "textured" : "plain");
+    } catch (error) {
+      report(error as Error, source);
+      if (wanted()) this.image.setAttribute(STATE, "failed");
+    }
+  }
+}
+
+/** From the browser's cache, however stale, by the same kind of request as the element made. */
+async function reread(source: string, crossOrigin: string | null): Promise<ArrayBuffer> {
+  const { protocol, origin } = new URL(source);
+  if (protocol === "file:") throw new Error("scripts cannot read a file: address, so serve the page");
+  if (protocol !== "data:" && origin !== self.origin && crossOrigin === null) {
+    throw new Error("it is from another origin, and its <img> has no crossorigin attribute");
+  }
+  const credentials = crossOrigin === "use-credentials" ? "include" : "same-origin";
+  const response = await fetch(source, { cache: "force-cache", credentials });
+  if (!response.ok) throw new Error(`the host answered ${response.status}`);
+  return response.arrayBuffer();
+}
+
+/** Once for each file, or once for the page where the browser is the cause. */
+export function report({ name, message }: Error, source = ""): void {
+  const subject = name === UNSUPPORTED ? "the pictures stay" : `${source.slice(0, LONGEST_ADDRESS)} stays`;
+  const line = `mtc.js: ${subject} plain: ${message}`;
+  if (!said.has(line)) console.warn(line);
+  said.add(line);
+}
