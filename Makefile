@@ -10,7 +10,7 @@ demo: .venv/has-base
 	$(BIN)/mtc encode samples/gravel.png out/gravel.avif --rate 0.3
 	$(BIN)/mtc decode out/gravel.avif out/gravel.png
 	$(BIN)/mtc compare samples/gravel.png --rates 0.2,0.3,0.5 -o out/comparison
-	$(BIN)/python -m tools.flip_page samples/gravel.png samples/grass.png samples/cat.png out/flip.html
+	$(BIN)/python tools/flip_page.py samples/gravel.png samples/grass.png samples/cat.png out/flip.html
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile

@@ -1,8 +1,9 @@
 """Writes a page on which to flip between plain AVIF and a layered file of the same size, decoded there by mtc.js.
 
-    python -m tools.flip_page PHOTO... PAGE.html [--rate BPP]
+    python tools/flip_page.py PHOTO... PAGE.html [--rate BPP]
 
-The page holds the script and the pictures, so it opens with no server.
+The page holds the script and the pictures, so it opens with no server. Run so, it shares the kernels that the `mtc`
+command has compiled.
 """
 
 import argparse

@@ -6,45 +6,8 @@ import { layUnits, sourcesInUse } from "./blend";
 import { applyEnvelopes, measureSlopes, TEXTURE_REACH } from "./envelope";
 import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "./lanes";
 import { drawNoise } from "./noise";
-import {
-  B,
-  CB,
-  CB_NOISE,
-  CB_NOISE2,
-  CB3,
-  CR,
-  CR_NOISE,
-  CR_NOISE2,
-  CR3,
-  N0,
-  N1,
-  N2,
-  T0,
-  T1,
-  T2,
-  T3,
-  Y,
-  Y1,
-  Y2,
-  Y3,
-} from "./planes";
-import {
-  blur,
-  blurThrice,
-  end,
-  get,
-  HALO,
-  height,
-  left,
-  offsetOf,
-  place,
-  put,
-  SHEET_HEIGHT,
-  SHEET_WIDTH,
-  start,
-  top,
-  width,
-} from "./sheet";
+import * as p from "./planes";
+import * as sheet from "./sheet";
 import { makeSource, NOISE } from "./sources";
 import { chromaChange, lumaChange } from "./terms";
 
@@ -53,7 +16,7 @@ export { ENVELOPES } from "./envelope";
 export { SHEET_HEIGHT, SHEET_WIDTH } from "./sheet";
 export { WEIGHTS } from "./terms";
 
-export const RESULT = memory.data(PIXEL * SHEET_WIDTH * SHEET_HEIGHT, VECTOR); // the sheet's RGBA, in whole rows
+export const RESULT = memory.data(PIXEL * sheet.SHEET_WIDTH * sheet.SHEET_HEIGHT, VECTOR); // the sheet's RGBA, in whole rows
 
 /** Forget the last picture. Returns the address for this one's base. */
 export function begin(rows: i32, columns: i32): usize {
@@ -69,28 +32,29 @@ export function makeSources(): void {
 
 /** `blur(source, 1)` and `blur(source, 1, 2)`. */
 function blurTwice(source: usize, once: usize, twice: usize, margin: i32): void {
-  blur(source, once, 1, margin + 2);
-  blur(once, twice, 2, margin);
+  sheet.blur(source, once, 1, margin + 2);
+  sheet.blur(once, twice, 2, margin);
 }
 
 function fillPlanes(colour: bool): void {
   loadBase(colour);
-  blur(Y, Y1, 1, HALO - 1);
-  blur(Y1, Y2, 2, 4);
-  blur(Y2, Y3, 4, 0);
-  for (let at = start(3), stop = end(3); at < stop; at += VECTOR) put(B, at, magnitude(minus(get(Y, at), get(Y2, at))));
-  blurTwice(B, B, B, 0);
+  sheet.blur(p.Y, p.Y1, 1, sheet.HALO - 1);
+  sheet.blur(p.Y1, p.Y2, 2, 4);
+  sheet.blur(p.Y2, p.Y3, 4, 0);
+  for (let at = sheet.start(3), stop = sheet.end(3); at < stop; at += VECTOR)
+    sheet.put(p.B, at, magnitude(minus(sheet.get(p.Y, at), sheet.get(p.Y2, at))));
+  blurTwice(p.B, p.B, p.B, 0);
   measureSlopes();
   applyEnvelopes();
-  blurTwice(T0, T1, T2, TEXTURE_REACH - 3);
-  blur(T2, T3, 2, 0);
-  drawNoise(N0, CB_NOISE, CR_NOISE, 3);
-  blurTwice(N0, N1, N2, 0);
+  blurTwice(p.T0, p.T1, p.T2, TEXTURE_REACH - 3);
+  sheet.blur(p.T2, p.T3, 2, 0);
+  drawNoise(p.N0, p.CB_NOISE, p.CR_NOISE, 3);
+  blurTwice(p.N0, p.N1, p.N2, 0);
   if (!colour) return;
-  blurTwice(CB_NOISE, CB_NOISE, CB_NOISE2, 0);
-  blurTwice(CR_NOISE, CR_NOISE, CR_NOISE2, 0);
-  blurThrice(CB, CB3, 4, 0);
-  blurThrice(CR, CR3, 4, 0);
+  blurTwice(p.CB_NOISE, p.CB_NOISE, p.CB_NOISE2, 0);
+  blurTwice(p.CR_NOISE, p.CR_NOISE, p.CR_NOISE2, 0);
+  sheet.blurThrice(p.CB, p.CB3, 4, 0);
+  sheet.blurThrice(p.CR, p.CR3, 4, 0);
 }
 
 function inLevels(change: v128): v128 {
@@ -105,19 +69,19 @@ function changeFour(pixels: usize, redGreen: v128, blue: v128): v128 {
 }
 
 function changeEight(y: i32, x: i32, red: v128, green: v128, blue: v128): void {
-  const pixels = pixelAt(top + y, left + x);
-  const at = PIXEL * (y * SHEET_WIDTH + x);
-  put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
-  put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
+  const pixels = pixelAt(sheet.top + y, sheet.left + x);
+  const at = PIXEL * (y * sheet.SHEET_WIDTH + x);
+  sheet.put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
+  sheet.put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
 }
 
 function addTerms(colour: bool): void {
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x += LANES) {
-      const at = offsetOf(y, x);
+  for (let y = 0; y < sheet.height; y++) {
+    for (let x = 0; x < sheet.width; x += LANES) {
+      const at = sheet.offsetOf(y, x);
       const luma = lumaChange(at);
-      const cb = colour ? chromaChange(0, CB, CB3, CB_NOISE, CB_NOISE2, at) : all(0);
-      const cr = colour ? chromaChange(1, CR, CR3, CR_NOISE, CR_NOISE2, at) : all(0);
+      const cb = colour ? chromaChange(0, p.CB, p.CB3, p.CB_NOISE, p.CB_NOISE2, at) : all(0);
+      const cr = colour ? chromaChange(1, p.CR, p.CR3, p.CR_NOISE, p.CR_NOISE2, at) : all(0);
       const red = plus(luma, product(cr, all(1436), 10));
       const green = minus(luma, plus(product(cb, all(352), 10), product(cr, all(731), 10)));
       const blue = plus(luma, product(cb, all(1815), 10));
@@ -128,7 +92,7 @@ function addTerms(colour: bool): void {
 
 /** Put the sheet that starts there in `RESULT`. False if the layer leaves it as it is. */
 export function reconstructSheet(y: i32, x: i32, colour: bool): bool {
-  place(y, x, baseHeight, baseWidth);
+  sheet.place(y, x, baseHeight, baseWidth);
   if (!layUnits()) return false;
   fillPlanes(colour);
   addTerms(colour);

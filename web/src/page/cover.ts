@@ -1,5 +1,5 @@
-// Shows other pixels in an <img>, by CSS's `content`. Its `src` and `srcset` stay as they are: so the browser goes on
-// choosing among the files, and a visitor who saves the picture gets the AVIF.
+// Shows other pixels in an <img>, by CSS's `content`. Its `src` and `srcset` stay as they are, so the browser goes on
+// choosing among the files.
 
 import type { Textured } from "../decoder";
 import { unsupported } from "../errors";
