@@ -25,11 +25,10 @@ LAYERED_TUNING = {
     "enable-chroma-deltaq": "0",  # chroma as fine as luma: the layer makes up lost texture better than lost colour
 }
 PLAIN_TUNING = {
-    "qm-min": "9",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
-    "qm-max": "13",
+    "qm-min": "6",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
+    "qm-max": "11",
     "deltaq-strength": "130",  # finer steps where texture is faint, which grain cannot follow
     "sharpness": "3",
-    "enable-cdef": "1",  # the prefilter's sharpening rings, and this filter cleans it
 }
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}

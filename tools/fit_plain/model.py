@@ -16,7 +16,7 @@ from tools.fit_plain.examples import Example, round_trip
 from tools.judge.networks import as_tensor
 
 Weights = dict[str, torch.Tensor]
-CHROMA_COST = 0.6  # of the model's bits: AV1 predicts chroma from luma
+CHROMA_COST = 0.85  # of the model's bits: AV1 predicts chroma from luma
 TO_YCBCR, TO_RGB = torch.tensor(bands.TO_YCBCR), torch.tensor(bands.TO_RGB)
 
 
