@@ -159,7 +159,7 @@ def start(photos: list[np.ndarray]) -> None:
             environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
             run = partial(subprocess.run, cwd=folder, env=environment, check=True, capture_output=True)
             lines = {
-                "encode": f"-m mtc encode photo.png a{suffix}",
+                "encode": f"-m mtc encode photo.png a{suffix} --profile {profile} --force",
                 "decode": f"-m mtc decode a{suffix} a.png",
                 "bare": "bare.py",
             }

@@ -1,1 +1,1 @@
-"""`mtc compare`: both profiles against JPEG, WebP and AVIF at equal rates."""
+"""`mtc compare`: the profiles against JPEG, WebP and AVIF at equal rates."""

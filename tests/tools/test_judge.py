@@ -31,6 +31,11 @@ def test_figures():
     assert (summary["dists/avif"], summary["worst_dists/avif"]) == pytest.approx((0.5, 1))
 
 
+def test_a_peer_between_its_points():
+    assert figures.point_at(curve(0.1), 0.5) == pytest.approx({"bpp": 0.5, "dists": 0.2, "lpips": 0.2, "psnr": 27})
+    assert figures.point_at(curve(0.1), 9)["bpp"] == pytest.approx(4)
+
+
 def test_a_score_beyond_the_curve_earns_nothing_more():
     assert figures.rate_needed(curve(0.1), "dists", 0) == pytest.approx(4)
 

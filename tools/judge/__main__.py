@@ -17,7 +17,9 @@ from mtc.codec.reading import plain_pixels
 from mtc.files import check_outputs, explain, naming, write_bytes
 from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings
-from tools.judge.figures import against_peers, summarise
+from mtc_bitstream.av1 import with_grain
+from mtc_bitstream.avif import read_avif
+from tools.judge.figures import against_peers, point_at, summarise
 from tools.judge.weights import DOWNLOAD, read_weights
 
 HELP = f"""\
@@ -57,7 +59,17 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--json", metavar="FILE", help="write every figure to this file")
     options.add_search_options(parser)
     parser.add_argument("--noise-only", action="store_true", help="give the layer no pointers")
-    return parser.parse_args()
+    parser.add_argument("--no-grain", action="store_true", help="take the grain out of a plain file")
+    parser.add_argument("--instead", choices=PEERS, metavar="PEER", help="judge this peer in MTC's place")
+    args = parser.parse_args()
+    if args.no_grain and args.profile != "plain":
+        parser.error("--no-grain needs --profile plain")
+    return args
+
+
+def without_grain(data: bytes) -> bytes:
+    avif = read_avif(data)
+    return avif.with_picture(with_grain(avif.picture.data, None)).to_bytes()
 
 
 def judge(args: argparse.Namespace) -> None:
@@ -84,9 +96,13 @@ def judge(args: argparse.Namespace) -> None:
             cache = args.cache or args.weights / "peers"
             curves = {peer: photo.curve(peer, cache) for peer in PEERS if peer == "avif" or not args.avif_only}
             for rate in options.rates_of(args):
-                encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
-                point = photo.measure(len(encoded.data), mtc.decode(encoded.data))
-                row = against_peers(point | {"matched_share": encoded.matched_share}, curves)
+                if args.instead:
+                    point = point_at(photo.curve(args.instead, cache), rate) | {"matched_share": 0}
+                else:
+                    encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
+                    data = without_grain(encoded.data) if args.no_grain else encoded.data
+                    point = photo.measure(len(data), mtc.decode(data)) | {"matched_share": encoded.matched_share}
+                row = against_peers(point, curves)
                 rows[f"{item.name}@{rate}"] = row
                 show("  ".join([f"{item.name:24}", *(f"{key} {row[key]:.3f}" for key in SHOWN)]))
     summary = summarise(list(rows.values()))

@@ -38,6 +38,17 @@ def rate_needed(curve: Sequence[Point], judge: str, score: float) -> float:
     return float(np.exp(np.interp(-np.log(max(score, TINY)), -np.log(best_so_far), rates)))
 
 
+def point_at(curve: Sequence[Point], rate: float) -> Point:
+    """What a peer would score at that bpp."""
+    places = np.log([point["bpp"] for point in curve])
+    point = {key: float(np.interp(np.log(rate), places, [each[key] for each in curve])) for key in curve[0]}
+    point |= {
+        judge: float(np.exp(np.interp(np.log(rate), places, np.log([each[judge] for each in curve]))))
+        for judge in JUDGES
+    }
+    return point | {"bpp": float(np.exp(np.clip(np.log(rate), places[0], places[-1])))}
+
+
 def against_peers(point: Point, curves: Curves) -> Point:
     """The point, with its ratio to each peer and to the best of them, and its PSNR less AVIF's at its size."""
     row = dict(point)
