@@ -8,6 +8,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 demo: .venv/has-base
 	mkdir -p out
 	$(BIN)/mtc encode samples/gravel.png out/gravel.avif --rate 0.3
+	$(BIN)/mtc encode samples/gravel.png out/gravel-plain.avif --rate 0.3 --profile plain
 	$(BIN)/mtc decode out/gravel.avif out/gravel.png
 	$(BIN)/mtc compare samples/gravel.png --rates 0.2,0.3,0.5 -o out/comparison
 	$(BIN)/python tools/flip_page.py samples/gravel.png samples/grass.png samples/cat.png out/flip.html

@@ -1,4 +1,4 @@
-"""Writes a page on which to flip between plain AVIF and a layered file of the same size, decoded there by mtc.js.
+"""Writes a page on which to flip between ordinary AVIF and a layered file of the same size, decoded there by mtc.js.
 
     python tools/flip_page.py PHOTO... PAGE.html [--rate BPP]
 
@@ -26,10 +26,13 @@ def data_url(kind: str, data: bytes) -> str:
 
 
 def figures(path: str, rate: float) -> str:
-    """The plain AVIF is Pillow's smallest that is no smaller than ours."""
+    """The ordinary AVIF is Pillow's smallest that is no smaller than ours."""
     pixels = plain_pixels(path)
     ours = mtc.encode(pixels, rate=rate, profile="layered")
-    sides = (("plain", "Plain AVIF", ladder(PEERS["AVIF"], pixels)(len(ours)), ""), ("ours", "MTC", ours, " data-mtc"))
+    sides = (
+        ("plain", "Ordinary AVIF", ladder(PEERS["AVIF"], pixels)(len(ours)), ""),
+        ("ours", "MTC", ours, " data-mtc"),
+    )
     name, (height, width) = escape(printable(Path(path).name)), pixels.shape[:2]
     pair = "".join(
         f'<figure class="{side}"><img{mark} src="{data_url("image/avif", data)}" width="{width}" height="{height}" '
@@ -52,7 +55,7 @@ def main() -> None:
     args = parser.parse_args()
     check_outputs(args.photos, [args.page], extensions=[".html"])
     write_bytes(args.page, flip_page(args.photos, args.rate))
-    print(f"\nTo flip between plain AVIF and MTC at the same size, open {args.page.resolve().as_uri()}")
+    print(f"\nTo flip between ordinary AVIF and MTC at the same size, open {args.page.resolve().as_uri()}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Draw docs/side-by-side.png: two samples beside the codec that each profile competes with, at no fewer bytes."""
+"""Draw docs/side-by-side.png: two samples beside an ordinary AVIF, at no fewer bytes."""
 
 import io
 
@@ -9,7 +9,7 @@ import mtc
 from mtc.compare.peers import PEERS, ladder
 from tools import ROOT
 
-ROWS = (("cat", "layered", "AVIF", 0.25, (20, 100)), ("grass", "classic", "JPEG", 0.25, (60, 100)))
+ROWS = (("cat", "plain", "AVIF", 0.3, (20, 100)), ("gravel", "layered", "AVIF", 0.3, (60, 100)))
 HEIGHT, WIDTH, CAPTION, GAP = 230, 290, 24, 6
 
 

@@ -23,7 +23,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    """Release 1.0 exported these two from here. They also read this codec's files, so they live a layer above."""
+    """Released programs import these two from here. They also read this codec's files, so they live a layer above."""
     if name not in ("plain_pixels", "read_picture"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("mtc.codec.reading"), name)

@@ -27,8 +27,8 @@ LAYERED_TUNING = {
 PLAIN_TUNING = {
     "qm-min": "6",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
     "qm-max": "11",
-    "deltaq-strength": "130",  # finer steps where texture is faint, which grain cannot follow
     "sharpness": "3",
+    "enable-cdef": "1",  # at full strength, because the prefilter's sharpening rings
 }
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}

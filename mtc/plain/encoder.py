@@ -22,6 +22,7 @@ from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and prefilter and grain fade out
+GRAIN_SLACK = 2  # bytes by which grain usually takes less than its most
 
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
@@ -39,14 +40,14 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 def _within(size: int, picture: Picture, texture: "_Texture", pool: ThreadPool) -> bytes:
     passes = pool.passes()
     bases = Bases(picture, size, texture.encode_base, passes)
-    files = []
-    if texture.wanted:
-        base = bases.between(max(LEAST_FILL * size - MOST_BYTES + 1, 1), max(size - MOST_BYTES, 1))
-        if len(base.data) + MOST_BYTES <= size:
-            files.append(texture.grained(base, next(passes)))
-            if files[0] != base.data or len(base.data) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL:
-                return files[0]
-    files.append(bases.between(LEAST_FILL * size, size).data)
+    files, grain_bytes = [], (MOST_BYTES - GRAIN_SLACK, MOST_BYTES) if texture.wanted else (0, 0)
+    for _ in range(2):  # again if the grain's size was not the usual one
+        base = bases.between(max(LEAST_FILL * size - grain_bytes[0], 1), max(size - grain_bytes[1], 1))
+        data = texture.grained(base, next(passes))
+        files.append(data if len(data) <= size else base.data)
+        if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL):
+            return files[-1]
+        grain_bytes = (len(files[-1]) - len(base.data),) * 2
     if min(map(len, files)) > size:
         metadata = len(picture.exif or b"") + len(picture.xmp or b"")
         raise Budget(size, picture.width * picture.height, metadata).refusal(len(files[0]))

@@ -15,6 +15,7 @@ from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
+MOST_CHROMA_GAIN = 0.5  # more leaves patches of colour on stony ground
 STEERED_BANDS = 3
 OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
 LUMA_PARTS = BANDS + 2 * STEERED_BANDS
@@ -32,7 +33,7 @@ def full_gains(statistics: Statistics) -> np.ndarray:
     """The gains at which the network's outputs saturate. Steering's are the leading direction, at twice its angle."""
     xx, yy, xy = statistics.gradients + bands.around(statistics.gradients, np.add) / 9
     direction, plain = [(xx - yy) / (xx + yy + 1), 2 * xy / (xx + yy + 1)], [np.ones_like(xx)] * BANDS
-    return MOST_GAIN * np.array(plain + direction * STEERED_BANDS + plain)
+    return np.concatenate([MOST_GAIN * np.array(plain + direction * STEERED_BANDS), MOST_CHROMA_GAIN * np.array(plain)])
 
 
 def luma_parts(planes: np.ndarray) -> Iterator[np.ndarray]:

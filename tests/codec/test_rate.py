@@ -30,6 +30,14 @@ def test_a_budget_is_filled(profile, name, rate, match):
     assert match or mtc.info(data)["matched_share"] == 0
 
 
+@pytest.mark.parametrize("contrast", [1, 0.05])
+def test_grain_of_any_size_leaves_a_small_budget_filled(contrast):
+    """A faint picture has few brightnesses, and so fewer bytes of grain."""
+    pixels = (100 + contrast * sample("gravel")[:192, :192]).astype(np.uint8)
+    for size in range(900, 1300, 37):
+        assert 0.97 * size <= len(mtc.encode(pixels, profile="plain", size=size)) <= size
+
+
 @pytest.mark.parametrize("profile", PROFILES)
 def test_a_transparent_picture_stops_short(profile):
     pixels = sample("cat")[:64, :64]
