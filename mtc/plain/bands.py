@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc_bitstream.geometry import TILE
+from mtc_jit import kernel
+from mtc_jit.integers import u64
 from mtc_jit.threads import ThreadPool
 
 BANDS = 4
@@ -80,17 +82,39 @@ def halved_chroma_of(planes: np.ndarray) -> np.ndarray:
 
 def split(planes: np.ndarray, margin: int, count: int = BANDS) -> Iterator[np.ndarray]:
     """The bands within the margin, finest first: the differences of ever wider blurs (the a trous transform)."""
-    finer = trimmed(planes, margin - (2**count - 1))
+    finer = np.ascontiguousarray(trimmed(planes, margin - (2**count - 1)))
     for band in range(count):
         step = 2**band
-        pairs = finer[..., :-step, :] + finer[..., step:, :]
-        rows = pairs[..., :-step, :] + pairs[..., step:, :]
-        pairs = rows[..., :-step] + rows[..., step:]
-        coarser = pairs[..., :-step] + pairs[..., step:]
-        coarser *= 1 / 16
-        left = 2**count - 2 * step
-        yield trimmed(finer, left + step) - trimmed(coarser, left)
+        coarser, detail = _octave(finer.reshape(-1, *finer.shape[-2:]), step, 2**count - 2 * step)
+        yield detail.reshape(*planes.shape[:-2], *detail.shape[1:])
         finer = coarser
+
+
+@kernel
+def _octave(finer: np.ndarray, step: int, margin: int) -> tuple[np.ndarray, np.ndarray]:
+    """A blur by taps of 1, 2 and 1 that lie `step` apart; and within a margin of that, what it took away."""
+    count, height, width = len(finer), finer.shape[1] - 2 * step, finer.shape[2] - 2 * step
+    coarser = np.empty((count, height, width), np.float32)
+    detail = np.empty((count, height - 2 * margin, width - 2 * margin), np.float32)
+    sums = np.empty(width + 2 * step, np.float32)
+    centre, right = sums[step:], sums[2 * step :]
+    for plane in range(count):
+        for y in range(height):
+            above, here, below, blurred = (
+                finer[plane, y],
+                finer[plane, y + step],
+                finer[plane, y + 2 * step],
+                coarser[plane, y],
+            )
+            for x in range(len(sums)):
+                sums[x] = (above[x] + here[x]) + (here[x] + below[x])
+            for x in range(width):
+                blurred[x] = ((sums[x] + centre[x]) + (centre[x] + right[x])) * np.float32(1 / 16)
+            if margin <= y < height - margin:
+                sharp, smooth, row = here[step + margin :], blurred[margin:], detail[plane, y - margin]
+                for x in range(len(row)):
+                    row[x] = sharp[x] - smooth[x]
+    return coarser, detail
 
 
 def trimmed(planes: np.ndarray, margin: int) -> np.ndarray:
@@ -102,8 +126,28 @@ def tile_means(plane: np.ndarray, side: int = TILE) -> np.ndarray:
     return np.sum([rows[:, column::side] for column in range(side)], 0) / side**2
 
 
+@kernel
+def tile_products(first: np.ndarray, second: np.ndarray, side: int) -> np.ndarray:
+    """The mean product of two planes in each tile."""
+    means = np.empty((len(first) // side, first.shape[1] // side), np.float32)
+    sums = np.empty(first.shape[1], np.float32)
+    for row in range(len(means)):
+        for x in range(len(sums)):
+            sums[x] = 0
+        for y in range(row * side, (row + 1) * side):
+            one, other = first[y], second[y]
+            for x in range(len(sums)):
+                sums[x] += one[x] * other[x]
+        for column in range(means.shape[1]):
+            total = np.float32(0)
+            for x in range(column * side, (column + 1) * side):
+                total += sums[u64(x)]
+            means[row, column] = total / np.float32(side * side)
+    return means
+
+
 def tile_rms(band: np.ndarray) -> np.ndarray:
-    return np.sqrt(tile_means(band * band))
+    return np.sqrt(tile_products(band, band, TILE))
 
 
 def around(tiles: np.ndarray, combine: np.ufunc) -> np.ndarray:

@@ -10,7 +10,7 @@ from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1, bands, choice, features, guard, prefilter
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
 from mtc.plain.decoder import decode_base
-from mtc.plain.grain import Grain, fit_grain
+from mtc.plain.grain import Grain, fit_grain, shares_of
 from mtc.plain.graphics import is_graphics, text_tiles
 from mtc.plain.networks import fitted_weights
 from mtc.plain.synthesis import parameters_of
@@ -58,7 +58,7 @@ class _Texture:
     """The steps that depend on a picture's texture, which is measured once for any number of encodes."""
 
     def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
-        self._picture, self._settings = picture, settings
+        self._picture, self._settings = replace(picture, colour=np.ascontiguousarray(picture.colour)), settings
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
@@ -90,7 +90,8 @@ class _Texture:
         decoded = decode_base(base.data, colour.ndim == 2, quiet).colour
         losses = features.losses_of(colour, decoded, pool)
         coded = features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
-        fitted, limits = fit_grain(coded, fitted_weights()), guard.limits_for(coded)
+        shares = shares_of(decoded)
+        fitted, limits = fit_grain(coded, shares, fitted_weights()), guard.limits_for(coded, shares)
 
         def scaled(strength: float) -> Grain:
             return fitted._replace(

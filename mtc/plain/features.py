@@ -6,10 +6,12 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc.plain.bands import BANDS, MARGIN, Window
+from mtc.plain.blocks import luma_window
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
+GRAIN_MARGIN = 2**GRAIN_BANDS - 1  # pixels that those bands read beyond a window
 LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
 USUAL_LEVEL, LEVEL_SPREAD = 20, 12  # of the quantiser levels in training
 STEP_SLOPE = 0.06  # how the logarithm of the quantiser's step falls with each level
@@ -51,10 +53,13 @@ def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
         across, down = near[1:-1, 2:] - near[1:-1, :-2], near[2:, 1:-1] - near[:-2, 1:-1]
         return [
             *map(bands.tile_rms, bands.split(luma, MARGIN)),
-            *(np.sqrt(bands.tile_means(cb * cb + cr * cr, TILE // 2)) for cb, cr in bands.split(chroma, MARGIN // 2)),
+            *(
+                np.sqrt(sum(bands.tile_products(plane, plane, TILE // 2) for plane in band))
+                for band in bands.split(chroma, MARGIN // 2)
+            ),
             bands.tile_means(bands.trimmed(luma, MARGIN)),
             *(bands.tile_means(plane, TILE // 2) for plane in bands.trimmed(chroma, MARGIN // 2)),
-            *map(bands.tile_means, (across * across, down * down, across * down)),
+            *(bands.tile_products(*pair, TILE) for pair in ((across, across), (down, down), (across, down))),
         ]
 
     figures = bands.map_tiles(measure, colour, 2 * BANDS + 6, pool)
@@ -63,9 +68,11 @@ def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
 
 def losses_of(colour: np.ndarray, decoded: np.ndarray, pool: ThreadPool) -> Losses:
     def measure(window: Window) -> list[np.ndarray]:
-        original, kept = (bands.luma_of(window.cut(pixels)) for pixels in (colour, decoded))
+        original, kept = (luma_window(pixels, window, GRAIN_MARGIN) for pixels in (colour, decoded))
         return [
-            bands.tile_rms(band) for luma in (kept, original - kept) for band in bands.split(luma, MARGIN, GRAIN_BANDS)
+            bands.tile_rms(band)
+            for luma in (kept, original - kept)
+            for band in bands.split(luma, GRAIN_MARGIN, GRAIN_BANDS)
         ]
 
     return Losses(*np.split(bands.map_tiles(measure, colour, 2 * GRAIN_BANDS, pool), 2))

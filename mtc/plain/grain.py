@@ -36,11 +36,10 @@ class Shares(NamedTuple):
     upper_share: np.ndarray
 
 
-def fit_grain(coded: Coded, weights: networks.Weights) -> Grain:
+def fit_grain(coded: Coded, shares: Shares, weights: networks.Weights) -> Grain:
     """Grain has no mask. So each tile asks for a strength, and those of one brightness get their weighted mean."""
     asked, say = np.exp(networks.evaluate(weights, "grain", grain_features(coded)) + priors(coded))
     say *= coded.visible
-    shares = shares_of(coded.decoded)
     deviations = _totals(shares, asked * say) / (_totals(shares, say) + 1e-12)
     power = np.exp(bands.mixed(weights["spectrum"].ravel(), spectrum_terms(coded)))
     return Grain(shares.brightnesses, deviations, causal_filter(power))
@@ -91,7 +90,7 @@ def spectrum_terms(coded: Coded) -> np.ndarray:
     original, kept = (luma_squares(pixels, corners, GRAIN_BLOCK) for pixels in (coded.colour, coded.decoded))
     error = original - kept
     error -= error.mean((1, 2), keepdims=True)
-    taper = np.sin(np.pi * (np.arange(GRAIN_BLOCK) + 0.5) / GRAIN_BLOCK)
+    taper = np.sin(np.pi * (np.arange(GRAIN_BLOCK, dtype=np.float32) + 0.5) / GRAIN_BLOCK)
     # Grain is seen most where little else is left.
     seen = 1 / (error.var((1, 2)) + np.diff(kept, axis=1).var((1, 2)) + np.diff(kept, axis=2).var((1, 2)) + 2)
     power = bands.mixed(seen, np.abs(np.fft.fft2(error * np.outer(taper, taper))) ** 2)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc.plain.features import Coded
-from mtc.plain.grain import shares_of
+from mtc.plain.grain import Shares
 
 FLAT = 0.12  # levels of RMS in the finest band, under which an area is drawn or clipped, and bears no grain at all
 ALLOWED_GAIN, ALLOWED_MARGIN = 2.0, 0.8  # an area bears grain of so many times its own finest band, plus so many levels
@@ -12,9 +12,8 @@ SPARED_SHARE, SPARED_SAMPLES = 0.002, 16  # so little of a picture may get more 
 LEAST_DEVIATION = 0.4  # levels; fainter grain mostly rounds away
 
 
-def limits_for(coded: Coded) -> np.ndarray:
+def limits_for(coded: Coded, shares: Shares) -> np.ndarray:
     """The greatest deviation at each of the grain's points."""
-    shares = shares_of(coded.decoded)
     detail = bands.around(coded.statistics.luma[0], np.add) / 9
     borne = np.where(detail < FLAT, 0, ALLOWED_GAIN * detail + ALLOWED_MARGIN)
     borne = np.where(coded.visible, borne, np.inf).ravel()[shares.tiles]

@@ -12,6 +12,7 @@ from mtc.plain import bands, networks
 from mtc.plain.bands import BANDS, MARGIN, Window
 from mtc.plain.features import Statistics, prefilter_features
 from mtc_bitstream.geometry import TILE
+from mtc_jit import kernel
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
@@ -60,9 +61,9 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
     def apply(window: Window) -> None:
         near = padded[:, window.rows.start : window.rows.stop + 2, window.columns.start : window.columns.stop + 2]
         planes = window.cut(colour)
-        changed = bands.trimmed(planes, MARGIN) + (_weighted(luma_parts(planes), near[:LUMA_PARTS], TILE) + 0.5)
+        changed = bands.trimmed(planes, MARGIN) + (_weighted(luma_parts(planes), near[:LUMA_PARTS], 1, TILE) + 0.5)
         if colour.ndim == 3:
-            chroma = _weighted(chroma_parts(planes), near[LUMA_PARTS:], TILE // 2)
+            chroma = _weighted(chroma_parts(planes), near[LUMA_PARTS:], 2, TILE // 2)
             for plane, mix in zip(changed, bands.TO_RGB[:, 1:], strict=True):
                 plane.reshape(-1, 2, plane.shape[1])[:] += bands.mixed(mix, chroma).repeat(2, 1)[:, None]
         target = np.atleast_3d(result)[tuple(slice(span.start * TILE, span.stop * TILE) for span in window)]
@@ -73,19 +74,28 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
     return result
 
 
-def _weighted(parts: Iterator[np.ndarray], gains: np.ndarray, side: int) -> np.ndarray:
-    total = next(parts) * _interpolated(gains[0], side)
-    for part, gain in zip(parts, gains[1:], strict=True):
-        total += part * _interpolated(gain, side)
+def _weighted(parts: Iterator[np.ndarray], gains: np.ndarray, count: int, side: int) -> np.ndarray:
+    total = np.zeros((count, *(side * (tiles - 2) for tiles in gains.shape[1:])), np.float32)
+    for part, gain in zip(parts, gains, strict=True):
+        _add_weighted(
+            np.ascontiguousarray(part).reshape(total.shape), np.ascontiguousarray(gain, np.float32), side, total
+        )
     return total
 
 
-def _interpolated(tiles: np.ndarray, side: int) -> np.ndarray:
-    """Bilinear between the tiles' centres, without the outermost tiles."""
-    shares = ((np.arange(side, dtype=np.float32) + 0.5) / side)[:, None]
-    for _ in range(2):
-        tiles = np.ascontiguousarray(tiles.T)
-        rows = np.diff(tiles, axis=0)[:, None] * shares
-        rows += tiles[:-1, None]
-        tiles = rows.reshape(-1, tiles.shape[1])[side // 2 : -side // 2]
-    return tiles
+@kernel
+def _add_weighted(planes: np.ndarray, gains: np.ndarray, side: int, total: np.ndarray) -> None:
+    """Gains are bilinear between the tiles' centres, and have one more tile all round."""
+    rows = np.empty((len(gains), planes.shape[2]), np.float32)
+    for x in range(planes.shape[2]):
+        tile, offset = divmod(x + side // 2, side)
+        share = np.float32((offset + 0.5) / side)
+        for row in range(len(gains)):
+            rows[row, x] = gains[row, tile] + (gains[row, tile + 1] - gains[row, tile]) * share
+    for y in range(planes.shape[1]):
+        tile, offset = divmod(y + side // 2, side)
+        above, below, share = rows[tile], rows[tile + 1], np.float32((offset + 0.5) / side)
+        for plane in range(len(planes)):
+            part, sums = planes[plane, y], total[plane, y]
+            for x in range(len(sums)):
+                sums[x] += part[x] * (above[x] + (below[x] - above[x]) * share)
