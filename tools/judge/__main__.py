@@ -97,7 +97,7 @@ def judge(args: argparse.Namespace) -> None:
             curves = {peer: photo.curve(peer, cache) for peer in PEERS if peer == "avif" or not args.avif_only}
             for rate in options.rates_of(args):
                 if args.instead:
-                    point = point_at(photo.curve(args.instead, cache), rate) | {"matched_share": 0}
+                    point = point_at(photo.curve(args.instead, cache), rate) | {"matched_share": 0.0}
                 else:
                     encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
                     data = without_grain(encoded.data) if args.no_grain else encoded.data
