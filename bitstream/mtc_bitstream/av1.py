@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bitarray import bitarray
 
 from mtc_bitstream.av1_headers import Sequence, read_sequence, skip_to_grain
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.bits import BitReader
 from mtc_bitstream.fields import Fields, damaged, pack_numbers
 from mtc_bitstream.film_grain import FilmGrain, read_grain, write_grain
@@ -71,6 +72,12 @@ def with_grain(stream: bytes, grain: FilmGrain | None) -> bytes:
     payloads = {header: sequence_bits.tobytes(), frame: frame_bits.tobytes() + tiles}
     units = (unit for unit in read_units(stream) if unit.kind != TEMPORAL_DELIMITER)  # which AVIF advises against
     return b"".join(unit._replace(payload=payloads.get(unit, unit.payload)).to_bytes() for unit in units)
+
+
+def avif_with_grain(file: bytes, grain: FilmGrain | None) -> bytes:
+    """The same for a whole AVIF file's picture. Its alpha stays as it is."""
+    avif = read_avif(file)
+    return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
 
 
 def _first(stream: bytes, *kinds: int) -> Unit:

@@ -37,6 +37,11 @@ class Picture:
     def metadata(self) -> dict[str, bytes]:
         return {name: content for name in ("icc", "exif", "xmp") if (content := getattr(self, name))}
 
+    @property
+    def strippable_bytes(self) -> int:
+        """Of EXIF and XMP. The colour profile always stays."""
+        return len(self.exif or b"") + len(self.xmp or b"")
+
 
 class Encoded(NamedTuple):
     data: bytes

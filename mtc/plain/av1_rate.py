@@ -44,7 +44,7 @@ class Bases:
 
     def between(self, least: float, most: float) -> Base:
         """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""
-        least, most = max(least, 1), max(most, 1)  # a tiny picture's budget can round to no bytes
+        least, most = max(least, 1), max(most, 1)  # a tiny budget can leave the base no bytes
         levels = Knob(self._start, 0, len(LEVELS) - 1, LEVEL_SLOPE, resolution=1, stepped=True)
         slack = max(math.exp(LEVEL_SLOPE) * least / most, 1)  # from this close, the next level would overshoot
         first = best = fill(lambda level: self._base(round(level), 0), levels, least / slack, most * slack, TRIES)

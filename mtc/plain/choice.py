@@ -13,6 +13,7 @@ from mtc_metrics.blocks import Stsim2Plan
 
 STRENGTHS = (0.0, 0.7, 0.85, 1.0, 1.15)  # of the fitted grain
 BLOCKS = {"lri+b": 256, "stsim2": 64}  # sampled, at most
+BLOCKS_A_PART = 32  # one thread's piece of work
 # The unlikeness that a unit of log squared error is worth, and a squared departure from the fitted strength.
 PRICES = {"lri+b": (7.0, 5.0), "stsim2": (2.0, 1.5)}
 
@@ -32,7 +33,7 @@ def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPoo
         squares[:, index] = (kept + deviations.take(levels) * noise).round().clip(0, 255)
         errors.append(np.mean((squares[:, index] - original) ** 2))
     scores = np.empty((len(corners), len(candidates)))
-    parts = [slice(start, start + GRAIN_BLOCK) for start in range(0, len(corners), GRAIN_BLOCK)]
+    parts = [slice(start, start + BLOCKS_A_PART) for start in range(0, len(corners), BLOCKS_A_PART)]
     pool.each(lambda part: _score(plan, squares[part], scores[part]), parts, name=metric)
     return scores.mean(0), np.log(np.array(errors) + 1e-3)
 

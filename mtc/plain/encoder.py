@@ -15,8 +15,7 @@ from mtc.plain.graphics import is_graphics, text_tiles
 from mtc.plain.networks import fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
-from mtc_bitstream.av1 import with_grain
-from mtc_bitstream.avif import read_avif
+from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
@@ -42,15 +41,14 @@ def _within(size: int, picture: Picture, texture: "_Texture", pool: ThreadPool) 
     bases = Bases(picture, size, texture.encode_base, passes)
     files, grain_bytes = [], (MOST_BYTES - GRAIN_SLACK, MOST_BYTES) if texture.wanted else (0, 0)
     for _ in range(2):  # again if the grain's size was not the usual one
-        base = bases.between(max(LEAST_FILL * size - grain_bytes[0], 1), max(size - grain_bytes[1], 1))
+        base = bases.between(LEAST_FILL * size - grain_bytes[0], size - grain_bytes[1])
         data = texture.grained(base, next(passes))
         files.append(data if len(data) <= size else base.data)
         if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL):
             return files[-1]
         grain_bytes = (len(files[-1]) - len(base.data),) * 2
     if min(map(len, files)) > size:
-        metadata = len(picture.exif or b"") + len(picture.xmp or b"")
-        raise Budget(size, picture.width * picture.height, metadata).refusal(len(files[0]))
+        raise Budget(size, picture.width * picture.height, picture.strippable_bytes).refusal(len(files[0]))
     return max((file for file in files if len(file) <= size), key=len)
 
 
@@ -58,7 +56,7 @@ class _Texture:
     """The steps that depend on a picture's texture, which is measured once for any number of encodes."""
 
     def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
-        self._picture, self._settings = replace(picture, colour=np.ascontiguousarray(picture.colour)), settings
+        self._picture, self._settings = picture, settings
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
@@ -80,10 +78,7 @@ class _Texture:
 
     def grained(self, base: Base, pool: ThreadPool) -> bytes:
         grain = self._grain(base, pool) if self._strength(base.level) else None
-        if grain is None:
-            return base.data
-        avif = read_avif(base.data)
-        return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
+        return base.data if grain is None else avif_with_grain(base.data, grain)
 
     def _grain(self, base: Base, pool: ThreadPool) -> FilmGrain | None:
         colour, quiet = self._picture.colour, ThreadPool(pool.threads)

@@ -65,5 +65,4 @@ class Rendering:
 
     def _is_crowded(self, picture: Picture) -> bool:
         budget = self.encoding.settings.budget(picture.width * picture.height)
-        metadata = len(picture.exif or b"") + len(picture.xmp or b"")
-        return not self.keep_location and budget is not None and metadata > MOST_METADATA_SHARE * budget
+        return not self.keep_location and budget is not None and picture.strippable_bytes > MOST_METADATA_SHARE * budget

@@ -11,7 +11,7 @@ import mtc
 from mtc.plain.grain import TAPS, Grain
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import METRICS
-from mtc_bitstream.av1 import grain_of, with_grain
+from mtc_bitstream.av1 import avif_with_grain, grain_of
 from mtc_bitstream.avif import read_avif
 from tests.plain.test_viewers import without_grain
 from tests.samples import fine_detail, sample, screenshot, sky
@@ -158,8 +158,7 @@ def test_the_decoder_makes_the_deviation_that_was_asked_and_info_reports_it(left
     """The last filter is unstable."""
     coefficients = left * (TAPS == (0, -1)).all(1) + above * (TAPS == (-1, 0)).all(1)
     parameters = parameters_of(Grain(np.array([0, 255]), np.full(2, deviation), coefficients))
-    avif = read_avif(mtc.encode(np.full((256, 256), 128, np.uint8), profile="plain"))
-    data = avif.with_picture(with_grain(avif.picture.data, parameters)).to_bytes()
+    data = avif_with_grain(mtc.encode(np.full((256, 256), 128, np.uint8), profile="plain"), parameters)
     assert mtc.decode(data).std() == pytest.approx(deviation, rel=0.12)
     assert mtc.info(data)["grain_deviation_by_brightness"] == pytest.approx(
         {"0": deviation, "255": deviation}, rel=0.03

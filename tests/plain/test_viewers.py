@@ -11,7 +11,7 @@ from PIL import Image
 
 import mtc
 from mtc.cli import main
-from mtc_bitstream.av1 import with_grain
+from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif, read_boxes
 from tests.samples import sample
 
@@ -24,8 +24,7 @@ PICTURES = {
 
 
 def without_grain(data):
-    avif = read_avif(data)
-    return avif.with_picture(with_grain(avif.picture.data, None)).to_bytes()
+    return avif_with_grain(data, None)
 
 
 def rgb(file):

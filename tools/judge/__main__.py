@@ -17,8 +17,7 @@ from mtc.codec.reading import plain_pixels
 from mtc.files import check_outputs, explain, naming, write_bytes
 from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings
-from mtc_bitstream.av1 import with_grain
-from mtc_bitstream.avif import read_avif
+from mtc_bitstream.av1 import avif_with_grain
 from tools.judge.figures import against_peers, point_at, summarise
 from tools.judge.weights import DOWNLOAD, read_weights
 
@@ -67,11 +66,6 @@ def parse_arguments() -> argparse.Namespace:
     return args
 
 
-def without_grain(data: bytes) -> bytes:
-    avif = read_avif(data)
-    return avif.with_picture(with_grain(avif.picture.data, None)).to_bytes()
-
-
 def judge(args: argparse.Namespace) -> None:
     settings = Settings(
         args.profile, metric=args.metric, match=args.match, effort=args.effort, pointers=not args.noise_only
@@ -100,7 +94,7 @@ def judge(args: argparse.Namespace) -> None:
                     point = point_at(photo.curve(args.instead, cache), rate) | {"matched_share": 0.0}
                 else:
                     encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
-                    data = without_grain(encoded.data) if args.no_grain else encoded.data
+                    data = avif_with_grain(encoded.data, None) if args.no_grain else encoded.data
                     point = photo.measure(len(data), mtc.decode(data)) | {"matched_share": encoded.matched_share}
                 row = against_peers(point, curves)
                 rows[f"{item.name}@{rate}"] = row

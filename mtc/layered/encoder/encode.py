@@ -39,15 +39,14 @@ def _within(size: int, picture: Picture, settings: Settings, pool: ThreadPool) -
     pixels = picture.width * picture.height
     passes = pool.passes()
     bases = Bases(picture, size, partial(av1.encode_base, picture, settings, av1.LAYERED_TUNING), passes)
-    metadata = len(picture.exif or b"") + len(picture.xmp or b"")
     overhead = OVERHEAD * settings.match
     layer = min(LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
     files, stretch = [], LAYER_STRETCH
     for _ in range(ROUNDS):
-        most = max(size - overhead - stretch[0] * layer, 1)
-        base = bases.between(max(LEAST_FILL * size - overhead - stretch[1] * layer, 1), most)
+        most = size - overhead - stretch[0] * layer
+        base = bases.between(LEAST_FILL * size - overhead - stretch[1] * layer, most)
         if len(base.data) + overhead > size:
-            raise Budget(size, pixels, metadata).refusal(len(base.data) + overhead)
+            raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + overhead)
         file_at = cache(_files_on(base, picture, settings, next(passes)))
         files.append(fill(file_at, LAYER_FINENESS, LEAST_FILL * size, size, LAYER_TRIES))
         if len(files[-1].data) > size:
