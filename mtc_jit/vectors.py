@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from llvmlite import ir
+from numba import from_dtype
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
@@ -52,6 +53,10 @@ class Vector:
         first = builder.insert_element(ir.VectorType(scalar.type, count)(None), scalar, _INT32(0))
         return cls(builder, first).pick([0] * count)
 
+    def constant(self, lanes: list[int]) -> Vector:
+        """Of this vector's type."""
+        return Vector(self.builder, self.value.type(lanes))
+
     def __len__(self) -> int:
         return self.value.type.count
 
@@ -66,7 +71,7 @@ class Vector:
 
     __add__, __sub__ = _arithmetic("add", "fadd"), _arithmetic("sub", "fsub")
     __mul__ = __rmul__ = _arithmetic("mul", "fmul")
-    __and__, __or__, __xor__, __rshift__ = map(_arithmetic, ("and_", "or_", "xor", "ashr"))
+    __and__, __or__, __xor__, __rshift__, __lshift__ = map(_arithmetic, ("and_", "or_", "xor", "ashr", "shl"))
 
     def __neg__(self) -> Vector:
         return self._emit("neg")
@@ -95,12 +100,32 @@ class Vector:
     def widen(self) -> Vector:
         return self._convert("sext", _INT32)
 
+    def widen_unsigned(self) -> Vector:
+        return self._convert("zext", _INT32)
+
+    def to_bytes(self) -> Vector:
+        """Limited to 0..255."""
+        return self.max(0).min(255)._convert("trunc", ir.IntType(8))
+
+    def shift_unsigned(self, bits: int) -> Vector:
+        """To the right, with zeros from the left."""
+        return self._emit("lshr", self._operand(bits))
+
     def narrow(self) -> Vector:
         return self._convert("trunc", _INT16)
 
     def mul_high(self, other: Vector | int) -> Vector:
         """The top 16 bits of the product, which is one instruction."""
         return (self.widen() * (other.widen() if isinstance(other, Vector) else other) >> 16).narrow()
+
+    def pair_products(self, other: Vector) -> Vector:
+        """Multiply 16-bit lanes and add neighbouring products, into half as many 32-bit lanes."""
+        products = self.widen() * other.widen()
+        return products.pick(range(0, len(self), 2)) + products.pick(range(1, len(self), 2))
+
+    def halves(self) -> Vector:
+        """Each 32-bit lane as the two 16-bit lanes that it is in memory."""
+        return self._emit("bitcast", ir.VectorType(_INT16, 2 * len(self)))
 
     def ratio(self, scale: int, other: Vector) -> Vector:
         """`scale` times this over the other, towards zero, in 32 bits. Exact while the product is under 2**23."""
@@ -111,6 +136,11 @@ class Vector:
         """Those lanes, in that order. The lanes of `after` are numbered on from this vector's."""
         order = list(lanes)
         return self._emit("shuffle_vector", (after or self).value, ir.VectorType(_INT32, len(order))(order))
+
+
+def paired(first: Vector, second: Vector) -> Vector:
+    """Twice as many lanes, taken from each in turn."""
+    return first.pick((part * len(first) + lane for lane in range(len(first)) for part in range(2)), second)
 
 
 def interleave(first: Vector, second: Vector, third: Vector) -> Vector:
@@ -164,6 +194,21 @@ def _store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
     return types.none(array, types.intp, _VectorType(array.dtype)), lower
 
 
+def vector_function(dtype: Any) -> Callable[[Callable[..., Vector]], Any]:
+    """Give kernels a function of `Vector`s, which runs at compile time. Its result has 256 bits, in lanes of `dtype`."""
+
+    def decorate(function: Callable[..., Vector]) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return function(*(Vector(builder, each) for each in cgutils.unpack_tuple(builder, args[0]))).value
+
+        def typed(typing: Any, *args: Any) -> Any:
+            return _VectorType(from_dtype(dtype))(types.StarArgTuple.from_types(args)), lower
+
+        return intrinsic(typed)
+
+    return decorate
+
+
 def _splat_of(dtype: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return Vector.splat(builder, args[0], signature.return_type.count).value
@@ -172,13 +217,19 @@ def _splat_of(dtype: Any) -> Any:
 
 
 def _pair_products(typing: Any, a: Any, b: Any) -> Any:
-    """Multiply 16-bit lanes and add neighbouring products, into half as many 32-bit lanes."""
-
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        products = Vector(builder, args[0]).widen() * Vector(builder, args[1]).widen()
-        return (products.pick(range(0, INT16_LANES, 2)) + products.pick(range(1, INT16_LANES, 2))).value
+        return Vector(builder, args[0]).pair_products(Vector(builder, args[1])).value
 
     return _VectorType(types.int32)(a, b), lower
+
+
+def _pairs(typing: Any, pair: Any) -> Any:
+    """The two 16-bit halves of a 32-bit number, in every pair of lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return Vector.splat(builder, args[0], INT16_LANES // 2).halves().value
+
+    return _VectorType(types.int16)(types.int32), lower
 
 
 def _total(typing: Any, vector: Any) -> Any:
@@ -201,6 +252,7 @@ def _multiply32(typing: Any, a: Any, b: Any) -> Any:
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 pair_products: Any = intrinsic(_pair_products)
+pairs: Any = intrinsic(_pairs)
 total: Any = intrinsic(_total)
 multiply32: Any = intrinsic(_multiply32)
 int16s, int32s, float32s = map(_splat_of, (types.int16, types.int32, types.float32))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from mtc_bitstream.av1 import sequence_of
 from mtc_bitstream.avif import BOX_HEADER, Avif, Box, Item, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
-from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed
+from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed, seal
 from mtc_bitstream.layer_header import Layer, read_layer
+from mtc_bitstream.v1 import layer_header as v1
 
 VERSION = 2
 WHOLE_FILE_VERSION = 1  # its checksum covers every byte, metadata too
@@ -31,15 +32,16 @@ def is_layered(data: bytes) -> bool:
 class LayeredFile(NamedTuple):
     base: bytes  # an AVIF
     grey: bool
-    layer: Layer | None
-    version: int = VERSION  # of a file that was read; the newest is always written
+    layer: Layer | v1.Layer | None
+    version: int = VERSION
     checked: bool = True  # False if a wrong checksum was ignored
 
     def to_bytes(self) -> bytes:
         avif = read_avif(self.base)
-        fields = bytes([VERSION, self.grey]) + (self.layer.to_bytes() if self.layer else b"")
+        fields = bytes([self.version, self.grey]) + (self.layer.to_bytes() if self.layer else b"")
         box = Box(UUID, LAYER_ID + fields + checksum_of(avif, fields))
-        return replace(avif, brands=avif.brands + (BRAND,) * (BRAND not in avif.brands), trailing=(box,)).to_bytes()
+        data = replace(avif, brands=avif.brands + (BRAND,) * (BRAND not in avif.brands), trailing=(box,)).to_bytes()
+        return seal(data[:-CHECKSUM_BYTES]) if self.version == WHOLE_FILE_VERSION else data
 
 
 def layer_box(avif: Avif) -> Box:
@@ -67,7 +69,9 @@ def parse(data: bytes, *, ignore_checksum: bool = False) -> LayeredFile:
     base = data.removesuffix(box.to_bytes())
     if len(base) == len(data):  # another program has put something after the layer
         base = replace(avif, trailing=()).to_bytes()
-    return LayeredFile(base, grey, read_layer(fields, grey) if fields.left else None, version, sound)
+    if not fields.left:
+        return LayeredFile(base, grey, None, version, sound)
+    return LayeredFile(base, grey, v1.read_layer(fields, grey) if version == 1 else read_layer(fields), version, sound)
 
 
 def checksum_of(avif: Avif, fields: bytes) -> bytes:

@@ -69,7 +69,8 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
     if profile == "classic":
         file = container.parse(data)
         width, height, colours = file.header[:3]
-        matched, alpha, metadata = file.header.matched_cells, container.ALPHA in file.sections, set(file.metadata())
+        matched = file.header.matched_cells / (count(width, CELL) * count(height, CELL))
+        alpha, metadata = container.ALPHA in file.sections, set(file.metadata())
         details: dict[str, Any] = {"version": container.VERSION, "deblocked": bool(file.header.deblock)}
     else:
         from mtc.plain.decoder import open_base
@@ -84,15 +85,15 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
             width, height = height, width
         colours = 1 if (layered.grey if layered else info.get("grey")) else 3
         metadata = {str(name).removesuffix("_profile") for name in image.info}
-        matched, noise = layered.layer.header[:2] if layered and layered.layer else (0, 0)
+        matched, noise = layered.layer.shares(height, width) if layered and layered.layer else (0.0, 0.0)
         details = {} if layered else _describe_grain(data)
         if layered:
             details = {
                 "version": layered.version,
                 "base_bytes": len(layered.base),
                 "layer_bytes": len(data) - len(layered.base),
+                "noise_share": noise,
             }
-            details["noise_share"] = noise / (count(width, CELL) * count(height, CELL))
     return {
         "profile": profile,
         "width": width,
@@ -100,7 +101,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         "channels": colours + alpha,
         "bytes": len(data),
         "bpp": 8 * len(data) / (width * height),
-        "matched_share": matched / (count(width, CELL) * count(height, CELL)),
+        "matched_share": matched,
         **details,
         **{name: name in metadata for name in container.METADATA},
     }

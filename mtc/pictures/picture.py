@@ -38,6 +38,10 @@ class Picture:
         return {name: content for name in ("icc", "exif", "xmp") if (content := getattr(self, name))}
 
     @property
+    def metadata_bytes(self) -> int:
+        return sum(map(len, self.metadata.values()))
+
+    @property
     def strippable_bytes(self) -> int:
         """Of EXIF and XMP. The colour profile always stays."""
         return len(self.exif or b"") + len(self.xmp or b"")

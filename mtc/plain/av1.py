@@ -20,10 +20,6 @@ LEVELS = (
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
-LAYERED_TUNING = {
-    "sharpness": "0",  # full deblocking and plain rounding: the layer does the sharpening
-    "enable-chroma-deltaq": "0",  # chroma as fine as luma: the layer makes up lost texture better than lost colour
-}
 PLAIN_TUNING = {
     "qm-min": "6",  # flatter quantiser matrices: the prefilter weighs the frequencies, tile by tile
     "qm-max": "11",

@@ -13,7 +13,7 @@ import numpy as np
 
 from mtc.encoding.rate import MOST_ALPHA_SHARE, Knob, fill
 from mtc.pictures.picture import Picture
-from mtc.plain.av1 import LAYERED_TUNING, LEVELS, encode_base
+from mtc.plain.av1 import LEVELS, encode_base
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
 
@@ -38,8 +38,7 @@ class Bases:
         self._encode, self._passes = encode, passes
         self._exact_alpha = picture.alpha is None or _alpha_bytes(picture, next(passes)) <= MOST_ALPHA_SHARE * budget
         self._made: dict[tuple[int, float], Base] = {}
-        metadata = sum(len(part or b"") for part in (picture.exif, picture.xmp, picture.icc))
-        rate = max(budget - metadata, 1) * 8 / (picture.width * picture.height)
+        rate = max(budget - picture.metadata_bytes, 1) * 8 / (picture.width * picture.height)
         self._start = START_LEVEL + math.log(rate / START_RATE) / LEVEL_SLOPE
 
     def between(self, least: float, most: float) -> Base:
@@ -74,8 +73,5 @@ class Bases:
 
 def _alpha_bytes(picture: Picture, pool: ThreadPool) -> int:
     """About what exact alpha takes."""
-    return len(
-        encode_base(
-            Picture(np.zeros_like(picture.alpha), picture.alpha), Settings("plain", effort=1), LAYERED_TUNING, 0, pool
-        )
-    )
+    blank = Picture(np.zeros_like(picture.alpha), picture.alpha)
+    return len(encode_base(blank, Settings("plain", effort=1), {}, 0, pool))

@@ -11,15 +11,16 @@ Weights = dict[str, np.ndarray]
 
 
 @cache
-def fitted_weights() -> Weights:
-    return {name: np.array(values, np.float32) for name, values in json.loads(FITTED.read_bytes()).items()}
+def fitted_weights(path: Path = FITTED) -> Weights:
+    return {name: np.array(values, np.float32) for name, values in json.loads(path.read_bytes()).items()}
+
+
+def layer(matrix: np.ndarray, inputs: np.ndarray) -> np.ndarray:
+    """The matrix's last column is the bias."""
+    return np.einsum("oi,iyx->oyx", matrix[:, :-1], inputs) + matrix[:, -1, None, None]
 
 
 def evaluate(weights: Weights, name: str, features: np.ndarray) -> np.ndarray:
-    """One hidden layer, beside a direct path. The last column of a layer's weights is its bias."""
-
-    def layer(part: str, inputs: np.ndarray) -> np.ndarray:
-        matrix = weights[f"{name} {part}"]
-        return np.einsum("oi,iyx->oyx", matrix[:, :-1], inputs) + matrix[:, -1, None, None]
-
-    return layer("direct", features) + layer("output", np.tanh(layer("hidden", features)))
+    """One hidden layer, beside a direct path."""
+    hidden = np.tanh(layer(weights[f"{name} hidden"], features))
+    return layer(weights[f"{name} direct"], features) + layer(weights[f"{name} output"], hidden)

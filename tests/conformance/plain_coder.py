@@ -9,6 +9,10 @@ def clamp(values, most):
     return np.clip(values, -most, most)
 
 
+def towards_zero(numerator, denominator):
+    return np.sign(numerator) * (abs(numerator) // denominator)
+
+
 def at(array, y, x):
     return array[y, x] if y >= 0 and x >= 0 else 0 * array[0, 0]
 

@@ -11,8 +11,9 @@ from PIL import Image
 
 import mtc
 from mtc import codec
-from tests.conformance import plain_classic, plain_layered
-from tools.random_files import random_classic, random_layered
+from tests.conformance import plain_classic, plain_layer_2, plain_layered
+from tools import ROOT
+from tools.random_files import random_classic, random_layered, random_version_1
 
 FILES = Path(__file__).parent / "files"
 MANIFEST = json.loads((FILES.parent / "manifest.json").read_text())
@@ -24,6 +25,12 @@ def checksum(content):
 
 def test_the_manifest_lists_every_file():
     assert {path.name for path in FILES.iterdir() if path.suffix != ".png"} == set(MANIFEST)
+
+
+def test_the_weights_are_those_of_the_specification():
+    assert checksum(plain_layer_2.WEIGHTS.read_bytes()) in (ROOT / "bitstream" / "FORMAT.md").read_text(
+        encoding="utf-8"
+    )
 
 
 @pytest.mark.parametrize("name", MANIFEST)
@@ -46,7 +53,10 @@ def test_the_specification_decodes_a_frozen_file(name):
 
 
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize(("make", "plain"), [(random_classic, plain_classic), (random_layered, plain_layered)])
+@pytest.mark.parametrize(
+    ("make", "plain"),
+    [(random_classic, plain_classic), (random_layered, plain_layered), (random_version_1, plain_layered)],
+)
 def test_the_kernels_equal_the_specification_on_random_decisions(make, plain, seed):
     data = make(np.random.default_rng(seed), None if seed else (270, 300))
     np.testing.assert_array_equal(mtc.decode(data), plain.decode(data))

@@ -1,12 +1,11 @@
 """Fit the plain encoder's prefilter and grain to your photographs, by gradient descent on DISTS, LPIPS, PSNR and bytes.
 
 It goes on from mtc/plain/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
-Use 100 or more varied photographs, and judge the result on others. A step takes two seconds, and each photograph
+Use 100 or more varied photographs, and judge the result on others. A step takes a second, and each photograph
 45 MB.
 """
 
 import argparse
-import json
 import sys
 from pathlib import Path
 
@@ -16,21 +15,15 @@ from mtc import MTCError
 from mtc.files import explain, write_bytes
 from mtc.plain import networks
 from tools.fit_plain.descent import descend, first_weights
-from tools.fit_plain.examples import SIDE, examples_from
-from tools.fit_plain.scores import WORTHS, QuickNetworks
+from tools.fitting.examples import SIDE, examples_from
+from tools.fitting.files import as_json
+from tools.fitting.scores import WORTHS
+from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
+from tools.judge.networks import Networks
 from tools.judge.weights import read_weights
 
 REPORT_EVERY = 50
-
-
-def as_json(weights: networks.Weights) -> str:
-    """With a line for each output of a layer."""
-    parts = []
-    for name, matrix in weights.items():
-        rows = (f"    {np.round(row.astype(float), 4).tolist()}" for row in matrix)
-        parts.append(f"  {json.dumps(name)}: [\n" + ",\n".join(rows) + "\n  ]")
-    return "{\n" + ",\n".join(parts) + "\n}\n"
 
 
 def main() -> None:
@@ -40,14 +33,14 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=1000, help="(default: %(default)s)")
     parser.add_argument("--anew", action="store_true", help="start from nothing, as a change of the features needs")
     args = parser.parse_args()
-    judge, rng = QuickNetworks(*read_weights(args.weights)), np.random.default_rng(args.steps)
+    judge, rng = Vgg(Networks(*read_weights(args.weights))), np.random.default_rng(args.steps)
     examples = examples_from(read_photos(args.inputs, SIDE), rng)
     start = first_weights(examples[0], rng) if args.anew else networks.fitted_weights()
     history = []
     for step, (weights, costs) in enumerate(descend(examples, start, judge, args.steps, rng), 1):
         history.append(costs)
         if step % REPORT_EVERY == 0 or step == args.steps:
-            write_bytes(networks.FITTED, as_json(weights).encode())
+            write_bytes(networks.FITTED, as_json(weights))
             means = zip(WORTHS, np.mean(history[-REPORT_EVERY:], 0), strict=True)
             print(f"step {step}:", ", ".join(f"{name} {mean:.3f}" for name, mean in means), flush=True)
 

@@ -9,8 +9,9 @@ from mtc.plain import features, grain, networks
 from mtc.plain.bands import BANDS
 from mtc.plain.prefilter import STEERED_BANDS
 from tools.fit_plain import model
-from tools.fit_plain.examples import RATES, Example
-from tools.fit_plain.scores import BYTES_WORTH, WORTHS, Costs, QuickNetworks
+from tools.fitting.examples import RATES, Example
+from tools.fitting.scores import BYTES_WORTH, WORTHS, Costs
+from tools.fitting.vgg import Vgg
 
 HIDDEN = 24
 LEARNING_RATES = {"direct": 0.002, "hidden": 0.012, "output": 0.004, "spectrum": 0.012}
@@ -40,7 +41,7 @@ def first_weights(example: Example, rng: np.random.Generator) -> networks.Weight
 
 
 def descend(
-    examples: list[Example], start: networks.Weights, judge: QuickNetworks, steps: int, rng: np.random.Generator
+    examples: list[Example], start: networks.Weights, judge: Vgg, steps: int, rng: np.random.Generator
 ) -> Iterator[tuple[networks.Weights, np.ndarray]]:
     """After each step: the weights, and the step's costs in the order of `WORTHS`."""
     weights = {name: torch.tensor(values, dtype=torch.float32, requires_grad=True) for name, values in start.items()}
@@ -67,8 +68,7 @@ def descend(
         costs = references[index].of(outcome.picture, int(rng.integers(2)))
         optimiser.zero_grad()
         (costs @ torch.tensor(list(WORTHS.values()))).backward(retain_graph=True)
-        (saving,) = torch.autograd.grad(outcome.log_bits, outcome.coarsening, retain_graph=True)
-        price = float(np.clip(relative("price", max(float(-outcome.coarsening.grad / saving), 0.1)), 0.5, 2))
+        price = float(np.clip(relative("price", outcome.price()), 0.5, 2))
         (BYTES_WORTH * price * outcome.log_bits).backward()
         for name, values in weights.items():
             values.grad /= max(relative(name, float(values.grad.norm()) + 1e-9) / MOST_NORM, 1)

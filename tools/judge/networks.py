@@ -33,10 +33,10 @@ class Networks:
     def __init__(self, tree: dict[str, Any], dists_file: bytes) -> None:
         layers = [tree["VGG16_0"][f"Conv_{index}"] for index in range(sum(STAGE_DEPTHS))]
         kernels = [torch.tensor(layer["kernel"]).permute(3, 2, 0, 1) for layer in layers]
-        self._kernels = [kernel.contiguous(memory_format=torch.channels_last) for kernel in kernels]
-        self._biases = [torch.tensor(layer["bias"]) for layer in layers]
+        self.kernels = [kernel.contiguous(memory_format=torch.channels_last) for kernel in kernels]
+        self.biases = [torch.tensor(layer["bias"]) for layer in layers]
         linear = [tree[f"NetLinLayer_{stage}"]["Conv_0"]["kernel"] for stage in range(len(STAGE_DEPTHS))]
-        self._lpips_weights = [torch.tensor(weights).view(1, -1, 1, 1) for weights in linear]
+        self.lpips_weights = [torch.tensor(weights).view(1, -1, 1, 1) for weights in linear]
         fitted = torch.load(io.BytesIO(dists_file), weights_only=True)
         self._texture_weights, self._structure_weights = (fitted[key].detach().flatten() for key in ("alpha", "beta"))
 
@@ -61,34 +61,38 @@ class Networks:
         maps = [picture / 255]
         mean, deviation = (torch.tensor(values).view(1, 3, 1, 1) for values in (IMAGENET_MEAN, IMAGENET_DEVIATION))
         signal = ((maps[0] - mean) / deviation).contiguous(memory_format=torch.channels_last)
-        layers = iter(range(len(self._kernels)))
+        layers = zip(self.kernels, self.biases, strict=True)
         for stage, depth in enumerate(STAGE_DEPTHS):
             with torch.autocast("cpu", dtype=torch.bfloat16, enabled=BFLOAT16):
                 signal = pool(signal) if stage else signal
                 for _ in range(depth):
-                    signal = self._convolved(signal, next(layers)).relu_()
+                    signal = functional.conv2d(signal, *next(layers), padding=1).relu_()
             maps.append(signal.float())
         return maps
-
-    def _convolved(self, signal: torch.Tensor, layer: int) -> torch.Tensor:
-        return functional.conv2d(signal, self._kernels[layer], self._biases[layer], padding=1)
 
     def lpips_features(self, picture: torch.Tensor) -> Maps:
         maps = self._features(picture, lambda signal: functional.max_pool2d(signal, 2))
         return [each * (each.square().sum(1, keepdim=True) + 1e-20).rsqrt() for each in maps[1:]]
 
     def dists_between(self, first: Maps, second: Maps) -> torch.Tensor:
-        texture, structure = [], []
+        moments = []
         for a, b in zip(first, second, strict=True):
             mean_a, mean_b = a.mean(SPACE, keepdim=True), b.mean(SPACE, keepdim=True)
             a, b = a - mean_a, b - mean_b
-            texture.append(_similarity(mean_a * mean_b, mean_a**2 + mean_b**2))
-            structure.append(_similarity((a * b).mean(SPACE), a.square().mean(SPACE) + b.square().mean(SPACE)))
-        total = self._texture_weights @ torch.cat(texture) + self._structure_weights @ torch.cat(structure)
+            variances = a.square().mean(SPACE) + b.square().mean(SPACE)
+            moments.append(torch.stack([each.flatten() for each in (mean_a, mean_b, variances, (a * b).mean(SPACE))]))
+        return self.dists_of(*torch.cat(moments, 1))
+
+    def dists_of(
+        self, mean_a: torch.Tensor, mean_b: torch.Tensor, variances: torch.Tensor, covariance: torch.Tensor
+    ) -> torch.Tensor:
+        """From each channel's two means, the sum of its two variances, and its covariance."""
+        texture, structure = _similarity(mean_a * mean_b, mean_a**2 + mean_b**2), _similarity(covariance, variances)
+        total = self._texture_weights @ texture.float() + self._structure_weights @ structure.float()
         return 1 - total / (self._texture_weights.sum() + self._structure_weights.sum())
 
     def lpips_between(self, first: Maps, second: Maps) -> torch.Tensor:
-        stages = zip(first, second, self._lpips_weights, strict=True)
+        stages = zip(first, second, self.lpips_weights, strict=True)
         return torch.stack([((a - b).square() * weights).sum(1).mean() for a, b, weights in stages]).sum()
 
 
@@ -106,7 +110,7 @@ def _detail(picture: torch.Tensor) -> torch.Tensor:
 
 
 def _similarity(product: torch.Tensor, squares: torch.Tensor) -> torch.Tensor:
-    return ((2 * product + STABILISER) / (squares + STABILISER)).flatten()
+    return (2 * product + STABILISER) / (squares + STABILISER)
 
 
 def _hann_pool(signal: torch.Tensor) -> torch.Tensor:

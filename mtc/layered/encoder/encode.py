@@ -1,89 +1,88 @@
-"""A picture to a layered file: the base and the layer share one budget."""
+"""A picture to a layered file: the plain profile's picture and the layer share one budget."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
-
-import numpy as np
+from functools import cache
 
 from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
-from mtc.layered.decoder.reconstruct import reconstruct
+from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
 from mtc.plain.decoder import decode_base
+from mtc.plain.networks import fitted_weights
+from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile
+from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
+from mtc_bitstream.layer_header import FULL_SHARE
 from mtc_jit.threads import ThreadPool
 
 LAYER_TRIES, ROUNDS = 12, 3
-LAYER_HEADER, LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 50, 12, 0.15  # what is first set aside for the layer
-LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
-LAYER_FINENESS = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
-LAYER_GAIN = ((82, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and the layer fades out
+FIELD_BITS, POINTER_SHARE = 4.0, 0.02  # what is first set aside: bits a block, and a share of the budget
+POINTER_STRETCH = (0.6, 2.0)  # of their usual size: over this range the pointers' bits are worth about the base's
+MOST_LAYER_SHARE = 0.2
+FINENESS = Knob(start=0.0, low=-3.0, high=1.5, slope=0.04, resolution=1e-3)  # -ln of a bit's price to the pointers
 
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     av1.check_encodable(picture)
+    texture = Texture(picture, settings, fitted_weights(analysis.FITTED), ThreadPool(pool.threads))
     size = settings.budget(picture.width * picture.height)
     if size is not None:
-        return _within(size, picture, settings, pool)
+        return _within(size, picture, texture, settings, pool)
     level = av1.level_of(settings.chosen_quality)
-    base = Base(av1.encode_base(picture, settings, av1.LAYERED_TUNING, level, pool.during(0, 0.7)), level)
-    return _files_on(base, picture, settings, pool.during(0.7, 1))(LAYER_FINENESS.start)
+    base = Base(texture.encode_base(level, pool.during(0, 0.6)), level)
+    return _Files(base, picture, texture, settings, pool.during(0.6, 1)).at(FINENESS.start)
 
 
-def _within(size: int, picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
-    pixels = picture.width * picture.height
-    passes = pool.passes()
-    bases = Bases(picture, size, partial(av1.encode_base, picture, settings, av1.LAYERED_TUNING), passes)
-    overhead = OVERHEAD * settings.match
-    layer = min(LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size) * settings.match
-    files, stretch = [], LAYER_STRETCH
+def _within(size: int, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> Encoded:
+    pixels, passes = picture.width * picture.height, pool.passes()
+    bases = Bases(picture, size, texture.encode_base, passes)
+    least, layer = OVERHEAD * settings.match, MOST_BYTES + FIELD_BITS / 8 * pixels / BLOCK**2
+    fixed = least + min(layer, MOST_LAYER_SHARE * size) * texture.wanted
+    pointers, found = POINTER_SHARE * size * (texture.wanted and settings.pointers), []
     for _ in range(ROUNDS):
-        most = size - overhead - stretch[0] * layer
-        base = bases.between(LEAST_FILL * size - overhead - stretch[1] * layer, most)
-        if len(base.data) + overhead > size:
-            raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + overhead)
-        file_at = cache(_files_on(base, picture, settings, next(passes)))
-        files.append(fill(file_at, LAYER_FINENESS, LEAST_FILL * size, size, LAYER_TRIES))
-        if len(files[-1].data) > size:
-            files[-1] = _without_layer(base, picture, settings)
-        if len(files[-1].data) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL:
+        spans = (LEAST_FILL * size - POINTER_STRETCH[1] * pointers, size - POINTER_STRETCH[0] * pointers)
+        base = bases.between(*(span - fixed for span in spans))
+        if len(base.data) + least > size:
+            raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + least)
+        files = _Files(base, picture, texture, settings, next(passes))
+        found.append(files.within(size))
+        if LEAST_FILL * size <= len(found[-1].data) or base.level >= TRANSPARENT_LEVEL:
             break
-        layer, stretch = len(file_at(LAYER_FINENESS.start).data) - len(base.data) - overhead, (1.0, 1.0)
-        layer = min(layer, MOST_LAYER_SHARE * size)
-    return max(files, key=lambda file: len(file.data))
+        fixed, pointers = min(len(files.at(FINENESS.start).data) - len(base.data), least + MOST_LAYER_SHARE * size), 0
+    return max(found, key=lambda file: (file.data is not files.bare.data, len(file.data)))
 
 
-def _without_layer(base: Base, picture: Picture, settings: Settings) -> Encoded:
-    """An empty layer still brings the checksum, and tells grey from colour."""
-    grey = picture.colour.ndim == 2
-    data = LayeredFile(base.data, grey, None).to_bytes() if settings.match else base.data
-    return Encoded(data, 0.0, lambda: decode_base(base.data, grey, ThreadPool(1)))
+class _Files:
+    """The files that can be made on one base."""
 
+    def __init__(self, base: Base, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> None:
+        self._picture, self._base, self._quiet = picture, base.data, ThreadPool(pool.threads)
+        self._grey, self._search = picture.colour.ndim == 2, None
+        # An empty layer still brings the checksum, and tells grey from colour.
+        data = LayeredFile(base.data, self._grey, None).to_bytes() if settings.match else base.data
+        self.bare = Encoded(data, 0.0, lambda: decode_base(base.data, self._grey, self._quiet))
+        if share := round(FULL_SHARE * texture.strength(base.level)):
+            coded = texture.coded(base, pool.during(0, 0.1))
+            rate = 8 * (len(base.data) - picture.metadata_bytes) / (picture.width * picture.height)
+            self._search = LayerSearch(coded, texture.text, rate, share, settings, pool.during(0.1, 1))
+            self._grained = texture.grained(base, coded, self._quiet)
 
-def _files_on(base: Base, picture: Picture, settings: Settings, pool: ThreadPool) -> Callable[[float], Encoded]:
-    """Search once, and return what makes the file at any fineness of the layer."""
-    layer_gain = float(np.interp(av1.LEVELS[base.level], *LAYER_GAIN))
-    if not (settings.match and layer_gain):
-        return lambda fineness: _without_layer(base, picture, settings)
-    grey = picture.colour.ndim == 2
-    decoded = decode_base(base.data, grey, ThreadPool(pool.threads))
-    search = LayerSearch(picture, decoded.colour, settings, layer_gain, pool)
-
-    def file_at(fineness: float) -> Encoded:
-        cells, layer = search.layer(fineness)
-        if layer is None:
-            return _without_layer(base, picture, settings)
+    def at(self, fineness: float) -> Encoded:
+        search = self._search
+        if search is None or not search.wanted:
+            return self.bare
+        decisions, layer = search.layer(fineness)
 
         def reconstruction() -> Picture:
-            colour = reconstruct(decoded.colour, search.sources, cells, layer.header, ThreadPool(pool.threads))
-            return replace(decoded, colour=colour)
+            return replace(self.bare.reconstruction(), colour=search.synthesised(decisions, self._quiet))
 
-        share = layer.header.matched_cells / cells[..., 0].size
-        return Encoded(LayeredFile(base.data, grey, layer).to_bytes(), share, reconstruction)
+        matched, _ = layer.shares(self._picture.height, self._picture.width)
+        return Encoded(LayeredFile(self._grained, self._grey, layer).to_bytes(), matched, reconstruction)
 
-    return file_at
+    def within(self, size: int) -> Encoded:
+        file = fill(cache(self.at), FINENESS, LEAST_FILL * size, size, LAYER_TRIES)
+        return file if len(file.data) <= size else self.bare

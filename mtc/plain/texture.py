@@ -1,0 +1,80 @@
+"""The steps around AV1 that depend on a picture's texture: the prefilter before it, and the grain after it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mtc.encoding.text import CERTAIN
+from mtc.pictures.picture import Picture
+from mtc.plain import av1, bands, choice, features, guard, prefilter
+from mtc.plain.av1_rate import Base
+from mtc.plain.decoder import decode_base
+from mtc.plain.grain import Grain, fit_grain, shares_of
+from mtc.plain.graphics import is_graphics, text_tiles
+from mtc.plain.networks import Weights, fitted_weights
+from mtc.plain.synthesis import parameters_of
+from mtc.settings import Settings
+from mtc_bitstream.av1 import avif_with_grain
+from mtc_bitstream.geometry import TILE
+from mtc_jit.threads import ThreadPool
+
+FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and all that we add fades out
+
+
+class Texture:
+    """It is measured once for any number of encodes."""
+
+    def __init__(self, picture: Picture, settings: Settings, weights: Weights, pool: ThreadPool) -> None:
+        """`weights` has the prefilter's."""
+        self._picture, self._settings, self._weights = picture, settings, weights
+        self.wanted = settings.match
+        if self.wanted:
+            self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
+            self.text = text_tiles(picture.colour, pool)
+            graphics = is_graphics(picture.colour, self._statistics, self._visible, self.text)
+            self.wanted = bool(self._visible.any()) and not graphics
+
+    def strength(self, level: int) -> float:
+        return self.wanted * float(np.interp(av1.LEVELS[level], *FADE))
+
+    def encode_base(self, level: int, pool: ThreadPool, softening: float = 0, exact_alpha: bool = True) -> bytes:
+        picture, settings, tuning = self._picture, self._settings, {}
+        if strength := self.strength(level):
+            gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
+            gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
+            picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, ThreadPool(pool.threads)))
+            tuning = av1.PLAIN_TUNING
+        elif settings.profile == "layered" and settings.chroma is None:
+            settings = replace(
+                settings, chroma="444"
+            )  # drawings, and the top qualities, have no layer to sharpen colour
+        return av1.encode_base(picture, settings, tuning, level, pool, softening, exact_alpha)
+
+    def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
+        colour = self._picture.colour
+        decoded = decode_base(base.data, colour.ndim == 2, ThreadPool(pool.threads)).colour
+        losses = features.losses_of(colour, decoded, pool)
+        return features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
+
+    def grained(self, base: Base, coded: features.Coded, pool: ThreadPool) -> bytes:
+        shares = shares_of(coded.decoded)
+        fitted, limits = fit_grain(coded, shares, fitted_weights()), guard.limits_for(coded, shares)
+
+        def scaled(strength: float) -> Grain:
+            return fitted._replace(
+                deviations=guard.guarded(strength * self.strength(base.level) * fitted.deviations, limits)
+            )
+
+        grain = scaled(1)
+        if self._settings.metric != "none" and grain.deviations.any():
+            grain = choice.choose(
+                coded, [scaled(strength) for strength in choice.STRENGTHS], self._settings.metric, pool
+            )
+        return avif_with_grain(base.data, parameters_of(grain)) if grain.deviations.any() else base.data
+
+
+def _visible_tiles(picture: Picture) -> np.ndarray:
+    if picture.alpha is None:
+        return np.ones(bands.tile_grid(picture.colour), bool)
+    rows = np.maximum.reduceat(picture.alpha, np.arange(0, picture.height, TILE))
+    return np.maximum.reduceat(rows, np.arange(0, picture.width, TILE), 1) > 0
