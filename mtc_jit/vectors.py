@@ -195,7 +195,7 @@ def _store(typing: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 
 def vector_function(dtype: Any) -> Callable[[Callable[..., Vector]], Any]:
-    """Give kernels a function of `Vector`s, which runs at compile time. Its result has 256 bits, in lanes of `dtype`."""
+    """Give kernels a function of `Vector`s, which runs at compile time. It gives 256 bits, in lanes of `dtype`."""
 
     def decorate(function: Callable[..., Vector]) -> Any:
         def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -28,11 +28,15 @@ from PIL import Image
 import mtc
 from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder.decode import add_layer
+from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
-from mtc.plain.decoder import decode_base
+from mtc.plain.av1_rate import Base
+from mtc.plain.networks import fitted_weights
+from mtc.plain.texture import Texture
 from mtc.settings import PROFILES, Settings
+from mtc_bitstream.layer_header import FULL_SHARE
 from mtc_jit.threads import ThreadPool
 
 QUALITY, RATE = 30, 0.3
@@ -71,17 +75,15 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    base = decode_base(
-        av1.encode_base(picture, settings, av1.LAYERED_TUNING, av1.level_of(QUALITY), ThreadPool(2)),
-        pixels.ndim == 2,
-        ThreadPool(2),
-    ).colour
-    _, layer = LayerSearch(picture, base, settings, 1, ThreadPool(1)).layer(0)
+    texture, level = Texture(picture, settings, fitted_weights(analysis.FITTED), ThreadPool(2)), av1.level_of(QUALITY)
+    coded = texture.coded(Base(texture.encode_base(level, ThreadPool(2)), level), ThreadPool(2))
+    search = partial(LayerSearch, coded, texture.text, RATE, FULL_SHARE, settings)
+    _, layer = search(ThreadPool(1)).layer(0)
     return {
         "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
         "classic decode": lambda threads: mtc.decode(classic, threads=threads),
-        "layer encode": lambda threads: LayerSearch(picture, base, settings, 1, ThreadPool(threads)).layer(0),
-        "layer decode": lambda threads: layer and add_layer(base, layer, ThreadPool(threads)),
+        "layer encode": lambda threads: search(ThreadPool(threads)).layer(0),
+        "layer decode": lambda threads: add_layer(coded.decoded, layer, ThreadPool(threads)),
     }
 
 

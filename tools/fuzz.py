@@ -20,7 +20,7 @@ from tools import ROOT
 PARSERS = [
     *(
         f"mtc_bitstream.{name}"
-        for name in ("av1", "av1_headers", "avif", "boxes", "container", "fields", "layer_header")
+        for name in ("av1", "av1_headers", "avif", "boxes", "container", "fields", "layer_header", "v1.layer_header")
     ),
     "mtc.codec",
     "mtc.pictures",

@@ -36,7 +36,9 @@ def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], pro
     )
     parser.add_argument("--profile", choices=profiles, help=profile_help)
     parser.add_argument(
-        "--chroma", choices=CHROMAS, help="the resolution of colour (default: 420 for plain, 444 for layered)"
+        "--chroma",
+        choices=CHROMAS,
+        help="the resolution of colour in an AVIF (default: 420, but 444 for an empty layer)",
     )
     parser.add_argument(
         "--resize", type=box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"

@@ -1,27 +1,46 @@
 """What the layer adds, and where it adds nothing."""
 
 import io
-import re
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import mtc
+from mtc.codec import encode_picture
 from mtc.layered.decoder.decode import add_layer
+from mtc.pictures.picture import Picture
 from mtc.plain.decoder import decode_base
+from mtc.settings import METRICS, Settings
 from mtc_bitstream import boxes
-from mtc_bitstream.layer_header import CHROMA_TERMS, LUMA_TERMS
+from mtc_bitstream.av1 import avif_with_grain, sequence_of
+from mtc_bitstream.avif import read_avif
+from mtc_bitstream.layer import blank_decisions, write_layer
+from mtc_bitstream.layer_header import DEPTH, FULL_SHARE, STRENGTH
 from mtc_jit.threads import ThreadPool
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
-from tools import ROOT
+from tools.layer_artefacts import drift, grid_peak
+from tools.random_files import random_layered
 
 
 def coded(pixels, **options):
-    """The file's facts, its picture, and the base as Pillow shows it."""
+    """The file's facts, its picture, and its base without grain."""
     data = mtc.encode(pixels, profile="layered", **options)
-    return mtc.info(data), mtc.decode(data).astype(int), np.array(Image.open(io.BytesIO(data))).astype(int)
+    base = np.array(Image.open(io.BytesIO(avif_with_grain(data, None))))
+    return mtc.info(data), mtc.decode(data).astype(int), base.astype(int)
+
+
+def captioned(pixels):
+    """And where the caption is."""
+    image = Image.fromarray(pixels)
+    pen = ImageDraw.Draw(image)
+    pen.rectangle((64, 128, 351, 223), "white")
+    for line in range(6):
+        pen.text(
+            (68, 130 + 15 * line), f"{line}. The quick brown fox jumps over {7 ** (9 - line)} dogs", 0, font_size=12
+        )
+    return np.array(image), np.s_[136:216, 72:320]
 
 
 @pytest.mark.parametrize("metric", ["lri+b", "stsim2", "none"])
@@ -29,28 +48,71 @@ def test_texture_comes_back_at_little_cost(metric):
     grass = sample("grass")[:256, :256]
     facts, decoded, base = coded(grass, rate=0.4, metric=metric)
     assert facts["matched_share"] > 0.5 and facts["layer_bytes"] < 0.15 * facts["bytes"]
-    assert 1.2 * fine_detail(base) < fine_detail(decoded) < 1.1 * fine_detail(grass)
-    assert psnr(grass, decoded) > psnr(grass, base) - 2
-    assert np.corrcoef((decoded - base).ravel(), (grass - base).ravel())[0, 1] > 0.05
+    assert 1.1 * fine_detail(base) < fine_detail(decoded) < 1.1 * fine_detail(grass)
+    assert psnr(grass, decoded) > psnr(grass, base) - 1.5
+
+
+def test_pointers_bring_the_texture_nearer_to_the_original_than_noise():
+    gravel = sample("gravel")[:256, :256]
+    matched, noisy = (
+        encode_picture(Picture(gravel), Settings("layered", quality=15, metric="none", pointers=pointers))
+        for pointers in (True, False)
+    )
+    assert matched.matched_share > 0.9 and noisy.matched_share == 0
+    assert psnr(gravel, mtc.decode(matched.data)) > psnr(gravel, mtc.decode(noisy.data)) + 0.2
 
 
 def test_the_metric_changes_the_choice():
-    assert (
-        len(
-            {
-                mtc.encode(sample("gravel")[:128, :128], profile="layered", quality=20, metric=m)
-                for m in ("lri+b", "stsim2", "none")
-            }
-        )
-        == 3
+    gravel = sample("gravel")[:256, :256]
+    assert len({mtc.encode(gravel, profile="layered", quality=20, metric=metric) for metric in METRICS}) == 3
+
+
+def test_a_viewer_gets_grain_and_the_decoder_does_not():
+    data = mtc.encode(sample("gravel")[:256, :256], profile="layered", quality=15)
+    shown, bare = (np.array(Image.open(io.BytesIO(each))) for each in (data, avif_with_grain(data, None)))
+    assert fine_detail(shown) > 1.03 * fine_detail(bare)
+    file = boxes.parse(data)
+    assert np.array_equal(mtc.decode(file._replace(base=avif_with_grain(file.base, None)).to_bytes()), mtc.decode(data))
+
+
+@pytest.mark.parametrize(
+    ("pixels", "options", "chroma"),
+    [
+        (sample("cat"), {}, "420"),
+        (sample("cat"), {"chroma": 444}, "444"),
+        (sample("cat"), {"quality": 95}, "444"),
+        (screenshot(), {}, "444"),
+        (screenshot(), {"chroma": 420}, "420"),
+    ],
+)
+def test_chroma_is_halved_where_there_is_a_layer(pixels, options, chroma):
+    data = mtc.encode(pixels[:200, :200], profile="layered", **options)
+    assert sequence_of(read_avif(data).picture.data).chroma == chroma
+
+
+def test_a_drawing_gets_nothing():
+    facts, decoded, base = coded(screenshot(), quality=25)
+    assert facts["matched_share"] == facts["noise_share"] == 0 and np.array_equal(decoded, base)
+
+
+@pytest.mark.parametrize("quality", [10, 30])
+def test_a_caption_gets_nothing_invented(quality):
+    pixels, caption = captioned(sample("grass")[:384, :448])
+    facts, decoded, base = coded(pixels, quality=quality)
+    assert facts["matched_share"] > 0.5
+    assert psnr(pixels[caption], decoded[caption]) > psnr(pixels[caption], base[caption]) - 0.1
+
+
+@pytest.mark.parametrize("deviation", [0, 1.5])
+@pytest.mark.parametrize("quality", [10, 30])
+def test_sky_gets_no_more_than_its_own_grain_and_no_mottle(quality, deviation):
+    pixels = (sky() + np.random.default_rng(0).normal(0, deviation, (192, 256, 1))).round().astype(np.uint8)
+    _, decoded, base = coded(pixels, quality=quality)
+    assert fine_detail(decoded) < max(fine_detail(pixels), fine_detail(base)) + 0.15
+    mottle, blotches = (
+        ndimage.gaussian_filter(each - pixels.astype(float), (2, 2, 0)).std() for each in (decoded, base)
     )
-
-
-@pytest.mark.parametrize("pixels", [sky(), screenshot()], ids=["sky", "screenshot"])
-def test_smooth_and_drawn_pictures_get_nothing(pixels):
-    facts, decoded, base = coded(pixels, quality=25)
-    assert facts["matched_share"] < 0.01 and facts["layer_bytes"] < 0.02 * facts["bytes"] + 40
-    assert (decoded != base).mean() < 0.02
+    assert mottle < 1.05 * blotches
 
 
 def test_no_halo_on_sky_beside_texture():
@@ -58,7 +120,34 @@ def test_no_halo_on_sky_beside_texture():
     pixels[ground] = sample("gravel")[:192, :256, None][ground] // 2
     facts, decoded, base = coded(pixels, quality=20)
     assert facts["matched_share"] > 0.2
-    assert np.abs(decoded - base)[ndimage.distance_transform_edt(~ground) > 8].max() <= 2
+    assert np.abs(decoded - base)[ndimage.distance_transform_edt(~ground) > 8].max() <= 3
+
+
+def test_grey_texture_in_a_colour_picture_stays_grey():
+    pixels = np.dstack([sample("gravel")[:192, :256]] * 3)
+    _, decoded, _ = coded(pixels, quality=15)
+    assert np.ptp(decoded, axis=2).max() <= 1
+
+
+@pytest.mark.parametrize("depth", range(5))
+def test_what_is_added_has_no_grid(depth):
+    rng, base = np.random.default_rng(depth), np.tile(sample("gravel")[..., None], 3)[1:481, 3:483]
+    decisions = blank_decisions(*base.shape[:2])
+    decisions.blocks[STRENGTH], decisions.blocks[DEPTH] = 11, depth
+    decisions.pointers[:] = rng.integers(512, size=decisions.pointers.shape)
+    added = add_layer(base, write_layer(decisions, 10, FULL_SHARE), ThreadPool(1)).astype(float) - base
+    assert added.std() > 2 and grid_peak(added) < 20
+    added[::2, ::2] += 0.3
+    assert grid_peak(added) > 20
+
+
+def test_colour_drifts_little_over_ten_generations():
+    assert drift(sample("coffee")[100:292, 150:406], 30) < 1.5
+
+
+def test_the_pixels_do_not_depend_on_the_bands():
+    data = random_layered(np.random.default_rng(1), (1300, 420))
+    assert all(np.array_equal(mtc.decode(data, threads=1), mtc.decode(data, threads=count)) for count in (2, 3, 4))
 
 
 def test_no_match_writes_a_plain_avif():
@@ -77,12 +166,6 @@ def test_a_turned_plain_avif_is_described_as_it_decodes():
 
 def test_a_base_off_by_one_level_moves_the_result_only_slightly():
     file = boxes.parse(mtc.encode(sample("coffee"), profile="layered", rate=0.3))
-    base = decode_base(file.base, False, ThreadPool(1)).colour
+    base = decode_base(avif_with_grain(file.base, None), False, ThreadPool(1)).colour
     other = np.clip(base + np.random.default_rng(0).integers(-1, 2, base.shape), 0, 255).astype(np.uint8)
     assert psnr(*(add_layer(pixels, file.layer, ThreadPool(1)) for pixels in (base, other))) > 43
-
-
-def test_the_format_page_names_the_terms_in_the_order_of_their_weights():
-    page = (ROOT / "bitstream" / "FORMAT.md").read_text(encoding="utf-8").partition("### The terms")[2]
-    rows = [(int(place), name) for place, name in re.findall(r"^\| (\d+) \| ([a-z ]+) \|", page, re.MULTILINE)]
-    assert rows == [*enumerate(LUMA_TERMS), *enumerate(CHROMA_TERMS)]

@@ -23,16 +23,16 @@ from tools.judge.networks import as_tensor
 
 SHAPE = (192, 256)  # of a piece
 PIECES, USES = 64, 8  # that are kept at a time, and the steps that each lasts
-GREY_SHARE, LEVEL_JITTER = 0.04, 3.0
+GREY_SHARE, LEVEL_JITTER = 0.05, 3.0
 RATES = (0.12, 0.7)
-WORTHS = scores.WORTHS | {"squared error": 0.55, "chroma error": 0.15}
+WORTHS = scores.WORTHS | {"squared error": 0.42, "chroma error": 0.3}
 BYTES_WORTH = 3.1
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
 LEARNING_RATE, WARM_UP, DECAY = 0.006, 60, 0.03  # the figures above are over this rate
 STEADY_SHARE, PREFILTER_FROM = 0.3, 0.25  # of the steps
 MOST_NORM, MEMORY = 2.0, 0.98  # over the usual norm of a gradient; of running means
 AVERAGED = 0.995  # the memory of the weights' mean, which is the result
-DITHER = 0.6
+SHAPE_PRICE = ((0.35, 0.55), (0.0, 1.0))  # by the share of the steps: if they cost before they serve, shapes die out
 
 
 class Piece:
@@ -65,7 +65,7 @@ class Piece:
 
 
 def chroma_error(colour: np.ndarray, picture: torch.Tensor) -> torch.Tensor:
-    return (torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], picture - as_tensor(colour)).square().mean() + 0.5).log()
+    return (torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], picture - as_tensor(colour)).square().mean() + 0.2).log()
 
 
 @dataclass
@@ -104,7 +104,7 @@ class Descent:
     def run(
         self, photos: list[np.ndarray], vgg: Vgg, steps: int, pool: ThreadPool, report: Callable[[np.ndarray], None]
     ) -> None:
-        """Each thread takes steps of its own. `report` gets each step's costs, and then the layer's share of the bytes."""
+        """Each thread takes steps of its own. `report` gets a step's costs, which end with the layer's bytes."""
         pieces = [Piece(photos, vgg, np.random.default_rng([self.step, index])) for index in range(PIECES)]
         usual: dict[str, float] = {}
         lock = threading.Lock()
@@ -149,7 +149,9 @@ class Descent:
             size, decoded = examples.round_trip(prefilter.prefiltered(example.colour, gains, ThreadPool(1)), level)
             outcome, base = None, as_tensor(decoded)
         rate = 8 * size / decoded[..., 0].size
-        result = model.layered(example.coded_as(decoded, level), base, rate, weights, DITHER)
+        result = model.layered(
+            example.coded_as(decoded, level), base, rate, weights, float(np.interp(done, *SHAPE_PRICE))
+        )
         costs = piece.costs.of(result.picture, int(rng.integers(2)))
         costs = torch.cat(
             [costs, chroma_error(example.colour, result.picture)[None], (result.bits / 8 / size).log1p()[None]]

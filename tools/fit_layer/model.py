@@ -1,4 +1,4 @@
-"""The layer's encoder in PyTorch. Its fields are whole numbers and its pointers real; gradients pass straight through."""
+"""The layer's encoder in PyTorch. Its fields are whole and its pointers real, and gradients pass straight through."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from mtc.plain import bands
 from mtc.plain.features import Coded
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_bitstream.layer import Decisions
-from mtc_bitstream.layer_header import BLOCK_BITS, DEPTH, FIELDS, FULL_SHARE, LEAST, MOST, MOST_LEVEL, STRENGTH
+from mtc_bitstream.layer_header import BLOCK_BITS, DEPTH, FIELDS, FULL_SHARE, LEAST, MOST, MOST_LEVEL, SHAPES, STRENGTH
 from mtc_jit import noalloc_kernel
 from mtc_jit.threads import ThreadPool
 from tools.fit_layer.synthesiser import change_for
@@ -22,13 +22,14 @@ from tools.fitting.base import TO_RGB, TO_YCBCR, Weights
 TILE_HIDDEN, BLOCK_HIDDEN = 20, 24
 FIRST_MIX = (0.5, 1, 0.6, 0, 0)  # of the target's bands
 CORRELATION_A_DEPTH = 1.5  # deviations by which the best of a depth's candidates lies along the target, for each step
+LENIENCE = 0.3  # a field that strays less than this from its neighbours seldom costs a bit
+DITHER = 0.6  # the width of the noise that is added to the fields before they are rounded
 TARGET_NORM = 16000
 
 
 class Layered(NamedTuple):
     picture: torch.Tensor
     bits: torch.Tensor
-    blocks: np.ndarray
 
 
 def first_weights(rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -70,10 +71,11 @@ def _analysed(tiles: torch.Tensor, weights: Weights) -> tuple[torch.Tensor, torc
     return fields, layer("target output", hidden)
 
 
-def _bits(fields: torch.Tensor) -> torch.Tensor:
+def _bits(fields: torch.Tensor, shape_price: float) -> torch.Tensor:
     """Of the pointers, and about those of the fields, which are predicted from above and from the left."""
     surprise = fields[..., 1:, 1:] - (fields[..., :-1, 1:] + fields[..., 1:, :-1]) / 2
-    field_bits = 2.3 * torch.log2(1 + 1.3 * (surprise.square() + 1e-3).sqrt()).mean((0, 2, 3)).sum()
+    field_bits = 2.3 * torch.log2(1 + 1.3 * (surprise.square() + LENIENCE**2).sqrt() - 1.3 * LENIENCE).mean((0, 2, 3))
+    field_bits = field_bits[:SHAPES].sum() + shape_price * field_bits[SHAPES:].sum()
     depths, steps = fields[0, DEPTH, ..., None], torch.tensor(np.diff(BLOCK_BITS, 2, prepend=0), dtype=torch.float32)
     pointer_bits = (depths - torch.arange(len(steps))).clamp(min=0) @ steps
     return field_bits * depths.numel() + pointer_bits.sum()
@@ -104,12 +106,12 @@ def _noise_like(plane: torch.Tensor) -> torch.Tensor:
     return 3.49 * (torch.rand(plane.shape) - 0.5)
 
 
-def layered(coded: Coded, base: torch.Tensor, rate: float, weights: Weights, dither: float) -> Layered:
-    """`dither` is the width of the noise that is added to the fields before they are rounded."""
+def layered(coded: Coded, base: torch.Tensor, rate: float, weights: Weights, shape_price: float) -> Layered:
+    """`shape_price` is the share of the shapes' bits that counts."""
     fields, mix = _analysed(torch.tensor(features.tile_features(coded, rate, ThreadPool(1)))[None], weights)
     least, most = (torch.tensor(ends, dtype=torch.float32).view(-1, 1, 1) for ends in ((1, *LEAST[1:]), MOST))
     fields = _straight(fields.clamp(least, most), torch.lerp(fields.clamp(least, most), fields, 0.1))
-    whole = _straight((fields + dither * (torch.rand(fields.shape) - 0.5)).round().clamp(least, most), fields)
+    whole = _straight((fields + DITHER * (torch.rand(fields.shape) - 0.5)).round().clamp(least, most), fields)
     blocks = whole.detach()[0].round().to(torch.int16).numpy()
     given = torch.tensor(side.side_inputs(blocks, min(coded.level, MOST_LEVEL), FULL_SHARE) / ONE).float()
     presence, unit, gain, sides = given.permute(2, 0, 1)[None].split([2, 1, 1, 6], 1)
@@ -126,7 +128,5 @@ def layered(coded: Coded, base: torch.Tensor, rate: float, weights: Weights, dit
         "side": _spread(sides, 2),
     }
     change = change_for(inputs, weights)
-    if (coded.colour == coded.colour[..., :1]).all():
-        change = change * torch.tensor([1.0, 0, 0]).view(3, 1, 1)
     picture = base + torch.einsum("oi,niyx->noyx", TO_RGB, change)
-    return Layered(_straight(picture.round(), picture).clamp(0, 255), _bits(fields), blocks)
+    return Layered(_straight(picture.round(), picture).clamp(0, 255), _bits(fields, shape_price))

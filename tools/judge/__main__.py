@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import io
 import json
 import sys
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
+from PIL import Image
 
 import mtc
 from mtc import codec
@@ -58,11 +62,14 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--json", metavar="FILE", help="write every figure to this file")
     options.add_search_options(parser)
     parser.add_argument("--noise-only", action="store_true", help="give the layer no pointers")
+    parser.add_argument("--viewer", action="store_true", help="judge what a viewer shows of a layered file")
     parser.add_argument("--no-grain", action="store_true", help="take the grain out of a plain file")
     parser.add_argument("--instead", choices=PEERS, metavar="PEER", help="judge this peer in MTC's place")
     args = parser.parse_args()
     if args.no_grain and args.profile != "plain":
         parser.error("--no-grain needs --profile plain")
+    if args.viewer and args.profile == "classic":
+        parser.error("no viewer shows a classic file")
     return args
 
 
@@ -95,7 +102,8 @@ def judge(args: argparse.Namespace) -> None:
                 else:
                     encoded = codec.encode_picture(Picture(pixels), replace(settings, rate=rate))
                     data = avif_with_grain(encoded.data, None) if args.no_grain else encoded.data
-                    point = photo.measure(len(data), mtc.decode(data)) | {"matched_share": encoded.matched_share}
+                    shown = np.array(Image.open(io.BytesIO(data)).convert("RGB")) if args.viewer else mtc.decode(data)
+                    point = photo.measure(len(data), shown) | {"matched_share": encoded.matched_share}
                 row = against_peers(point, curves)
                 rows[f"{item.name}@{rate}"] = row
                 show("  ".join([f"{item.name:24}", *(f"{key} {row[key]:.3f}" for key in SHOWN)]))

@@ -15,7 +15,6 @@ from mtc_jit.vectors import (
     int32s,
     load,
     pair_products,
-    paired,
     pairs,
     store,
     vector_function,
@@ -29,7 +28,7 @@ NEXT = 2  # from a sample to its neighbour
 @helper
 def filter_row(memory: np.ndarray, taps: np.ndarray, weights: np.ndarray, out: int, length: int, floor: int) -> None:
     """`taps` has where each tap's row starts. `weights` has a pair for each tap and then a bias, for each channel."""
-    count, floors = len(taps), int16s(floor)
+    count, floors = len(taps), int32s(floor << WEIGHT_BITS)
     for x in range(0, length, ROW_STEP):
         a0 = a1 = a2 = a3 = int32s(weights[np.uint64(2 * count)])
         b0 = b1 = b2 = b3 = int32s(weights[np.uint64(2 * count + 1)])
@@ -49,14 +48,12 @@ def filter_row(memory: np.ndarray, taps: np.ndarray, weights: np.ndarray, out: i
         store(memory, out + x + 3 * LANES, _filtered(a3, b3, floors))
 
 
-def _saturated(wide: Vector) -> Vector:
-    """One instruction, where limiting the wide lanes would take more."""
-    return wide.max(-(2**15)).min(2**15 - 1).narrow()
-
-
 @vector_function(np.int16)
 def _filtered(first: Vector, second: Vector, floor: Vector) -> Vector:
-    return _saturated(paired(first, second) >> WEIGHT_BITS).max(floor).min(LIMIT)
+    """Each 32-bit lane takes one channel in its lower half and the other in its upper, so no lane moves."""
+    first, second = (sums.max(floor).min(LIMIT << WEIGHT_BITS) for sums in (first, second))
+    lower, upper = (first >> WEIGHT_BITS).halves(), (second << 16 - WEIGHT_BITS).halves()
+    return lower.pick((lane + lane % 2 * LANES for lane in range(LANES)), upper)
 
 
 @helper
@@ -68,7 +65,8 @@ def product_row(memory: np.ndarray, first: int, second: int, out: int, length: i
 
 @vector_function(np.int16)
 def _product(first: Vector, second: Vector, floor: Vector) -> Vector:
-    return _saturated(first.widen() * second.widen() + ONE // 2 >> ONE_BITS).max(floor).min(LIMIT)
+    wide = first.widen() * second.widen() + ONE // 2 >> ONE_BITS
+    return wide.max(-(2**15)).min(2**15 - 1).narrow().max(floor).min(LIMIT)  # the first limits cost no instruction
 
 
 @helper

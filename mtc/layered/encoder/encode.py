@@ -73,7 +73,7 @@ class _Files:
 
     def at(self, fineness: float) -> Encoded:
         search = self._search
-        if search is None or not search.wanted:
+        if search is None:
             return self.bare
         decisions, layer = search.layer(fineness)
 

@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from mtc.encoding.text import CERTAIN
+from mtc.encoding.text import CERTAIN, LIKELY
 from mtc.layered.decoder.synthesis import synthesise
 from mtc.layered.decoder.texture import make_source
 from mtc.layered.encoder import analysis, trials
 from mtc.layered.encoder.matching import best_pointers
-from mtc.plain import bands
 from mtc.plain.features import Coded
 from mtc.plain.networks import fitted_weights
 from mtc.settings import Settings
@@ -31,14 +30,14 @@ class LayerSearch:
     ) -> None:
         self._base, self._header = coded.decoded, (min(coded.level, MOST_LEVEL), share)
         self._pointers, self._quiet = settings.pointers, ThreadPool(pool.threads)
-        written = analysis.in_blocks(bands.around(text == CERTAIN, np.logical_or)).any((1, 3))
+        text = analysis.in_blocks(text)
+        written = (text.max((1, 3)) == CERTAIN) & (text.mean((1, 3)) >= LIKELY)  # such blocks stay as AV1 made them
         self._active = analysis.in_blocks(coded.visible).any((1, 3)) & ~written
-        self.wanted = bool(self._active.any())
         self._fields, self._target = analysis.analyse(coded, rate, fitted_weights(analysis.FITTED), pool.during(0, 0.3))
         self._source = make_source(self._base, self._fields, self._quiet)
         self._fields[STRENGTH] += STRENGTH_BIAS
         self._tried = Decisions(*(np.empty(0),) * 2)
-        if settings.metric != "none" and self.wanted:
+        if settings.metric != "none":
             self._try(coded, settings, pool.during(0.3, 1))
 
     def _blocks(self, fineness: float) -> np.ndarray:
