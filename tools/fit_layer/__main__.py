@@ -22,7 +22,8 @@ from mtc.layered.encoder import analysis
 from mtc.plain.networks import Weights
 from mtc_jit.threads import ThreadPool
 from tools.fit_layer import synthesiser
-from tools.fit_layer.descent import SHAPE, WORTHS, Descent
+from tools.fit_layer.descent import FIGURES, Descent
+from tools.fit_layer.scenes import SHAPE
 from tools.fitting.files import as_json
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
@@ -58,7 +59,7 @@ def main() -> None:
         history.append(costs)
         if descent.step % REPORT_EVERY == 0 or descent.step == args.steps:
             descent.save(args.checkpoint)
-            means = zip([*WORTHS, "the layer's bytes"], np.mean(history[-4 * REPORT_EVERY :], 0), strict=True)
+            means = zip(FIGURES, np.mean(history[-4 * REPORT_EVERY :], 0), strict=True)
             print(f"step {descent.step}:", ", ".join(f"{name} {mean:.3f}" for name, mean in means), flush=True)
 
     descent.run(photos, vgg, args.steps, ThreadPool.create(None), report)

@@ -4,68 +4,34 @@ import io
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import torch
-from PIL import Image, ImageOps
 
 from mtc.files import write_bytes
-from mtc.plain import networks, prefilter
+from mtc.plain import networks
 from mtc_jit.threads import ThreadPool
 from tools.fit_layer import model, synthesiser
+from tools.fit_layer.scenes import PIECES, Piece, Scene
 from tools.fit_layer.soap import Soap
-from tools.fitting import examples, scores
+from tools.fitting import scores
 from tools.fitting.base import TO_YCBCR, through_av1
 from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
-SHAPE = (192, 256)  # of a piece
-PIECES, USES = 64, 8  # that are kept at a time, and the steps that each lasts
-GREY_SHARE, LEVEL_JITTER = 0.05, 3.0
-RATES = (0.12, 0.7)
-WORTHS = scores.WORTHS | {"squared error": 0.42, "chroma error": 0.3}
-BYTES_WORTH = 3.1
+SCENES, VISITS = 20, 4  # that are kept at a time, and how often each is gone through
+WORTHS = scores.WORTHS | {"DISTS": 1.6, "squared error": 0.5, "false texture": 3.0, "chroma error": 0.25}
+FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
+BYTES_WORTH, CHROMA_FLOOR = 3.3, 0.2
+# A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
+USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
 LEARNING_RATE, WARM_UP, DECAY = 0.006, 60, 0.03  # the figures above are over this rate
-STEADY_SHARE, PREFILTER_FROM = 0.3, 0.25  # of the steps
-MOST_NORM, MEMORY = 2.0, 0.98  # over the usual norm of a gradient; of running means
+STEADY_SHARE = 0.3  # of the steps
+MOST_NORM, MEMORY = 3.0, 0.985  # over the usual norm of a gradient; of running means
 AVERAGED = 0.995  # the memory of the weights' mean, which is the result
 SHAPE_PRICE = ((0.35, 0.55), (0.0, 1.0))  # by the share of the steps: if they cost before they serve, shapes die out
-
-
-class Piece:
-    def __init__(self, photos: list[np.ndarray], vgg: Vgg, rng: np.random.Generator) -> None:
-        self._photos, self._vgg, self._rng = photos, vgg, rng
-
-    @cached_property
-    def example(self) -> examples.Example:
-        """Its usual rate is partly another piece's, so that smooth and busy parts meet the same quantisers."""
-        rng = self._rng
-        while True:
-            photo = self._photos[rng.integers(len(self._photos))]
-            if rng.random() < examples.REDUCED_SHARE and min(photo.shape[:2]) * examples.REDUCTION >= max(SHAPE):
-                photo = np.array(ImageOps.scale(Image.fromarray(photo), examples.REDUCTION, Image.Resampling.LANCZOS))
-            photo = np.rot90(photo[:, :: rng.choice([-1, 1])], rng.integers(4))
-            if rng.random() < GREY_SHARE:
-                photo = photo[..., [1, 1, 1]]
-            corners = rng.integers(np.array(photo.shape[:2]) - SHAPE + 1, size=(2, 2))
-            one, other = (
-                examples.example_of(photo[top : top + SHAPE[0], left : left + SHAPE[1]].copy(), rng)
-                for top, left in corners
-            )
-            rate = (one.usual_rate + other.usual_rate) / 2
-            if rng.random() < (rate / examples.BUSY_RATE) ** 1.2:
-                return one._replace(usual_rate=rate)
-
-    @cached_property
-    def costs(self) -> scores.Costs:
-        return scores.Costs(self.example.colour, self._vgg)
-
-
-def chroma_error(colour: np.ndarray, picture: torch.Tensor) -> torch.Tensor:
-    return (torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], picture - as_tensor(colour)).square().mean() + 0.2).log()
 
 
 @dataclass
@@ -104,61 +70,64 @@ class Descent:
     def run(
         self, photos: list[np.ndarray], vgg: Vgg, steps: int, pool: ThreadPool, report: Callable[[np.ndarray], None]
     ) -> None:
-        """Each thread takes steps of its own. `report` gets a step's costs, which end with the layer's bytes."""
-        pieces = [Piece(photos, vgg, np.random.default_rng([self.step, index])) for index in range(PIECES)]
-        usual: dict[str, float] = {}
-        lock = threading.Lock()
+        """Each thread takes steps of its own, on a scene at a time. `report` gets a step's figures, as in `FIGURES`."""
+        scenes = [Scene(photos, vgg, np.random.default_rng([self.step, index])) for index in range(SCENES)]
+        usual, lock = _Usual(), threading.Lock()
 
-        def relative(name: str, value: float) -> float:
-            usual[name] = MEMORY * usual.get(name, value) + (1 - MEMORY) * value
-            return value / usual[name]
+        def visit(turn: int) -> None:
+            rng = np.random.default_rng(turn)
+            if (turn + turn // SCENES) % VISITS == 0:
+                scenes[turn % SCENES] = Scene(photos, vgg, rng.spawn(1)[0])
+            for index in rng.permutation(PIECES):
+                gradients, figures = self._gradients(scenes[turn % SCENES].piece(index), self.step / steps, rng, usual)
+                with lock:
+                    self._descend(gradients, steps, usual)
+                    report(figures)
 
-        def take(step: int) -> None:
-            rng = np.random.default_rng(step)
-            if (step + step // PIECES) % USES == 0:
-                pieces[step % PIECES] = Piece(photos, vgg, rng.spawn(1)[0])
-            gradients, costs = self._gradients(pieces[step % PIECES], step / steps, rng, relative)
-            rate = LEARNING_RATE * min((step + 1) / WARM_UP, 1, (1.02 - step / steps) / (1 - STEADY_SHARE))
-            with lock:
-                for name, gradient in gradients.items():
-                    gradient /= max(relative(name, float(np.linalg.norm(gradient)) + 1e-9) / MOST_NORM, 1)
-                    decay = DECAY * (name not in ("block direct", "target output")) * self.weights[name]
-                    change = rate * LEARNING_RATES.get(name, 1) * (self.optimisers[name].direction(gradient) + decay)
-                    self.weights[name] = self.weights[name] - change.astype(np.float32)
-                    self.means[name] = AVERAGED * self.means[name] + (1 - AVERAGED) * self.weights[name]
-                self.step += 1
-                report(costs)
+        pool.each(visit, range(self.step // PIECES, steps // PIECES))
 
-        pool.each(take, range(self.step, steps))
+    def _descend(self, gradients: networks.Weights, steps: int, usual: "_Usual") -> None:
+        rate = LEARNING_RATE * min((self.step + 1) / WARM_UP, 1, (1.02 - self.step / steps) / (1 - STEADY_SHARE))
+        for name, gradient in gradients.items():
+            gradient /= max(usual.relative(name, float(np.linalg.norm(gradient)) + 1e-9) / MOST_NORM, 1)
+            decay = DECAY * (name not in ("block direct", "target output")) * self.weights[name]
+            change = rate * LEARNING_RATES.get(name, 1) * (self.optimisers[name].direction(gradient) + decay)
+            self.weights[name] = self.weights[name] - change.astype(np.float32)
+            self.means[name] = AVERAGED * self.means[name] + (1 - AVERAGED) * self.weights[name]
+        self.step += 1
 
     def _gradients(
-        self, piece: Piece, done: float, rng: np.random.Generator, relative: Callable[[str, float], float]
+        self, piece: Piece, done: float, rng: np.random.Generator, usual: "_Usual"
     ) -> tuple[networks.Weights, np.ndarray]:
-        example, weights = (
-            piece.example,
-            {name: torch.tensor(each, requires_grad=True) for name, each in self.weights.items()},
-        )
-        level = example.level_at(
-            np.exp(rng.uniform(*np.log(RATES)) + rng.normal(0, LEVEL_JITTER * examples.LEVEL_SLOPE))
-        )
-        if done >= PREFILTER_FROM:
-            outcome = through_av1(example, level, weights)
-            size, decoded, base = outcome.size, outcome.pixels, outcome.picture
-        else:
-            gains = prefilter.gains_for(example.statistics, level, self.weights)
-            size, decoded = examples.round_trip(prefilter.prefiltered(example.colour, gains, ThreadPool(1)), level)
-            outcome, base = None, as_tensor(decoded)
-        rate = 8 * size / decoded[..., 0].size
-        result = model.layered(
-            example.coded_as(decoded, level), base, rate, weights, float(np.interp(done, *SHAPE_PRICE))
-        )
-        costs = piece.costs.of(result.picture, int(rng.integers(2)))
-        costs = torch.cat(
-            [costs, chroma_error(example.colour, result.picture)[None], (result.bits / 8 / size).log1p()[None]]
-        )
-        (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=outcome is not None)
-        if outcome is not None:
-            (BYTES_WORTH * float(np.clip(relative("price", outcome.price()), 0.5, 2)) * outcome.log_bits).backward()
+        weights = {name: torch.tensor(each, requires_grad=True) for name, each in self.weights.items()}
+        colour, mean = piece.example.colour, piece.mean
+        base = through_av1(piece.example, piece.level, weights, mean)
+        size, unfiltered = mean("sizes", torch.tensor([base.size, piece.unfiltered_size]).float()).tolist()
+        coded, shape_price = piece.example.coded_as(base.pixels, piece.level), float(np.interp(done, *SHAPE_PRICE))
+        result = model.layered(coded, base.picture, 8 * size / colour[..., 0].size, weights, shape_price, mean)
+        chroma = torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], result.picture - as_tensor(colour)).square().mean()
+        chroma, bits = mean("chroma and bits", torch.stack([chroma, result.bits]))
+        more = torch.stack([(chroma + CHROMA_FLOOR).log(), (bits / 8 / size).log1p()])
+        costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), more])
+        (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=True)
+        price = np.clip(usual.relative("price", float(mean("price", torch.tensor(base.price())))), 0.5, 2)
+        growth = np.log(size / unfiltered)
+        price *= np.exp(GROWTH_PRICE * (usual.mean("growth", growth) - USUAL_GROWTH))
+        (float(BYTES_WORTH * price * base.size / size) * base.log_bits).backward()
         gradients = {name: each.grad.numpy() for name, each in weights.items() if each.grad is not None}
         sound = all(np.isfinite(each).all() for each in gradients.values())
-        return gradients if sound else {}, costs.detach().numpy()
+        return gradients if sound else {}, np.append(costs.detach().numpy(), growth)
+
+
+class _Usual:
+    """Running means, by name."""
+
+    def __init__(self) -> None:
+        self._means: dict[str, float] = {}
+
+    def mean(self, name: str, value: float) -> float:
+        self._means[name] = MEMORY * self._means.get(name, value) + (1 - MEMORY) * value
+        return self._means[name]
+
+    def relative(self, name: str, value: float) -> float:
+        return value / self.mean(name, value)

@@ -17,7 +17,8 @@ from mtc_bitstream.layer_header import BLOCK_BITS, DEPTH, FIELDS, FULL_SHARE, LE
 from mtc_jit import noalloc_kernel
 from mtc_jit.threads import ThreadPool
 from tools.fit_layer.synthesiser import change_for
-from tools.fitting.base import TO_RGB, TO_YCBCR, Weights
+from tools.fitting.base import TO_RGB, TO_YCBCR, Weights, of_whole_picture
+from tools.fitting.vgg import Mean
 
 TILE_HIDDEN, BLOCK_HIDDEN = 20, 24
 FIRST_MIX = (0.5, 1, 0.6, 0, 0)  # of the target's bands
@@ -106,9 +107,10 @@ def _noise_like(plane: torch.Tensor) -> torch.Tensor:
     return 3.49 * (torch.rand(plane.shape) - 0.5)
 
 
-def layered(coded: Coded, base: torch.Tensor, rate: float, weights: Weights, shape_price: float) -> Layered:
+def layered(coded: Coded, base: torch.Tensor, rate: float, weights: Weights, shape_price: float, mean: Mean) -> Layered:
     """`shape_price` is the share of the shapes' bits that counts."""
-    fields, mix = _analysed(torch.tensor(features.tile_features(coded, rate, ThreadPool(1)))[None], weights)
+    tiles = of_whole_picture("layer's features", features.tile_features(coded, rate, ThreadPool(1)), mean)
+    fields, mix = _analysed(torch.tensor(tiles)[None], weights)
     least, most = (torch.tensor(ends, dtype=torch.float32).view(-1, 1, 1) for ends in ((1, *LEAST[1:]), MOST))
     fields = _straight(fields.clamp(least, most), torch.lerp(fields.clamp(least, most), fields, 0.1))
     whole = _straight((fields + DITHER * (torch.rand(fields.shape) - 0.5)).round().clamp(least, most), fields)

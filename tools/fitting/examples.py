@@ -52,13 +52,17 @@ def _example_from(photo: np.ndarray, rng: np.random.Generator) -> Example:
         photo = np.array(ImageOps.scale(Image.fromarray(photo), REDUCTION, Image.Resampling.LANCZOS))
     corners = rng.integers(np.array(photo.shape[:2]) - SIDE + 1, size=(2, 2))
     colour = np.hstack([photo[top : top + SIDE, left : left + SIDE] for top, left in corners])
-    return example_of(colour, rng)
+    return example_of(perhaps_noisy(colour, rng))
 
 
-def example_of(colour: np.ndarray, rng: np.random.Generator) -> Example:
-    if rng.random() < NOISY_SHARE:
-        noise = ndimage.gaussian_filter(rng.normal(size=(*colour.shape[:2], 1)), (*[rng.uniform(0.3, 0.6)] * 2, 0))
-        colour = (colour + rng.uniform(*NOISE) * noise / noise.std()).round().clip(0, 255).astype(np.uint8)
+def perhaps_noisy(colour: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    if rng.random() >= NOISY_SHARE:
+        return colour
+    noise = ndimage.gaussian_filter(rng.normal(size=(*colour.shape[:2], 1)), (*[rng.uniform(0.3, 0.6)] * 2, 0))
+    return (colour + rng.uniform(*NOISE) * noise / noise.std()).round().clip(0, 255).astype(np.uint8)
+
+
+def example_of(colour: np.ndarray) -> Example:
     return Example(
         colour, statistics_of(colour, ThreadPool(1)), round_trip(colour, USUAL_LEVEL)[0] * 8 / colour[..., 0].size
     )

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from tools.fitting.vgg import Vgg
+from tools.fitting.vgg import Mean, Vgg, alone
 from tools.judge.networks import as_tensor, false_texture
 
 # In logarithms of bytes: for the logarithm of each, but for false texture itself. Half size is how a phone shows it.
@@ -30,15 +30,16 @@ class Costs:
         self._whole, self._halved = map(vgg.dists, _scales(self._original))
         self._halves = [vgg.lpips(half) for half in self._original.chunk(2, 3)]
 
-    def of(self, picture: torch.Tensor, half: int) -> torch.Tensor:
+    def of(self, picture: torch.Tensor, half: int, mean: Mean = alone) -> torch.Tensor:
         """In the order of `WORTHS`. LPIPS is local, so the left half or the right will do."""
-        scores = [
-            *(dists(each) for dists, each in zip((self._whole, self._halved), _scales(picture), strict=True)),
+        whole, halved = _scales(picture)
+        means = [
             self._halves[half](picture.chunk(2, 3)[half]),
             (_contrasts(picture) - _contrasts(self._original)).square().mean(),
             (picture - self._original).square().mean(),
         ]
-        return torch.stack([*(score.log() for score in scores), false_texture(self._original, picture)])
+        scores = torch.stack([self._whole(whole, mean), self._halved(halved, mean), *mean("scores", torch.stack(means))])
+        return torch.cat([scores.log(), false_texture(self._original, picture)[None]])
 
 
 def _scales(picture: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:

@@ -18,6 +18,12 @@ MEAN, DEVIATION = (255 * np.array(values, np.float32) for values in (IMAGENET_ME
 LEAST_SQUARE = np.float32(1e-12)
 
 Stages = list[list[np.ndarray]]  # each stage's input, and then the output of each of its layers
+Mean = Callable[[str, torch.Tensor], torch.Tensor]  # a named figure of one piece, to its mean over the whole picture
+
+
+def alone(name: str, value: torch.Tensor) -> torch.Tensor:
+    """The `Mean` of a piece that is the whole picture."""
+    return value
 
 
 class Pooling(NamedTuple):
@@ -32,23 +38,23 @@ class Vgg:
         self._forward = [filters_of(each, bias.numpy()) for each, bias in zip(kernels, networks.biases, strict=True)]
         self._backward = [filters_of(each[..., ::-1, ::-1].swapaxes(0, 1), np.zeros(0)) for each in kernels]
 
-    def dists(self, original: torch.Tensor) -> Callable[[torch.Tensor], torch.Tensor]:
+    def dists(self, original: torch.Tensor) -> Callable[[torch.Tensor, Mean], torch.Tensor]:
         """The original's features are kept at half precision."""
         kept = [torch.from_numpy(stage[-1]).half() for stage in self._stages(original, HANN)]
         pixels = _maps_of(original) / 255
 
-        def score(picture: torch.Tensor) -> torch.Tensor:
+        def score(picture: torch.Tensor, mean: Mean) -> torch.Tensor:
             stages = self._stages(picture, HANN)
             firsts = [pixels, *(each.float().numpy() for each in kept)]
             seconds = [_maps_of(picture) / 255, *(stage[-1] for stage in stages)]
             moments = [torch.tensor(_moments(*pair), requires_grad=True) for pair in zip(firsts, seconds, strict=True)]
             with torch.enable_grad():
-                value = self._networks.dists_of(*torch.cat(moments, 1))
+                a, b, squares, product = mean(f"moments at {pixels.shape}", torch.cat(moments, 1))
+                value = self._networks.dists_of(a, b, squares - a**2 - b**2, product - a * b)
                 slopes = [each.numpy() for each in torch.autograd.grad(value, moments)]
 
             def gradient() -> np.ndarray:
-                means = (each.detach().numpy() for each in moments)
-                direct, *rest = map(_through_moments, firsts, seconds, means, slopes)
+                direct, *rest = map(_through_moments, firsts, seconds, slopes)
                 return direct / 255 + self._gradient(stages, rest, HANN)
 
             return _Given.apply(picture, float(value.detach()), gradient)
@@ -114,7 +120,7 @@ def _rectify(slope: np.ndarray, output: np.ndarray) -> None:
 
 @kernel
 def _moments(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Of each channel: the two means, the sum of the variances, and the covariance."""
+    """Of each channel: the means of each, of the sum of their squares, and of their product."""
     sums = np.zeros((4, first.shape[2]))
     for y in range(first.shape[0]):
         mean_a, mean_b, squares, product = np.zeros((4, first.shape[2]), np.float32)
@@ -128,15 +134,11 @@ def _moments(first: np.ndarray, second: np.ndarray) -> np.ndarray:
                 product[c] += a[c] * b[c]
         for row, values in enumerate((mean_a, mean_b, squares, product)):
             sums[row] += values
-    sums /= first.shape[0] * first.shape[1]
-    sums[2] -= sums[0] ** 2 + sums[1] ** 2
-    sums[3] -= sums[0] * sums[1]
-    return sums
+    return sums / (first.shape[0] * first.shape[1])
 
 
-def _through_moments(first: np.ndarray, second: np.ndarray, moments: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    constant = slopes[1] - slopes[3] * moments[0] - 2 * slopes[2] * moments[1]
-    factors = np.array([constant, slopes[3], 2 * slopes[2]], np.float32) / first[..., 0].size
+def _through_moments(first: np.ndarray, second: np.ndarray, slopes: np.ndarray) -> np.ndarray:
+    factors = np.array([slopes[1], slopes[3], 2 * slopes[2]], np.float32) / first[..., 0].size
     _combine(first, second, *factors, result := np.empty_like(first))
     return result
 

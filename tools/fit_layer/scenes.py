@@ -1,0 +1,65 @@
+"""Scenes: a few pieces of one photograph at one quantiser, which stand for the whole of it.
+
+A step has time for one piece, but the judges take their means over a whole picture. DISTS then forgives what chance
+does to one piece, and a busy piece has most of the bytes. So each figure is averaged with the other pieces' latest.
+"""
+
+from collections import defaultdict
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from PIL import Image, ImageOps
+
+from tools.fitting import examples, scores
+from tools.fitting.vgg import Mean, Vgg
+
+SHAPE, PIECES = (192, 256), 5
+GREY_SHARE, RATES = 0.05, (0.11, 0.65)
+
+
+class Piece(NamedTuple):
+    example: examples.Example
+    level: int
+    costs: scores.Costs
+    unfiltered_size: int  # AV1's bytes with no prefilter
+    mean: Mean
+
+
+class Scene:
+    def __init__(self, photos: list[np.ndarray], vgg: Vgg, rng: np.random.Generator) -> None:
+        self._photos, self._vgg, self._rng = photos, vgg, rng
+        self._latest: dict[str, dict[int, torch.Tensor]] = defaultdict(dict)
+        self._pieces: dict[int, Piece] = {}
+
+    def piece(self, index: int) -> Piece:
+        if index not in self._pieces:
+            example, level = self._examples[0][index], self._examples[1]
+            costs, size = scores.Costs(example.colour, self._vgg), examples.round_trip(example.colour, level)[0]
+            self._pieces[index] = Piece(example, level, costs, size, partial(_mean, self._latest, index))
+        return self._pieces[index]
+
+    @cached_property
+    def _examples(self) -> tuple[list[examples.Example], int]:
+        rng = self._rng
+        while True:
+            photo = _varied(self._photos[rng.integers(len(self._photos))], rng)
+            corners = rng.integers(np.array(photo.shape[:2]) - SHAPE + 1, size=(PIECES, 2))
+            found = [examples.example_of(photo[y : y + SHAPE[0], x : x + SHAPE[1]].copy()) for y, x in corners]
+            whole = found[0]._replace(usual_rate=np.mean([each.usual_rate for each in found]))
+            if rng.random() < (whole.usual_rate / examples.BUSY_RATE) ** 1.2:
+                return found, whole.level_at(np.exp(rng.uniform(*np.log(RATES))))
+
+
+def _mean(latest: dict[str, dict[int, torch.Tensor]], index: int, name: str, value: torch.Tensor) -> torch.Tensor:
+    """It has the gradient of the piece's own value."""
+    latest[name][index] = value.detach().clone()
+    return value - value.detach() + torch.stack(list(latest[name].values())).mean(0)
+
+
+def _varied(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    if rng.random() < examples.REDUCED_SHARE and min(photo.shape[:2]) * examples.REDUCTION >= max(SHAPE):
+        photo = np.array(ImageOps.scale(Image.fromarray(photo), examples.REDUCTION, Image.Resampling.LANCZOS))
+    photo = np.rot90(photo[:, :: rng.choice([-1, 1])], rng.integers(4))
+    return examples.perhaps_noisy(photo[..., [1, 1, 1]] if rng.random() < GREY_SHARE else photo, rng)
