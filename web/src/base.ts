@@ -1,11 +1,11 @@
-// The base: the AVIF's picture, film grain included, as the browser decodes it.
+// The base: the AVIF's picture, as the browser decodes it.
 
 import { pixelsOf } from "./canvas";
 import { CHROMA_PROBE, hasHalfChroma, interpolateChroma, repeatsChroma } from "./chroma";
 import { type Avif, type Box, profileOf, TRANSFORMS } from "./container/avif";
 import { type Bytes, bytesOf } from "./container/fields";
-import { writeSingle } from "./container/single";
 import { sameSize } from "./container/size";
+import { writeSingle } from "./container/write";
 import { damaged } from "./errors";
 
 export const [RED, ALPHA] = [0, 3];

@@ -3,7 +3,7 @@
 
 import { type Item, propertyOf, TRANSFORMS } from "./container/avif";
 import { bytesOf } from "./container/fields";
-import { writeSingle } from "./container/single";
+import { writeSingle } from "./container/write";
 
 const [FORMAT_BITS, EIGHT_BIT_420] = [0x7c, 0x0c]; // in the third byte of av1C
 const BT601_MATRICES = [5, 6];

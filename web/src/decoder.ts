@@ -7,8 +7,7 @@ import type { Bytes } from "./container/fields";
 import { isLayered, type Layered, readLayered } from "./container/layered";
 import { checkedSize, sameSize } from "./container/size";
 import { damaged } from "./errors";
-import { readLayer } from "./layer1/layer";
-import { addLayer } from "./layer1/reconstruct";
+import { openLayer } from "./layer";
 import { type Picture, writePng } from "./png";
 
 /** A picture to show in place of the browser's own. */
@@ -40,14 +39,14 @@ function isStillAvif(data: Bytes): boolean {
   return brands.includes("avif") && !brands.includes("avis");
 }
 
-async function reconstruct(avif: Avif, { grey, layer: content }: Layered): Promise<Picture> {
+async function reconstruct(avif: Avif, file: Layered): Promise<Picture> {
   const size = checkedSize(avif);
-  const layer = content.length ? readLayer(content, grey, size) : undefined;
-  const pixels = await decodeBase(avif, "none");
+  const { base, addTo } = openLayer(avif, file, size);
+  const pixels = await decodeBase(base, "none");
   if (!sameSize(pixels, size)) throw damaged("its picture has another size than its boxes say");
-  if (grey) makeGrey(pixels);
-  if (layer) addLayer(pixels, layer);
-  return { pixels, grey, alpha: Boolean(avif.alpha), icc: profileOf(avif.picture) };
+  if (file.grey) makeGrey(pixels);
+  addTo?.(pixels);
+  return { pixels, grey: file.grey, alpha: Boolean(avif.alpha), icc: profileOf(avif.picture) };
 }
 
 async function inSrgb(picture: Picture): Promise<ImageData> {

@@ -4,7 +4,7 @@ import { damaged } from "../errors";
 import { type Avif, type Box, brandsOf, codedItems } from "./avif";
 import { crc32 } from "./crc";
 import { type Bytes, Fields, startsWith } from "./fields";
-import { headerOf } from "./single";
+import { headerOf } from "./write";
 
 const NEWEST_VERSION = 2;
 const WHOLE_FILE_VERSION = 1; // its checksum covers every byte

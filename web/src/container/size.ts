@@ -1,13 +1,13 @@
 // The size of an AVIF's picture, checked wherever the file states one, so that nothing huge reaches a decoder.
 
+import { readOutline } from "../av1/sequence";
+import { Bits, firstUnit, SEQUENCE_HEADER } from "../av1/units";
 import { damaged } from "../errors";
 import { type Avif, codedItems, type Item, propertyOf } from "./avif";
 import { type Bytes, Fields } from "./fields";
 
 const MOST_PIXELS = 50_000_000;
 const MOST_SIDE = 32_768;
-const SEQUENCE_HEADER = 1; // a kind of AV1 unit
-const [HAS_SIZE, HAS_EXTENSION] = [2, 4]; // flags in a unit's first byte
 
 export interface Size {
   width: number;
@@ -52,47 +52,6 @@ function gridSize(data: Bytes): CodedSize {
 }
 
 function frameSize(stream: Bytes): CodedSize {
-  const fields = new Fields(stream);
-  for (;;) {
-    const header = fields.unsigned(1);
-    fields.take(header & HAS_EXTENSION ? 1 : 0);
-    const unit = fields.take(header & HAS_SIZE ? fields.number("AV1 unit's size", stream.length) : fields.rest.length);
-    if (((header >> 3) & 15) === SEQUENCE_HEADER) return sizeInSequence(unit);
-  }
-}
-
-/** Section 5.5 of AV1's specification, as far as the size. */
-function sizeInSequence(unit: Bytes): CodedSize {
-  let position = 0;
-  const read = (count = 1): number => {
-    if (position + count > 8 * unit.length) throw damaged("its AV1 header is cut short");
-    let value = 0;
-    for (const end = position + count; position < end; position++) {
-      value = 2 * value + ((unit[position >> 3] >> (7 - (position & 7))) & 1);
-    }
-    return value;
-  };
-  const reduced = read(5) & 1;
-  if (reduced) read(5);
-  else skipOperatingPoints(read);
-  const [widthBits, heightBits] = [read(4) + 1, read(4) + 1];
-  return { width: read(widthBits) + 1, height: read(heightBits) + 1, isCeiling: !reduced };
-}
-
-function skipOperatingPoints(read: (count?: number) => number): void {
-  if (read()) {
-    read(64); // timing_info
-    if (read()) {
-      let zeros = 0; // the ticks of a picture, in a code of variable length
-      while (!read()) zeros++;
-      read(zeros);
-    }
-    if (read()) throw new Error("its AV1 stream has a decoder model, which is not read");
-  }
-  const delays = read();
-  for (let left = read(5) + 1; left > 0; left--) {
-    read(12); // operating_point_idc
-    if (read(5) > 7) read(); // the level, and for a high one the tier
-    if (delays && read()) read(4);
-  }
+  const { width, height, reduced } = readOutline(new Bits(firstUnit(stream, SEQUENCE_HEADER).payload));
+  return { width, height, isCeiling: !reduced };
 }

@@ -1,4 +1,4 @@
-// Reads the texture layer of format version 1, which version 2 holds too.
+// Reads the texture layer of format version 1.
 
 import { type Bytes, Fields } from "../container/fields";
 import type { Size } from "../container/size";

@@ -1,14 +1,14 @@
-// Adds the layer to the base, by the WebAssembly that is built from `kernels/`.
+// Adds the layer to the base, by the WebAssembly that is built from `kernels/layer1/`.
 
-import binary from "built:kernels";
-import { unsupported } from "../errors";
+import binary from "built:kernels1";
+import { instantiate } from "../wasm";
 import type { Layer } from "./layer";
 
 const PIXEL = 4; // bytes
 
 type Constant = { value: number };
 
-/** The exports of `kernels/reconstruct.ts`. */
+/** The exports of `kernels/layer1/module.ts`. */
 interface Kernels {
   memory: WebAssembly.Memory;
   SHEET_WIDTH: Constant;
@@ -24,17 +24,9 @@ interface Kernels {
 
 let compiled: Kernels | undefined;
 
-function compile(): Kernels {
-  try {
-    return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as unknown as Kernels;
-  } catch {
-    throw unsupported("WebAssembly with SIMD is missing from this browser, or forbidden on this page");
-  }
-}
-
 /** In place. For a grey layer, red, green and blue must be equal. */
 export function addLayer({ data, width, height }: ImageData, layer: Layer): void {
-  compiled ??= compile();
+  compiled ??= instantiate<Kernels>(binary);
   const kernels = compiled;
   const [base, cells] = [kernels.begin(height, width), kernels.allocateCells()];
   new Uint8ClampedArray(kernels.memory.buffer, base).set(data);

@@ -1,10 +1,9 @@
 // The base, as RGBA, and its conversion to planes.
 
-import { all, clamp, down, LANES, plus, SAMPLE, VECTOR } from "./lanes";
+import { all, clamp, down, LANES, plus, SAMPLE, VECTOR } from "../lanes";
+import { PIXEL, weighFour } from "../rgba";
 import { CB, CR, Y } from "./planes";
 import { HALO, height, left, offsetOf, repeatEdges, top, width } from "./sheet";
-
-export const PIXEL = 4; // bytes
 
 export let base: usize = 0;
 export let baseHeight = 0;
@@ -21,15 +20,10 @@ export function pixelAt(y: i32, x: i32): usize {
   return base + PIXEL * (y * baseWidth + x);
 }
 
-function weighFour(pixels: v128, red: i32, green: i32, blue: i32): v128 {
-  const even = i32x4.dot_i16x8_s(v128.and(pixels, all(255)), i32x4.splat((blue << 16) | (red & 0xffff)));
-  const odd = i32x4.dot_i16x8_s(i16x8.shr_u(pixels, 8), i32x4.splat(green & 0xffff));
-  return i32x4.shr_s(i32x4.add(even, odd), 4);
-}
-
 function weigh(pixels: usize, red: i32, green: i32, blue: i32): v128 {
   const low = weighFour(v128.load(pixels), red, green, blue);
-  return i16x8.narrow_i32x4_s(low, weighFour(v128.load(pixels + VECTOR), red, green, blue));
+  const high = weighFour(v128.load(pixels + VECTOR), red, green, blue);
+  return i16x8.narrow_i32x4_s(i32x4.shr_s(low, 4), i32x4.shr_s(high, 4));
 }
 
 /** The weights add up to 256, so this serves grey too. */

@@ -13,9 +13,9 @@ import {
   SOURCE,
   SPLIT,
   TEXTURE,
-} from "../src/layer1/layout";
+} from "../../src/layer1/layout";
+import { LANES, plus, roundUp, SAMPLE, times } from "../lanes";
 import { baseHeight, baseWidth } from "./base";
-import { LANES, plus, roundUp, SAMPLE, times } from "./lanes";
 import { GRAIN, PRESENT, T0 } from "./planes";
 import { end, get, HALO, height, left, offsetOf, put, top, width } from "./sheet";
 import { firstCandidate, LATTICE, NOISE, strideOf } from "./sources";

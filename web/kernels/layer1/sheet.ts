@@ -2,7 +2,7 @@
 // Each is flat, so a shift is an offset and a filter one loop. What wraps round the ends of rows stays in the halo.
 // A filter's `margin` says how many rows of the halo later steps need.
 
-import { all, down, LANES, plus, roundUp, SAMPLE, VECTOR } from "./lanes";
+import { all, down, LANES, plus, roundUp, SAMPLE, VECTOR } from "../lanes";
 
 export const SHEET_WIDTH = 256;
 export const SHEET_HEIGHT = 96;

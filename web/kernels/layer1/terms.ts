@@ -1,7 +1,6 @@
 // The terms, of which the layer adds a weighted sum to the base. FORMAT.md has the same tables.
 
-import { CHROMA_TERMS, LUMA_TERMS } from "../src/layer1/layout";
-import { FULL, MOST, MOST_FACTOR } from "./envelope";
+import { CHROMA_TERMS, LUMA_TERMS } from "../../src/layer1/layout";
 import {
   all,
   down,
@@ -18,7 +17,8 @@ import {
   within,
   zipHigh,
   zipLow,
-} from "./lanes";
+} from "../lanes";
+import { FULL, MOST, MOST_FACTOR } from "./envelope";
 import { B, GRAIN, N0, N1, N2, PRESENT, T0, T1, T2, T3, U, V, Y, Y1, Y2, Y3 } from "./planes";
 import { get, stride } from "./sheet";
 

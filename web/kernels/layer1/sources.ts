@@ -1,7 +1,7 @@
 // What pointers point into: the base's own detail at smaller scales, and shaped noise, all of even contrast.
 
+import { all, clamp, LANES, magnitude, minus, plus, ratio, roundUp, SAMPLE, times, VECTOR } from "../lanes";
 import { baseHeight, baseWidth } from "./base";
-import { all, clamp, LANES, magnitude, minus, plus, ratio, roundUp, SAMPLE, times, VECTOR } from "./lanes";
 import { drawNoise, hash } from "./noise";
 import { B as CONTRAST, Y2 as DETAIL, Y as SHRUNK, Y1 as SMOOTH } from "./planes";
 import {

@@ -1,6 +1,6 @@
-// The planes of a sheet, by their names in FORMAT.md. A digit counts the blurs that a plane has had.
+// The planes of a sheet, by their names in LAYER-1.md. A digit counts the blurs that a plane has had.
 
-import { VECTOR } from "./lanes";
+import { VECTOR } from "../lanes";
 import { PLANE_BYTES } from "./sheet";
 
 export const Y = memory.data(PLANE_BYTES, VECTOR);

@@ -1,10 +1,11 @@
-// The WebAssembly module: the base and the layer's decisions to pixels, a sheet at a time.
+// The WebAssembly module of version 1: the base and the layer's decisions to pixels, a sheet at a time.
 // The caller allocates and fills the base and the cells, fills the envelopes and the weights, and makes the sources.
 
-import { allocateBase, baseHeight, baseWidth, loadBase, makeLuma, PIXEL, pixelAt } from "./base";
+import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "../lanes";
+import { changeFour, PIXEL } from "../rgba";
+import { allocateBase, baseHeight, baseWidth, loadBase, makeLuma, pixelAt } from "./base";
 import { layUnits, sourcesInUse } from "./blend";
 import { applyEnvelopes, measureSlopes, TEXTURE_REACH } from "./envelope";
-import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "./lanes";
 import { drawNoise } from "./noise";
 import * as p from "./planes";
 import * as sheet from "./sheet";
@@ -59,13 +60,6 @@ function fillPlanes(colour: bool): void {
 
 function inLevels(change: v128): v128 {
   return down(plus(change, all(8)), 4);
-}
-
-/** Change four pixels, by their red and green in turn, and their blue and zero in turn. */
-function changeFour(pixels: usize, redGreen: v128, blue: v128): v128 {
-  const first = plus(v128.load8x8_u(pixels), v128.shuffle<i32>(redGreen, blue, 0, 4, 1, 5));
-  const second = plus(v128.load8x8_u(pixels + 2 * PIXEL), v128.shuffle<i32>(redGreen, blue, 2, 6, 3, 7));
-  return i8x16.narrow_i16x8_u(first, second);
 }
 
 function changeEight(y: i32, x: i32, red: v128, green: v128, blue: v128): void {

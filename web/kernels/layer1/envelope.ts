@@ -1,6 +1,6 @@
 // Envelopes: how strong texture and grain are at a pixel, given how busy the base is there.
 
-import { MOST_ACTIVITY } from "../src/layer1/layout";
+import { MOST_ACTIVITY } from "../../src/layer1/layout";
 import {
   all,
   down,
@@ -16,7 +16,7 @@ import {
   times,
   VECTOR,
   within,
-} from "./lanes";
+} from "../lanes";
 import { GRAIN, STEEP, T0, U, V, Y1 } from "./planes";
 import { blurThrice, end, get, put, start, stride } from "./sheet";
 
