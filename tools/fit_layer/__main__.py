@@ -45,12 +45,13 @@ def main() -> None:
     parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
     parser.add_argument("--checkpoint", type=Path, required=True, metavar="NPZ")
     parser.add_argument("--steps", type=int, default=10_000, help="in all (default: %(default)s)")
+    parser.add_argument("--afresh", action="store_true", help="start from random weights, not from this checkout's")
     parser.add_argument("--install", action="store_true", help="at the end, replace the weights in this checkout")
     args = parser.parse_args()
     torch.set_num_threads(1)  # each thread takes steps of its own
     photos, vgg = read_photos(args.inputs, max(SHAPE)), Vgg(Networks(*read_weights(args.weights)))
     try:
-        descent = Descent.load(args.checkpoint) if args.checkpoint.exists() else Descent.start()
+        descent = Descent.load(args.checkpoint) if args.checkpoint.exists() else Descent.start(args.afresh)
     except (ValueError, KeyError, TypeError, EOFError, BadZipFile) as error:
         raise MTCError(f"{args.checkpoint}: not a checkpoint of this tool") from error
     history = []

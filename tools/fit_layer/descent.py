@@ -10,6 +10,8 @@ import numpy as np
 import torch
 
 from mtc.files import write_bytes
+from mtc.layered.decoder import schedule
+from mtc.layered.encoder import analysis
 from mtc.plain import networks
 from mtc_jit.threads import ThreadPool
 from tools.fit_layer import model, synthesiser
@@ -20,10 +22,11 @@ from tools.fitting.base import TO_YCBCR, through_av1
 from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
-SCENES, VISITS = 20, 4  # that are kept at a time, and how often each is gone through
-WORTHS = scores.WORTHS | {"DISTS": 1.6, "squared error": 0.5, "false texture": 3.0, "chroma error": 0.25}
+SCENES, VISITS = 14, 4  # that are kept at a time, and how often each is gone through
+WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 1.6, "squared error": 0.5}
+WORTHS |= {"false texture": 3.0, "chroma error": 0.25}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
-BYTES_WORTH, CHROMA_FLOOR = 3.3, 0.2
+BYTES_WORTH, CHROMA_FLOOR = 3.6, 0.2
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
 USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
@@ -31,7 +34,7 @@ LEARNING_RATE, WARM_UP, DECAY = 0.006, 60, 0.03  # the figures above are over th
 STEADY_SHARE = 0.3  # of the steps
 MOST_NORM, MEMORY = 3.0, 0.985  # over the usual norm of a gradient; of running means
 AVERAGED = 0.995  # the memory of the weights' mean, which is the result
-SHAPE_PRICE = ((0.35, 0.55), (0.0, 1.0))  # by the share of the steps: if they cost before they serve, shapes die out
+SHAPE_PRICE = ((2000, 3500), (0.0, 1.0))  # by the step: if shapes cost bits before they serve, they die out
 
 
 @dataclass
@@ -39,16 +42,22 @@ class Descent:
     """All that a checkpoint holds."""
 
     step: int
+    afresh: bool
     weights: networks.Weights
     means: networks.Weights
     optimisers: dict[str, Soap]
 
     @classmethod
-    def start(cls) -> "Descent":
-        rng = np.random.default_rng(0)
-        weights = synthesiser.first_weights(rng) | model.first_weights(rng)
-        weights |= {name: each for name, each in networks.fitted_weights().items() if name.startswith("prefilter")}
-        return cls(0, weights, dict(weights), {name: Soap.start(*each.shape) for name, each in weights.items()})
+    def start(cls, afresh: bool) -> "Descent":
+        """From the weights in this checkout, or from random ones and the plain profile's prefilter."""
+        if afresh:
+            rng = np.random.default_rng(0)
+            weights = synthesiser.first_weights(rng) | model.first_weights(rng)
+            weights |= {name: each for name, each in networks.fitted_weights().items() if name.startswith("prefilter")}
+        else:
+            weights = synthesiser.from_integers(np.fromfile(schedule.WEIGHTS, "<i2"))
+            weights |= networks.fitted_weights(analysis.FITTED)
+        return cls(0, afresh, weights, dict(weights), {name: Soap.start(*each.shape) for name, each in weights.items()})
 
     @classmethod
     def load(cls, path: Path) -> "Descent":
@@ -58,10 +67,20 @@ class Descent:
                 group, name = key.split("/")
                 groups.setdefault(group, {})[name] = array
         optimisers = {name: Soap(**groups[name]) for name in groups["weights"]}
-        return cls(int(groups["descent"]["step"]), groups["weights"], groups["means"], optimisers)
+        return cls(
+            int(groups["descent"]["step"]),
+            bool(groups["descent"].get("afresh")),
+            groups["weights"],
+            groups["means"],
+            optimisers,
+        )
 
     def save(self, path: Path) -> None:
-        groups = {"descent": {"step": np.array(self.step)}, "weights": self.weights, "means": self.means}
+        groups = {
+            "descent": {"step": np.array(self.step), "afresh": np.array(self.afresh)},
+            "weights": self.weights,
+            "means": self.means,
+        }
         groups |= {name: vars(optimiser) for name, optimiser in self.optimisers.items()}
         arrays = {f"{group}/{name}": each for group in groups for name, each in groups[group].items()}
         np.savez(file := io.BytesIO(), allow_pickle=False, **arrays)
@@ -79,7 +98,7 @@ class Descent:
             if (turn + turn // SCENES) % VISITS == 0:
                 scenes[turn % SCENES] = Scene(photos, vgg, rng.spawn(1)[0])
             for index in rng.permutation(PIECES):
-                gradients, figures = self._gradients(scenes[turn % SCENES].piece(index), self.step / steps, rng, usual)
+                gradients, figures = self._gradients(scenes[turn % SCENES].piece(index), rng, usual)
                 with lock:
                     self._descend(gradients, steps, usual)
                     report(figures)
@@ -97,13 +116,14 @@ class Descent:
         self.step += 1
 
     def _gradients(
-        self, piece: Piece, done: float, rng: np.random.Generator, usual: "_Usual"
+        self, piece: Piece, rng: np.random.Generator, usual: "_Usual"
     ) -> tuple[networks.Weights, np.ndarray]:
         weights = {name: torch.tensor(each, requires_grad=True) for name, each in self.weights.items()}
         colour, mean = piece.example.colour, piece.mean
         base = through_av1(piece.example, piece.level, weights, mean)
         size, unfiltered = mean("sizes", torch.tensor([base.size, piece.unfiltered_size]).float()).tolist()
-        coded, shape_price = piece.example.coded_as(base.pixels, piece.level), float(np.interp(done, *SHAPE_PRICE))
+        coded = piece.example.coded_as(base.pixels, piece.level)
+        shape_price = float(np.interp(self.step, *SHAPE_PRICE)) if self.afresh else 1.0
         result = model.layered(coded, base.picture, 8 * size / colour[..., 0].size, weights, shape_price, mean)
         chroma = torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], result.picture - as_tensor(colour)).square().mean()
         chroma, bits = mean("chroma and bits", torch.stack([chroma, result.bits]))

@@ -41,15 +41,20 @@ def _pixel_channels(node: Node) -> list[int]:
     return [channel for channel in range(2 * len(node.sources)) if channel != 1] if _sees_pixels(node) else []
 
 
-def _kernel_and_bias(node: Node, matrix: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-    kernel = matrix[:, :-1].unflatten(1, (-1, node.size, node.size))
-    centred, gains = torch.zeros(kernel.shape[1], 1, 1), torch.ones(kernel.shape[1], 1, 1)
-    centred[_pixel_channels(node)] = 1
+def _gains(node: Node) -> torch.Tensor:
+    """Of each input, so that one rate of learning suits all the weights."""
+    gains = torch.ones(2 * len(node.sources), 1, 1)
     if node.name == "local context":
         gains[-4:] = COLOUR_GAIN
-    gains *= {"energy": ENERGY_GAIN, "change": CHANGE_GAIN}.get(node.name.split()[-1], 1)
+    return gains * {"energy": ENERGY_GAIN, "change": CHANGE_GAIN}.get(node.name.split()[-1], 1)
+
+
+def _kernel_and_bias(node: Node, matrix: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    kernel = matrix[:, :-1].unflatten(1, (-1, node.size, node.size))
+    centred = torch.zeros(kernel.shape[1], 1, 1)
+    centred[_pixel_channels(node)] = 1
     has_bias = node.name.endswith(("context", "gains"))
-    return (kernel - centred * kernel.mean((2, 3), keepdim=True)) * gains, matrix[:, -1] * has_bias
+    return (kernel - centred * kernel.mean((2, 3), keepdim=True)) * _gains(node), matrix[:, -1] * has_bias
 
 
 def as_integers(weights: dict[str, np.ndarray]) -> np.ndarray:
@@ -64,6 +69,15 @@ def as_integers(weights: dict[str, np.ndarray]) -> np.ndarray:
     if np.abs(integers).max() >= 2**15:
         raise OverflowError("a weight is too large for 16 bits")
     return integers.astype("<i2")
+
+
+def from_integers(integers: np.ndarray) -> dict[str, np.ndarray]:
+    weights = {}
+    for node in FILTERS:
+        units = np.append(_gains(node).numpy().repeat(node.size**2) * 2**WEIGHT_BITS, ONE)
+        own, integers = np.split(integers, [2 * len(node.planes) * len(units)])
+        weights[node.name] = (own.reshape(-1, len(units)) / units).astype(np.float32)
+    return weights
 
 
 def _padded(signal: torch.Tensor) -> torch.Tensor:

@@ -38,7 +38,9 @@ class Costs:
             (_contrasts(picture) - _contrasts(self._original)).square().mean(),
             (picture - self._original).square().mean(),
         ]
-        scores = torch.stack([self._whole(whole, mean), self._halved(halved, mean), *mean("scores", torch.stack(means))])
+        scores = torch.stack(
+            [self._whole(whole, mean), self._halved(halved, mean), *mean("scores", torch.stack(means))]
+        )
         return torch.cat([scores.log(), false_texture(self._original, picture)[None]])
 
 
