@@ -34,10 +34,12 @@ def _numba() -> Any:
 
 
 def kernel(function: Function, *, allocates: bool = True) -> Function:
-    """Compile on first use, release the GIL, and cache on disk where some folder is writable."""
+    """Compile on first use, release the GIL, and keep the result for later processes."""
+    from mtc_jit.cache import KernelCache
+
     compiled = _numba().njit(**_OPTIONS, nogil=True, _nrt=allocates)(function)
-    with suppress(RuntimeError):  # Numba's way to say that no cache folder is writable
-        compiled.enable_caching()
+    with suppress(OSError):  # with no source file, nothing tells whether the cache is stale
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 

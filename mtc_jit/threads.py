@@ -51,6 +51,7 @@ class ThreadPool(NamedTuple):
         *,
         stop: Callable[[], None] | None = None,
         name: object = None,
+        compiles: bool = True,
     ) -> None:
         """Do every part, starting them in order.
 
@@ -75,7 +76,7 @@ class ThreadPool(NamedTuple):
                 if stop:
                     stop()
 
-        if (work.__code__, name) not in _compiled:  # compile on this thread, where Ctrl-C can stop it
+        if compiles and (work.__code__, name) not in _compiled:  # compile on this thread, where Ctrl-C can stop it
             take(True, 1)
             _compiled.add((work.__code__, name))
         others = [threading.Thread(target=take, args=(False, len(parts))) for _ in parts[1 : self.threads]]

@@ -1,9 +1,9 @@
-"""Settings for every test: a Numba cache that cannot go stale, and repeatable property tests."""
+"""Settings for every test: repeatable property tests, and a record of outputs that is the test's own."""
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tools import browsers  # importing the package sets NUMBA_CACHE_DIR
+from tools import browsers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")

@@ -31,7 +31,6 @@ def main() -> None:
     import atheris
 
     os.environ["NUMBA_BOUNDSCHECK"] = "1"
-    os.environ["NUMBA_CACHE_DIR"] += "-checked"  # a cache from an unchecked run would be used as it is
     warnings.filterwarnings("ignore", module=r"PIL\.")
     with atheris.instrument_imports(include=PARSERS):
         import mtc.codec

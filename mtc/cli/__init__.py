@@ -30,6 +30,7 @@ COMMANDS = {
     "evaluate": "measure how well metrics agree with people's votes or ratings",
     "retrieve": "find the most similar textures in a folder",
     "hevc": "write an HEVC intra stream whose modes a texture metric chose",
+    "warm": "compile every kernel now, as for a container's image",
 }
 EXAMPLES = """\
   mtc encode photo.jpg photo.avif --rate 0.3    an AVIF with a layer of matched texture

@@ -78,6 +78,10 @@ def add_max_pixels(parser: argparse.ArgumentParser) -> None:
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     add_max_pixels(parser)
+    add_threads_and_quiet(parser)
+
+
+def add_threads_and_quiet(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-j", "--threads", type=count, metavar="N", help="threads to use (default: every core)")
     parser.add_argument("--quiet", action="store_true", help="show no summary, notes or progress")
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mtc_bitstream.errors import MTCError
+from mtc_jit.places import cache_folder
 
 SPELLINGS = {".jpeg": ".jpg", ".tiff": ".tif", ".heif": ".heic"}
 
@@ -78,10 +79,6 @@ class DoubtfulOutput(NamedTuple):
 
 def _shared_start(names: list[str]) -> str:
     return os.path.commonprefix(names)  # noqa: RUF071 (letters are meant, not folders)
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache", "mtc")
 
 
 def _record(digest: str) -> Path:

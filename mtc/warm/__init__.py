@@ -1,0 +1,36 @@
+"""Compiles kernels ahead of their use, into code that other machines can run too."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from mtc_bitstream.errors import MTCError
+from mtc_jit import places
+from mtc_jit.threads import ThreadPool
+
+USUAL_JOBS = ("classic", "avif")  # of `jobs.py`: encoding with the default metric, and decoding
+# The longest come first, and those that share kernels with the usual ones come last, to find them compiled.
+ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "version-1", "classic-metrics", "avif-metrics")
+
+
+def warm(jobs: Sequence[str], pool: ThreadPool) -> Path:
+    """Each job has a process of its own, because Numba compiles on one thread, and for one processor."""
+    from mtc_jit.cache import portable_processor
+
+    folder = places.folder_to_write(portable=True)
+    if folder is None:
+        tried = places.own_folders() or [places.PORTABLE]
+        raise MTCError(f"{tried[0]}: compiled kernels cannot be written here; NUMBA_CACHE_DIR names another folder")
+    environment = {"NUMBA_CPU_NAME": portable_processor(), "NUMBA_CPU_FEATURES": ""} | dict(os.environ)
+
+    def run(job: str) -> None:
+        command = [sys.executable, "-P", "-m", f"{__name__}.jobs", job]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
+        if done.returncode:
+            cause = done.stderr.strip().rpartition("\n")[2] or f"exit code {done.returncode}"
+            raise MTCError(f"the kernels for {job} could not be compiled: {cause}")
+
+    pool.each(run, jobs, compiles=False)
+    return folder

@@ -1,0 +1,86 @@
+"""Small uses of the package that between them call every kernel. `python -m mtc.warm.jobs NAME` runs one."""
+
+import sys
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+import mtc
+import mtc_metrics
+from mtc import hevc
+from mtc.settings import METRICS, Settings
+
+SIDE, QUALITY, RATE = 160, 30, 0.8
+
+
+def _pictures() -> list[np.ndarray]:
+    """A texture in colour, in grey, and with alpha. Each is given as NumPy makes it, and read-only as Pillow does."""
+    rng = np.random.default_rng(0)
+    coarse = rng.normal(128, 30, (SIDE // 4, SIDE // 4, 3)).repeat(4, 0).repeat(4, 1)
+    colour = (coarse + rng.normal(0, 12, (SIDE, SIDE, 1))).clip(0, 255).astype(np.uint8)
+    alpha = np.indices((SIDE, SIDE)).sum(0).clip(SIDE // 2, 255).astype(np.uint8)
+    pictures = [colour, colour[..., 1].copy(), np.dstack([colour, alpha - alpha.min()])]
+    return pictures + [np.frombuffer(each.tobytes(), np.uint8).reshape(each.shape) for each in pictures]
+
+
+def _encode(profile: str, *metrics: str) -> list[bytes]:
+    files = [
+        mtc.encode(pixels, profile=profile, quality=QUALITY, metric=metric)
+        for pixels, metric in product(_pictures(), metrics)
+    ]
+    return [*files, mtc.encode(_pictures()[0], profile=profile, rate=RATE, metric=metrics[0])]
+
+
+def _round_trips(profile: str) -> None:
+    for data in _encode(profile, Settings().metric):
+        mtc.decode(data)
+
+
+def _other_metrics(*profiles: str) -> None:
+    for profile in profiles:
+        _encode(profile, *METRICS)
+
+
+def _version_1() -> None:
+    from mtc.layered.decoder.v1.decode import add_terms
+    from mtc_bitstream.v1 import layer, layer_header
+    from mtc_jit.threads import ThreadPool
+
+    cells = layer.blank_cells(SIDE, SIDE)
+    cells[..., [layer.TEXTURE, layer.GRAIN, layer.POINTED]] = 1
+    payload, knots = layer.write_cells(cells), (1,) * layer_header.KNOTS
+    for base in _pictures()[3:5]:
+        terms = len(layer_header.LUMA_TERMS) + 2 * len(layer_header.CHROMA_TERMS) * (base.ndim == 3)
+        header = layer_header.LayerHeader(*layer.tally(cells), knots, knots, (1,) * terms)
+        add_terms(base, layer_header.Layer(header, payload), ThreadPool(1))
+
+
+def _hevc() -> None:
+    for pixels, metric in product(_pictures(), hevc.METRICS):
+        hevc.encode(pixels[:32, :32], metric=metric)
+
+
+def _metrics() -> None:
+    colour, grey = (np.ascontiguousarray(each[:64, :64]) for each in _pictures()[:2])
+    frozen = np.frombuffer(grey.tobytes(), np.uint8).reshape(grey.shape)
+    for name, pixels in product(mtc_metrics.METRICS, (colour, grey, frozen, grey / 255, grey * np.uint16(257))):
+        pixels = grey > 128 if mtc_metrics.METRICS[name].reads == "bilevel" else pixels
+        mtc_metrics.score(pixels, pixels, name)
+        mtc_metrics.distance_matrix([pixels, pixels], name)
+    mtc_metrics.lbp_codes(grey)
+    mtc_metrics.lri_indices(grey)
+
+
+JOBS: dict[str, Callable[[], object]] = {
+    "classic": lambda: _round_trips("classic"),
+    "avif": lambda: (_round_trips("layered"), _round_trips("plain")),
+    "classic-metrics": lambda: _other_metrics("classic"),
+    "avif-metrics": lambda: _other_metrics("layered", "plain"),
+    "version-1": _version_1,
+    "hevc": _hevc,
+    "metrics": _metrics,
+}
+
+if __name__ == "__main__":
+    JOBS[sys.argv[1]]()

@@ -1,0 +1,90 @@
+"""A cache of compiled kernels, in the place of Numba's own.
+
+That one misses an edit to a callee in another file, cannot be read where it cannot be written, and serves one model of
+processor. Here each kernel and signature has a file of its own, so processes can also fill the cache side by side.
+"""
+
+import hashlib
+import inspect
+import os
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+from llvmlite import binding
+from numba.core import caching, compiler, config, serialize
+
+from mtc_jit import places
+from mtc_jit.sources import source_hash
+
+SUFFIX, DIGEST_BYTES = ".kernel", 32
+# A level of the x86-64 ABI that nearly every server has, and what it adds to the first
+X86_LEVEL, X86_FEATURES = (
+    "x86-64-v3",
+    "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3 avx avx2 bmi bmi2 f16c fma lzcnt movbe",
+)
+
+
+@cache
+def portable_processor() -> str:
+    """The name of the widest family of processors that this one is in, and whose code is about as fast as its own."""
+    with suppress(RuntimeError):  # LLVM cannot tell the features
+        features = binding.get_host_cpu_features()
+        if config.ENABLE_AVX and all(features.get(name) for name in X86_FEATURES.split()):
+            return X86_LEVEL
+    return "generic"
+
+
+class KernelCache(caching.NullCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        """The source is hashed now, as it was imported. `OSError` says that there is none."""
+        self._name = f"{function.__module__}.{function.__name__.strip('<>')}"
+        self._stamp = source_hash(Path(inspect.getfile(function))) + b"%d" % function.__code__.co_firstlineno
+
+    def load_overload(self, signature: object, context: Any) -> Any:
+        context.refresh()
+        targets = [context.codegen().magic_tuple()]
+        if config.CPU_NAME is None and config.CPU_FEATURES is None:
+            targets.append((targets[0][0], portable_processor(), ""))
+        for target in targets:
+            for folder in places.folders_to_read():
+                if payload := self._read(folder / self._file_name(signature, target)):
+                    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: object, result: Any) -> None:
+        """A kernel that cannot be kept is compiled again by the next process, which is no reason to fail."""
+        target = result.codegen.magic_tuple()
+        folder = places.folder_to_write(portable=target[1:] == (portable_processor(), ""))
+        if folder is None or result.library.has_dynamic_globals:
+            return
+        payload, partial = serialize.dumps(result._reduce()), folder / f".{uuid.uuid4().hex}"
+        with suppress(OSError):
+            try:
+                partial.write_bytes(self._digest(payload) + payload)
+                os.replace(partial, folder / self._file_name(signature, target))
+            finally:
+                partial.unlink(missing_ok=True)
+
+    def _file_name(self, signature: object, target: tuple[str, ...]) -> str:
+        versions = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag, getattr(sys, "abiflags", "")
+        key = repr((str(signature), target, versions, config.BOUNDSCHECK, config.OPT))
+        return f"{self._name}.{hashlib.sha256(key.encode()).hexdigest()[:16]}{SUFFIX}"
+
+    def _digest(self, payload: bytes) -> bytes:
+        return hashlib.sha256(self._stamp + payload).digest()
+
+    def _read(self, path: Path) -> bytes | None:
+        """Nothing for a file that is missing, damaged, or from other source."""
+        with suppress(OSError):
+            content = path.read_bytes()
+            if content[:DIGEST_BYTES] == self._digest(content[DIGEST_BYTES:]):
+                return content[DIGEST_BYTES:]
+        return None
