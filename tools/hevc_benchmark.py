@@ -1,7 +1,7 @@
 """Time the HEVC encoder beside x265 at `veryslow`, and its texture metrics beside `ssd`.
 
-Each picture is coded once by every encoder in turn, on one thread, and the pictures take the QPs in rotation. Times
-are processor time, without compiling. The exit status is 1 if a target is missed.
+Each picture is coded once by every encoder in turn, with as many threads, and the pictures take the QPs in rotation.
+Times are wall time, without compiling. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -20,23 +20,23 @@ from mtc.hevc.limits import CTU_SIZE, MAX_QP
 from tools import ROOT
 from tools.hevc_reference import PAPER_QPS, grey_pictures, warm_up, x265
 
-DEFAULT_SIDE = 256
+DEFAULT_SIDE = 512
 # At most so many times the other's time.
-TARGETS = {"ssd": ("x265", 5), "stsim": ("ssd", 20), "lri": ("ssd", 20), "hybrid": ("ssd", 20)}
+TARGETS = {"ssd": ("x265", 1.5), "stsim": ("ssd", 20), "lri": ("ssd", 20), "hybrid": ("ssd", 20)}
 
 
-def measure(pictures: list[np.ndarray], qps: list[int]) -> tuple[dict[str, np.ndarray], list[float]]:
+def measure(pictures: list[np.ndarray], qps: list[int], threads: int) -> tuple[dict[str, np.ndarray], list[float]]:
     """For each picture, each encoder's seconds, and the share of it that `hybrid` splits otherwise than `stsim`."""
     seconds: dict[str, list[float]] = {name: [] for name in ("x265", *TARGETS)}
     depths, other_splits = {}, []
     warm_up(TARGETS)
     with progress_bar("timing", total=len(pictures)) as progress:
         for done, (grey, qp) in enumerate(zip(pictures, cycle(qps)), 1):
-            seconds["x265"].append(x265(grey, qp).seconds)
+            seconds["x265"].append(x265(grey, qp, threads).seconds)
             for metric in TARGETS:
-                start = time.process_time()
-                depths[metric] = hevc.encode(grey, qp=qp, metric=metric).depths
-                seconds[metric].append(time.process_time() - start)
+                start = time.perf_counter()
+                depths[metric] = hevc.encode(grey, qp=qp, metric=metric, threads=threads).depths
+                seconds[metric].append(time.perf_counter() - start)
             other_splits.append(float(np.mean(depths["hybrid"] != depths["stsim"])))
             progress(done)
     return {name: np.array(times) for name, times in seconds.items()}, other_splits
@@ -47,13 +47,14 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument("folder", nargs="?", default=str(ROOT / "samples"), help="(default: samples/)")
     parser.add_argument("--side", type=count, default=DEFAULT_SIDE, help="of the centre used (default: %(default)s)")
     parser.add_argument("--qp", type=int, nargs="+", default=PAPER_QPS, choices=range(MAX_QP + 1), metavar="N")
+    parser.add_argument("-j", "--threads", type=count, default=2, metavar="N", help="(default: %(default)s)")
     args = parser.parse_args(arguments)
     if args.side < CTU_SIZE or args.side % 2:
         parser.error(f"--side must be even, and {CTU_SIZE} or more")
     try:
         with compile_notice():
             pictures = [centre(grey, args.side) for _, grey in grey_pictures(args.folder)]
-            seconds, other_splits = measure(pictures, args.qp)
+            seconds, other_splits = measure(pictures, args.qp, args.threads)
     except (MTCError, OSError) as error:
         say(explain(error))
         return 1

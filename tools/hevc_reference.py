@@ -17,16 +17,16 @@ from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
 from mtc_bitstream.errors import MTCError
 
 PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)
-# One thread, the intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
+# The intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
 # filters and every tool of the preset stay on.
-X265_PARAMETERS = "ipratio=1:keyint=1:info=0:pools=none:frame-threads=1:wpp=0:log-level=none"
+X265_PARAMETERS = "ipratio=1:keyint=1:info=0:frame-threads=1:log-level=none"
 
 Curve = Sequence[tuple[float, float]]  # of (size, quality)
 
 
 class X265Result(NamedTuple):
     data: bytes
-    seconds: float  # of processor time, without starting the encoder
+    seconds: float  # of wall time, without starting the encoder
 
 
 def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
@@ -64,19 +64,20 @@ def decode_planes(data: bytes) -> list[np.ndarray]:
     return [np.frombuffer(bytes(plane), np.uint8).reshape(plane.height, -1)[:, : plane.width] for plane in planes]
 
 
-def x265(grey: np.ndarray, qp: int) -> X265Result:
-    """Code grey pixels as 4:2:0 with x265 at `veryslow`, tuned for PSNR."""
+def x265(grey: np.ndarray, qp: int, threads: int = 1) -> X265Result:
+    """Code grey pixels as 4:2:0 with x265 at `veryslow`, tuned for PSNR. Several threads bring its wavefronts."""
     height, width = grey.shape
     encoder = av.CodecContext.create("libx265", "w")
     assert isinstance(encoder, av.VideoCodecContext)
     encoder.width, encoder.height, encoder.pix_fmt, encoder.time_base = width, height, "yuv420p", Fraction(1)
-    encoder.options = {"preset": "veryslow", "tune": "psnr", "x265-params": f"qp={qp}:{X265_PARAMETERS}"}
+    pools = f"pools={threads}:wpp=1" if threads > 1 else "pools=none:wpp=0"
+    encoder.options = {"preset": "veryslow", "tune": "psnr", "x265-params": f"qp={qp}:{pools}:{X265_PARAMETERS}"}
     chroma = np.full((height // 2, width), MID_SAMPLE, np.uint8)
     frame = av.VideoFrame.from_ndarray(np.vstack([grey, chroma]), "yuv420p")
     encoder.open()
-    start = time.process_time()
+    start = time.perf_counter()
     packets = encoder.encode(frame) + encoder.encode(None)
-    return X265Result(b"".join(map(bytes, packets)), time.process_time() - start)
+    return X265Result(b"".join(map(bytes, packets)), time.perf_counter() - start)
 
 
 def bd_rate(reference: Curve, tested: Curve) -> float:

@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     options.add_max_pixels(parser)
     options.add_force(parser)
-    parser.add_argument("--quiet", action="store_true", help="show no summary, notes or progress")
+    options.add_threads_and_quiet(parser)
 
 
 def _size(text: str) -> tuple[int, int]:
@@ -87,7 +87,13 @@ def run(args: argparse.Namespace) -> int:
             block_side(offsets.shape, (height, width))
     with progress_bar("encoding", quiet=args.quiet) as progress:
         encoded = hevc.encode(
-            pixels, qp=args.qp, metric=args.metric, qp_offsets=offsets, max_pixels=args.max_pixels, progress=progress
+            pixels,
+            qp=args.qp,
+            metric=args.metric,
+            qp_offsets=offsets,
+            max_pixels=args.max_pixels,
+            progress=progress,
+            threads=args.threads,
         )
     write_bytes(args.output, encoded.data)
     show_notes(args.input, _notes(source, encoded), quiet=args.quiet)

@@ -14,6 +14,7 @@ from mtc.hevc.hooks.qp_offsets import QpOffset, make_qp_map
 from mtc.hevc.limits import MID_SAMPLE, MIN_TU_LOG2, check_qp, check_whole
 from mtc.hevc.syntax.headers import annex_b_stream
 from mtc.settings import MAX_PIXELS
+from mtc_jit.threads import ThreadPool
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -44,6 +45,7 @@ def encode(
     qp_block: int | None = None,
     max_pixels: int = MAX_PIXELS,
     progress: Callable[[float], None] | None = None,
+    threads: int | None = None,
 ) -> Encoded:
     """Code a picture as one 8-bit 4:2:0 HEVC intra frame, after Naser, Ricordel and Le Callet (VPQM 2015).
 
@@ -60,31 +62,35 @@ def encode(
         qp_block: The side of those blocks: 64, 32, 16 or 8. An array's shape implies it; a function's default is 16.
         max_pixels: A larger picture is refused.
         progress: Called with the share done, up to 1, after each 64x64 block.
+        threads: None means every core. The stream does not depend on it. With a `Distortion` of yours, one is used.
 
     Raises:
         MTCError: For an unusable picture or option, or a `Distortion` that returns no finite number of 0 or more.
     """
     check_qp(qp)
     check_whole("max_pixels", max_pixels, 1)
+    check_whole("threads", 1 if threads is None else threads, 1)
     hooks = make_hooks(metric, rough, full)
 
     from mtc.hevc.encoder import encode_slice
     from mtc.hevc.frames.colour import to_rgb
+    from mtc.hevc.syntax.units import DEPTH, MODE
 
     frame = _frame_of(pixels, max_pixels)
     height, width = frame.planes[0].shape
     qps = make_qp_map(frame.planes[0], int(qp), qp_offsets, qp_block)
-    slice_data, search = encode_slice(frame.planes, qps, hooks, progress)
+    pool = ThreadPool.create(1 if any(map(callable, (metric, rough, full))) else threads, progress)
+    slice_data, picture = encode_slice(frame.planes, qps, hooks, pool)
 
-    planes = _output_planes(search.decoded, height, width)
+    planes = _output_planes(picture.decoded[: len(frame.planes)], height, width)
     shown = planes[0] if len(frame.planes) == 1 else to_rgb(planes, frame.full_range)
     blocks = np.s_[: -(-height >> MIN_TU_LOG2), : -(-width >> MIN_TU_LOG2)]
     return Encoded(
         data=annex_b_stream(frame, qps, slice_data, srgb=frame is not pixels),
         reconstruction=shown[:height, :width].copy(),
         planes=planes,
-        modes=search.modes[blocks].copy(),
-        depths=search.depths[blocks].copy(),
+        modes=picture.decisions.maps[MODE][blocks].copy(),
+        depths=picture.decisions.maps[DEPTH][blocks].copy(),
     )
 
 

@@ -1,4 +1,5 @@
 import re
+import threading
 
 import numba
 import numpy as np
@@ -117,6 +118,7 @@ def test_a_function_must_return_a_distortion(value, gravel):
         *(({"qp": qp}, "qp must be a whole number") for qp in (-1, 52, 30.5, "30", None, True)),
         ({"metric": "psnr"}, "metric must be a function or one of ssd, stsim, lri, hybrid"),
         ({"metric": None}, "metric must be"),
+        ({"threads": 0}, "threads must be"),
         ({"rough": 3}, "rough must be"),
         ({"max_pixels": 63}, "over the limit"),
         ({"pixels": np.zeros((0, 8), np.uint8)}, "empty"),
@@ -137,10 +139,23 @@ def test_every_form_of_a_picture_gives_one_stream(gravel):
     assert np.array_equal(pixels, gravel[:24, :40])
 
 
-def test_progress_comes_after_each_tree_unit(gravel):
-    shares = []
-    hevc.encode(gravel[:65, :65], progress=shares.append)
-    assert shares == [0.25, 0.5, 0.75, 1]
+def test_progress_comes_for_each_tree_unit_on_the_callers_thread(gravel):
+    calls, caller = [], threading.get_ident()
+    hevc.encode(gravel[:200, :200], threads=3, progress=lambda share: calls.append((share, threading.get_ident())))
+    assert calls == [(done / 16, caller) for done in range(1, 17)]
+
+
+@pytest.mark.parametrize("metric", hevc.METRICS)
+def test_the_stream_does_not_depend_on_the_threads(metric, cat):
+    offsets = np.random.default_rng(0).integers(-4, 5, (3, 4))
+    streams = {hevc.encode(cat[:150, :200], metric=metric, qp_offsets=offsets, threads=n).data for n in (1, 2, 4)}
+    assert len(streams) == 1
+
+
+def test_a_function_is_called_on_one_thread(gravel):
+    callers = set()
+    hevc.encode(gravel[:136, :8], threads=4, full=lambda a, b: callers.add(threading.get_ident()) or 0.0)
+    assert callers == {threading.get_ident()}
 
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch, gravel):

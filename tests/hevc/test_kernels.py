@@ -5,10 +5,13 @@ import pytest
 from scipy.linalg import hadamard
 
 import mtc_metrics
-from mtc.hevc.coding.trial import Plane
-from mtc.hevc.decisions.mode_choice import lagrangian
+from mtc.hevc.coding.quantise import price_last_places
+from mtc.hevc.coding.trial import code_modes
+from mtc.hevc.coding.workspace import new_workspaces
+from mtc.hevc.decisions.mode_choice import LAGRANGIANS
 from mtc.hevc.syntax.contexts import CBF_LUMA, bin_prices, initial_states
 from mtc.hevc.syntax.residual import MAX_BINS, residual_bins
+from mtc_jit import kernel
 from mtc_metrics.blocks import lri_distortions, satd, ssd, stsim_distortions
 
 SIDES = (4, 8, 16, 32, 64)
@@ -21,15 +24,31 @@ def blocks(picture, side):
     return original, np.array([original, np.full_like(original, 90), original // 2 + 60, *shifted])
 
 
+@kernel
+def usual_measures(blocks, sums):
+    """The first is the original, and the last is spare."""
+    ssd(blocks[0], blocks[1:-1], sums[0])
+    satd(blocks[0], blocks[1:-1], sums[1])
+
+
+bins_of = kernel(residual_bins)
+
+
+@kernel
+def code(works, decoded, log2, original, modes, out):
+    code_modes(works[0], decoded, (64, 64, log2, CBF_LUMA), original, modes, out)
+
+
 @pytest.mark.parametrize("side", SIDES)
 def test_ssd_and_satd(side, gravel):
     tile = min(side, 8)
     extremes = np.zeros((side, side), np.uint8), np.full((1, side, side), 255, np.uint8)
     for original, candidates in (blocks(gravel, side), extremes):
-        errors = candidates.astype(int) - original
-        assert np.array_equal(ssd(original, candidates), (errors**2).sum(axis=(1, 2)))
+        errors, sums = candidates.astype(int) - original, np.empty((2, len(candidates)))
+        usual_measures(np.array([original, *candidates, original]), sums)
+        assert np.array_equal(sums[0], (errors**2).sum(axis=(1, 2)))
         basis = np.kron(np.eye(side // tile), hadamard(tile))
-        assert np.array_equal(satd(original, candidates), np.abs(basis @ errors @ basis).sum(axis=(1, 2)) / (tile / 2))
+        assert np.array_equal(sums[1], np.abs(basis @ errors @ basis).sum(axis=(1, 2)) / (tile / 2))
 
 
 # Of STSIM2's 14 subbands and 26 pairs, one scale leaves 6 and 6, and two scales leave 10 and 16.
@@ -63,12 +82,14 @@ def test_texture_distortions_run_from_zero_to_one(measure, side):
 @pytest.mark.parametrize("log2", [2, 3, 4, 5])
 def test_the_quantiser_counts_the_bits_that_the_syntax_spends(log2, qp, gravel):
     prices, bins = bin_prices(initial_states(qp)), np.empty(MAX_BINS, np.int16)
-    plane = Plane(gravel, False)
-    plane.set_qp(qp, lagrangian(qp))
-    plane.set_prices(prices)
-    _, levels, estimates = plane.trials(64, 64, plane.original(64, 64, log2), np.arange(35), log2, CBF_LUMA)
+    works, side = new_workspaces(), 1 << log2
+    works["qp"], works["lagrangian"], works["prices"] = qp, LAGRANGIANS[qp], prices
+    price_last_places(works)
+    levels, estimates = np.empty((35, side, side), np.int16), np.empty(35)
+    out = np.empty(levels.shape, np.uint8), levels, estimates
+    code(works, gravel, log2, gravel[64:, 64:][:side, :side].copy(), np.arange(35), out)
     spent = [
-        prices[CBF_LUMA + 1] + prices[bins[: residual_bins(block, log2, 0, mode, bins)]].sum()
+        prices[CBF_LUMA + 1] + prices[bins[: bins_of(block, log2, 0, mode, bins)]].sum()
         if block.any()
         else prices[CBF_LUMA]
         for mode, block in enumerate(levels)

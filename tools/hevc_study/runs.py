@@ -56,9 +56,9 @@ def run(picture: str, grey: np.ndarray, encoder: str, qp: int) -> tuple[Run, np.
     if encoder == X265:
         data, seconds = x265(grey, qp)
     else:
-        start = time.process_time()
-        encoded = hevc.encode(grey, qp=qp, metric=encoder)
-        data, seconds = encoded.data, time.process_time() - start
+        start = time.perf_counter()
+        encoded = hevc.encode(grey, qp=qp, metric=encoder, threads=1)
+        data, seconds = encoded.data, time.perf_counter() - start
     decoded = decode_planes(data)[0]
     psnr, gabor = (mtc_metrics.score(grey, decoded, name) for name in ("psnr", "gabor"))
     figures = Run(picture, encoder, qp, len(data), psnr, gabor, seconds)

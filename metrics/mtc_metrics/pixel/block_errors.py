@@ -1,57 +1,82 @@
-"""HEVC's usual measures, for a stack of candidates: SATD for the rough choice and SSD for the full decision."""
+"""HEVC's usual measures, for a stack of candidates: SATD for the rough choice and SSD for the full decision.
+
+Both read whole vectors, so up to 24 bytes past each array must be memory of the caller's.
+"""
 
 import numpy as np
 
-from mtc_jit import helper, kernel
+from mtc_jit import helper
+from mtc_jit.vectors import INT16_LANES, Vector, int32s, load, total, vector_function
+
+TILE = 8
 
 
-@kernel
-def ssd(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-    """The sum of squared differences."""
-    sums = np.empty(len(candidates))
-    target = original.ravel()
-    for index in range(len(candidates)):
-        candidate, total = candidates[index].ravel(), np.int32(0)
-        for i in range(len(target)):
-            total = np.int32(total + (np.int32(target[i]) - np.int32(candidate[i])) ** 2)
-        sums[index] = total
-    return sums
+def _errors(original: Vector, candidate: Vector) -> Vector:
+    first, second = (each.pick(range(INT16_LANES)).widen_unsigned().narrow() for each in (original, candidate))
+    return first - second
+
+
+@vector_function(np.int32)
+def _squares(original: Vector, candidate: Vector) -> Vector:
+    errors = _errors(original, candidate)
+    return errors.pair_products(errors)
 
 
 @helper
-def _hadamard_pass(source: np.ndarray, target: np.ndarray) -> None:
-    """Transform each run of four, and deal the results to the four quarters of `target`."""
-    quarter = len(source) >> 2
-    first, second, third, fourth = target, target[quarter:], target[2 * quarter :], target[3 * quarter :]
-    for i in range(quarter):
-        a, b, c, d = source[4 * i], source[4 * i + 1], source[4 * i + 2], source[4 * i + 3]
-        first[i], second[i], third[i], fourth[i] = a + b + c + d, a - b + c - d, a + b - c - d, a - b - c + d
+def ssd(original: np.ndarray, candidates: np.ndarray, sums: np.ndarray) -> None:
+    """The sum of squared differences."""
+    for index in range(len(candidates)):
+        squares = int32s(0)
+        for at in range(0, original.size, INT16_LANES):
+            squares = squares + _squares(load(original, at), load(candidates, index * original.size + at))
+        sums[index] = total(squares)
 
 
-@kernel
-def satd(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+def _hadamard_sizes(errors: Vector) -> Vector:
+    """Of the transform across all 16 lanes, summed in pairs."""
+    for stride in (1, 2, 4, 8):
+        signs = errors.constant([-1 if lane & stride else 1 for lane in range(INT16_LANES)])
+        errors = errors.pick(lane ^ stride for lane in range(INT16_LANES)) + errors * signs
+    return abs(errors).pair_products(errors.constant([1] * INT16_LANES))
+
+
+_of_block = vector_function(np.int32)(lambda original, candidate: _hadamard_sizes(_errors(original, candidate)))
+
+
+@vector_function(np.uint8)
+def _joined(upper: Vector, lower: Vector) -> Vector:
+    return upper.pick([*range(TILE), *range(len(upper), len(upper) + TILE)] * 2, lower)
+
+
+@helper
+def _tile(samples: np.ndarray, at: int, side: int) -> tuple[Vector, ...]:
+    """Two rows in each vector."""
+    return (
+        _joined(load(samples, at), load(samples, at + side)),
+        _joined(load(samples, at + 2 * side), load(samples, at + 3 * side)),
+        _joined(load(samples, at + 4 * side), load(samples, at + 5 * side)),
+        _joined(load(samples, at + 6 * side), load(samples, at + 7 * side)),
+    )
+
+
+@vector_function(np.int32)
+def _of_tile(*rows: Vector) -> Vector:
+    a, b, c, d = map(_errors, rows[:4], rows[4:])
+    a, b, c, d = map(_hadamard_sizes, ((a + b) + (c + d), (a - b) + (c - d), (a + b) - (c + d), (a - b) - (c - d)))
+    return a + b + c + d
+
+
+@helper
+def satd(original: np.ndarray, candidates: np.ndarray, sums: np.ndarray) -> None:
     """The sum of absolute Hadamard coefficients of 8x8 tiles over 4, or of a 4x4 block over 2."""
-    count, n = len(candidates), len(original)
-    side = min(n, 8)
-    area = side * side
-    sums = np.zeros(count)
-    tiles, spare = np.empty(count * area, np.int16), np.empty(count * area, np.int16)
-    for top in range(0, n, side):
-        for left in range(0, n, side):
-            at = np.uint64(0)
-            for index in range(count):
-                for y in range(top, top + side):
-                    for x in range(left, left + side, 4):
-                        for i in range(4):
-                            row, column = np.uint64(y), np.uint64(x + i)
-                            tiles[at] = np.int16(original[row, column]) - np.int16(candidates[index, row, column])
-                            at += np.uint64(1)
-            for _ in range(2 if side == 4 else 3):
-                _hadamard_pass(tiles, spare)
-                tiles, spare = spare, tiles
-            for frequency in range(area):  # the passes have turned [candidate, sample] into [frequency, candidate]
-                for index in range(count):
-                    sums[index] += abs(tiles[np.uint64(frequency * count + index)])
-    for index in range(count):
-        sums[index] /= side // 2
-    return sums
+    side = len(original)
+    for index in range(len(candidates)):
+        start = index * original.size
+        sizes = _of_block(load(original, 0), load(candidates, start)) if side < TILE else int32s(0)
+        for top in range(side // TILE):
+            for left in range(side // TILE):
+                at = TILE * (top * side + left)
+                a, b, c, d = _tile(original, at, side)
+                e, f, g, h = _tile(candidates, start + at, side)
+                sizes = sizes + _of_tile(a, b, c, d, e, f, g, h)
+        sums[index] = total(sizes) / (min(side, TILE) // 2)

@@ -5,7 +5,7 @@ import numpy as np
 from mtc.hevc.coding.workspace import Workspace
 from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MAX_TU_LOG2, MID_SAMPLE
 from mtc.hevc.syntax.modes import DC, DIAGONAL, HORIZONTAL, MODE_COUNT, PLANAR, VERTICAL
-from mtc_jit import helper, kernel
+from mtc_jit import helper
 
 _SLOPES = [32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26]
 ANGLES = np.array([0, 0, *_SLOPES, -32, *_SLOPES[::-1]])  # 32nds of a sample for each step away from the border
@@ -133,10 +133,9 @@ def predict(work: Workspace, log2: int, mode: int, out: np.ndarray) -> None:
                 out[i if along > 0 else 0, 0 if along > 0 else i] = min(max(sample, 0), MAX_SAMPLE)
 
 
-@kernel
-def predict_every_mode(workspace: np.ndarray, plane: np.ndarray, x: int, y: int, log2: int, out: np.ndarray) -> None:
+@helper
+def predict_every_mode(work: Workspace, plane: np.ndarray, x: int, y: int, log2: int, out: np.ndarray) -> None:
     """Fill `out[mode]`. A decoder predicts 64x64 in four parts, so at that size this is only an estimate."""
-    work = workspace[0]
     gather_border(work, plane, x, y, log2)
     for mode in range(MODE_COUNT):
         predict(work, log2, mode, out[mode])

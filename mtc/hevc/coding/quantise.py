@@ -17,18 +17,14 @@ from mtc_jit.integers import i64
 
 STEP_SIZES = np.array([40, 45, 51, 57, 64, 72])  # in 64ths, by QP modulo 6
 SIGN_BITS = 1.0
-_CHROMA_QPS = (*range(30), 29, 30, 31, 32, 33, 33, 34, 34, 35, 35, 36, 36, 37, 37, *range(38, 46))
-
-
-def chroma_qp(qp: int) -> int:
-    return _CHROMA_QPS[qp]
+CHROMA_QPS = np.array([*range(30), 29, 30, 31, 32, 33, 33, 34, 34, 35, 35, 36, 36, 37, 37, *range(38, 46)])
 
 
 @kernel
-def price_last_places(workspace: np.ndarray) -> None:
-    """Derive `work.last_prices` from `work.prices`."""
-    work = workspace[0]
-    for axis in range(2):
+def price_last_places(works: np.ndarray) -> None:
+    """Derive each workspace's `last_prices` from its `prices`."""
+    for index in range(2 * len(works)):
+        work, axis = works[index // 2], index % 2
         for size in range(TU_SIZES):
             for at in range(1 << (size + MIN_TU_LOG2)):
                 bits = np.float64(residual.LAST_SUFFIX_BITS[at])

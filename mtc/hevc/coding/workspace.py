@@ -24,6 +24,7 @@ _LAYOUT = np.dtype(
         ("prices", np.float64, PRICED_BINS),
         ("last_prices", np.float64, (2, TU_SIZES, MAX_TU_SIZE)),  # [axis, size, coordinate of the last level]
         ("border", np.int32, (2, 4 * CTU_SIZE + 1)),  # as it is and smoothed, from bottom left round to top right
+        ("prediction", np.uint8, _LEVELS),
         ("line", np.int32, 3 * CTU_SIZE + 2),
         ("block", np.int32, _BLOCK),  # the residual or its coefficients
         ("half_done", np.int32, _BLOCK),
@@ -39,8 +40,8 @@ _LAYOUT = np.dtype(
 )
 
 
-def new_workspace(chroma: bool) -> np.ndarray:
-    """An array of one record, which a kernel takes from Python several times faster than the record itself."""
-    work = np.zeros(1, _LAYOUT)
-    work["chroma"] = chroma
-    return work
+def new_workspaces() -> np.ndarray:
+    """Luma's and chroma's."""
+    works = np.zeros(2, _LAYOUT)
+    works["chroma"] = 0, 1
+    return works

@@ -1,47 +1,93 @@
-"""The choice of one block's mode and transform size, by distortion plus lambda times bits."""
+"""The choice of one block's mode and transform size, by distortion plus lambda times bits.
 
-import math
+Luma's steps leave candidates in the block, and the next step finds their distortions there.
+"""
 
 import numpy as np
 
-from mtc.hevc.coding.quantise import chroma_qp
-from mtc.hevc.coding.trial import Plane
-from mtc.hevc.hooks.distortion import Hooks
-from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
+from mtc.hevc.coding.predict import predict_every_mode
+from mtc.hevc.coding.quantise import CHROMA_QPS
+from mtc.hevc.coding.trial import code_modes
+from mtc.hevc.coding.workspace import Workspace
+from mtc.hevc.decisions.state import FULL, ROUGH, SHORTLIST, Block, Node, Picture
+from mtc.hevc.limits import CTU_LOG2, MAX_QP, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
 from mtc.hevc.syntax import contexts
-from mtc.hevc.syntax.coding_tree import chroma_mode_bins, may_split_transform
-from mtc.hevc.syntax.modes import MODE_COUNT, REMAINING_MODE_BITS, ProbableModes, chroma_modes
-from mtc.hevc.syntax.units import Chroma, Luma
-from mtc_jit import kernel
+from mtc.hevc.syntax.coding_tree import may_split_transform
+from mtc.hevc.syntax.modes import (
+    CHROMA_AS_LUMA,
+    CHROMA_INDEX_BITS,
+    MODE_COUNT,
+    REMAINING_MODE_BITS,
+    chroma_mode,
+    probable_modes,
+)
+from mtc.hevc.syntax.units import CHROMA_CHOICE, DEPTH, MODE, TU_LOG2, mapped
+from mtc_jit import helper
+from mtc_jit.integers import i64, u64
+from mtc_jit.views import squares
 from mtc_metrics.blocks import ssd
 
-LAGRANGIAN_AT_QP_12 = 0.57  # the reference encoder's, for intra pictures
-SHORTLIST = 3  # modes that go on from the rough choice to the full decision (Naser et al., 3.1)
-_CHROMA_CHOICES = np.arange(len(chroma_modes(0)))
+# The squared error that one bit is worth, by QP: the reference encoder's, for intra pictures
+LAGRANGIANS = np.array([0.57 * 2 ** ((qp - 12) / 3) for qp in range(MAX_QP + 1)])
+CHROMA_CHOICES = CHROMA_AS_LUMA + 1
 
 
-def lagrangian(qp: int) -> float:
-    """The squared error that one bit is worth."""
-    return float(LAGRANGIAN_AT_QP_12 * 2 ** ((qp - 12) / 3))
+@helper
+def set_qp(works: np.ndarray, qp: int) -> None:
+    for index, own in enumerate((qp, CHROMA_QPS[qp])):
+        works[index].qp, works[index].lagrangian = own, LAGRANGIANS[own]
 
 
-@kernel
-def _shortlist(
-    costs: np.ndarray, probable: ProbableModes, prices: tuple[float, float, float], modes: np.ndarray, bits: np.ndarray
-) -> int:
-    """Write the best modes and then the probable ones, count them, and write the `bits` that name each mode.
+@helper
+def least_cost(work: Workspace) -> float:
+    """Of any luma block."""
+    prices, cbf = work.prices, np.inf
+    for code in range(contexts.CBF_LUMA, contexts.CBF_CHROMA):
+        cbf = min(cbf, prices[code])
+    return work.lagrangian * (min(prices[contexts.PROBABLE_MODE], prices[contexts.PROBABLE_MODE + 1]) + 1 + cbf)
 
-    `costs` comes as the modes' distortions and is overwritten. `prices` is that of the flag for an improbable mode,
-    for a probable one, and the distortion that one bit is worth.
-    """
-    improbable_flag, probable_flag, weight = prices
+
+@helper
+def cut(plane: np.ndarray, x: int, y: int, log2: int, buffer: np.ndarray) -> None:
+    for row in range(1 << log2):
+        for column in range(1 << log2):
+            buffer[u64((row << log2) + column)] = plane[u64(y + row), u64(x + column)]
+
+
+@helper
+def _paste(buffer: np.ndarray, x: int, y: int, log2: int, plane: np.ndarray) -> None:
+    for row in range(1 << log2):
+        for column in range(1 << log2):
+            plane[u64(y + row), u64(x + column)] = buffer[u64((row << log2) + column)]
+
+
+@helper
+def _hold(block: Block, candidate: int, log2: int, node: Node, plane: int) -> None:
+    samples, levels, start = node.samples[plane], node.levels[plane], candidate << 2 * log2
+    for at in range(1 << 2 * log2):
+        samples[at], levels[at] = block.candidates[u64(start + at)], block.levels[u64(start + at)]
+
+
+@helper
+def predict_luma(picture: Picture, work: Workspace, block: Block, node: Node) -> None:
+    cut(picture.sources[0], node.x, node.y, node.log2, block.original)
+    block.hook, block.count, block.tu_depth = ROUGH, MODE_COUNT, max(node.log2 - MAX_TU_LOG2, 0)
+    out = squares(block.candidates, block.count, 1 << node.log2)
+    predict_every_mode(work, picture.decoded[0], node.x, node.y, node.log2, out)
+
+
+@helper
+def shortlist(maps: np.ndarray, work: Workspace, block: Block, node: Node) -> None:
+    """List the best modes and then the probable ones, and note the bits that name each mode."""
+    probable, costs, bits = probable_modes(maps, node.x, node.y), block.distortions, block.mode_bits
     for mode in range(MODE_COUNT):
-        bits[mode] = improbable_flag + REMAINING_MODE_BITS
+        bits[mode] = work.prices[contexts.PROBABLE_MODE] + REMAINING_MODE_BITS
     for rank in range(len(probable)):
-        bits[probable[rank]] = probable_flag + min(rank + 1, 2)
+        bits[probable[rank]] = work.prices[contexts.PROBABLE_MODE + 1] + min(rank + 1, 2)
+    weight = np.sqrt(work.lagrangian)  # the rough measure's errors are not squared
     for mode in range(MODE_COUNT):
         costs[mode] += weight * bits[mode]
-    found = 0
+    block.count = 0
     for place in range(SHORTLIST + len(probable)):
         best = 0
         if place < SHORTLIST:
@@ -50,107 +96,105 @@ def _shortlist(
                     best = mode
         else:
             best = probable[place - SHORTLIST]
-        if found == 0 or costs[best] < np.inf:
-            modes[found], costs[best] = best, np.inf
-            found += 1
-    return found
+        if block.count == 0 or costs[best] < np.inf:
+            block.modes[block.count], costs[best] = best, np.inf
+            block.count += 1
 
 
-@kernel
-def _cheapest(
-    distortions: np.ndarray, bits: np.ndarray, modes: np.ndarray, mode_bits: np.ndarray, weight: float
-) -> tuple[int, float]:
+@helper
+def _code(work: Workspace, decoded: np.ndarray, layout: tuple[int, ...], log2: int, block: Block, first: int) -> None:
+    """Each listed mode, as the candidates from `first` on."""
+    start, count = first << 2 * log2, block.count
+    out = (
+        squares(block.candidates[start:], count, 1 << log2),
+        squares(block.levels[start:], count, 1 << log2),
+        block.bits[first:],
+    )
+    code_modes(work, decoded, layout, squares(block.original, 1, 1 << log2)[0], block.modes[:count], out)
+
+
+@helper
+def code_luma(decoded: np.ndarray, work: Workspace, block: Block, node: Node) -> None:
+    cbf = contexts.cbf_context(work.chroma, block.tu_depth + (node.log2 < MIN_CU_LOG2))
+    _code(work, decoded, (node.x, node.y, node.log2 - block.tu_depth, cbf), node.log2, block, i64(0))
+    block.hook = FULL
+
+
+@helper
+def _split_flag_bits(prices: np.ndarray, log2: int, tu_depth: int) -> float:
+    bits = 0.0
+    for depth in range(tu_depth + 1):
+        if may_split_transform(log2 - depth, depth):
+            bits += prices[contexts.split_transform_context(log2 - depth) + (depth < tu_depth)] * (1 << 2 * depth)
+    return bits
+
+
+@helper
+def choose_luma(work: Workspace, block: Block, node: Node) -> bool:
+    """Hold the best candidate so far, and say whether to go on.
+
+    Only the best mode is tried with smaller transforms, and only for as long as they pay.
+    """
     best, lowest = 0, np.inf
-    for i in range(len(bits)):
-        cost = distortions[i] + weight * (bits[i] + mode_bits[modes[i]])
+    for i in range(block.count):
+        cost = block.distortions[i] + work.lagrangian * (block.bits[i] + block.mode_bits[block.modes[i]])
         if cost < lowest:
             best, lowest = i, cost
-    return best, lowest
+    lowest += work.lagrangian * _split_flag_bits(work.prices, node.log2, block.tu_depth)
+    if lowest >= node.whole_cost and node.log2 - block.tu_depth < min(node.log2, MAX_TU_LOG2):
+        return False
+    node.whole_cost, node.whole_distortion = lowest, block.distortions[best]
+    node.mode, node.tu_log2 = block.modes[best], node.log2 - block.tu_depth
+    _hold(block, i64(best), node.log2, node, work.chroma)
+    block.modes[0], block.count, block.tu_depth = node.mode, 1, block.tu_depth + 1
+    return block.tu_depth <= MAX_TU_DEPTH and node.tu_log2 > MIN_TU_LOG2
 
 
-class ModeChooser:
-    """Chooses modes at the prices and QP last set, predicting from what the planes have been told to keep."""
+@helper
+def choose_chroma(picture: Picture, works: np.ndarray, block: Block, unit: Node, holder: Node) -> float:
+    """Hold the coding unit's best chroma, by squared error, and give its cost. `holder` has its luma's sizes."""
+    holder.chroma_choice = CHROMA_AS_LUMA
+    if not picture.sources[1].size:
+        return 0.0
+    luma, work, x, y, log2 = works[0], works[1], unit.x >> 1, unit.y >> 1, unit.log2 - 1
+    mode = unit.mode if holder.log2 == unit.log2 else mapped(picture.decisions.maps[MODE], unit.x, unit.y)
+    tu_log2, block.count = max(holder.tu_log2 - 1, MIN_TU_LOG2), CHROMA_CHOICES
+    for choice in range(CHROMA_CHOICES):
+        block.modes[choice] = chroma_mode(choice, mode)
+    layout = x, y, tu_log2, contexts.cbf_context(work.chroma, log2 - tu_log2)
+    for plane in range(1, 3):
+        first = (plane - 1) * CHROMA_CHOICES
+        cut(picture.sources[plane], x, y, log2, block.original)
+        _code(work, picture.decoded[plane], layout, log2, block, first)
+        candidates = squares(block.candidates[first << 2 * log2 :], block.count, 1 << log2)
+        ssd(squares(block.original, 1, 1 << log2)[0], candidates, block.distortions[first:])
+    lowest, weight, errors = np.inf, luma.lagrangian / work.lagrangian, block.distortions
+    for cb in range(CHROMA_CHOICES):
+        cr, named = cb + CHROMA_CHOICES, cb != CHROMA_AS_LUMA
+        bits = block.bits[cb] + block.bits[cr] + (work.prices[contexts.CHROMA_MODE + named] + CHROMA_INDEX_BITS * named)
+        cost = weight * (errors[cb] + errors[cr]) + luma.lagrangian * bits
+        if cost < lowest:
+            holder.chroma_choice, lowest = cb, cost
+    for plane in range(1, 3):
+        _hold(block, holder.chroma_choice + (plane - 1) * CHROMA_CHOICES, log2, holder, plane)
+    return lowest
 
-    def __init__(self, sources: tuple[np.ndarray, ...], hooks: Hooks) -> None:
-        self.luma = Plane(sources[0], False)
-        self.chroma = [Plane(source, True) for source in sources[1:]]
-        self._modes, self._mode_bits = np.empty(MODE_COUNT, np.int64), np.empty(MODE_COUNT)
-        self._hooks = hooks
-        self._qp: int | None = None
 
-    def set_prices(self, prices: np.ndarray) -> None:
-        """`set_qp` must follow, which turns these bits into costs."""
-        for plane in (self.luma, *self.chroma):
-            plane.set_prices(prices)
-        self._prices: list[float] = prices.tolist()
-        self._chroma_mode_bits = np.array([prices[chroma_mode_bins(i)].sum() for i in _CHROMA_CHOICES.tolist()])
-        self._qp = None
+@helper
+def keep_luma(picture: Picture, node: Node) -> None:
+    """Let later blocks predict from what the node holds."""
+    _paste(node.samples[0], node.x, node.y, node.log2, picture.decoded[0])
+    _paste(node.levels[0], node.x, node.y, node.log2, picture.decisions.levels[0])
+    maps, top, left = picture.decisions.maps, node.y >> MIN_TU_LOG2, node.x >> MIN_TU_LOG2
+    for row in range(top, top + (1 << node.log2 - MIN_TU_LOG2)):
+        for column in range(left, left + (1 << node.log2 - MIN_TU_LOG2)):
+            maps[MODE, row, column], maps[TU_LOG2, row, column] = node.mode, node.tu_log2
+            maps[DEPTH, row, column] = CTU_LOG2 - node.log2
 
-    def set_qp(self, qp: int) -> None:
-        if qp == self._qp:
-            return
-        self._qp, self.lagrangian = qp, lagrangian(qp)
-        chroma_lagrangian = lagrangian(chroma_qp(qp))
-        self.luma.set_qp(qp, self.lagrangian)
-        for plane in self.chroma:
-            plane.set_qp(chroma_qp(qp), chroma_lagrangian)
-        self._chroma_weight = self.lagrangian / chroma_lagrangian
-        flag_prices = self._prices[contexts.PROBABLE_MODE], self._prices[contexts.PROBABLE_MODE + 1]
-        self._rough_prices = *flag_prices, math.sqrt(self.lagrangian)  # the rough measure's errors are not squared
-        self._layouts = {log2: self._transform_layouts(log2) for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)}
-        cheapest_cbf = min(self._prices[contexts.CBF_LUMA : contexts.CBF_CHROMA])
-        self.least_cost = self.lagrangian * (min(flag_prices) + 1 + cheapest_cbf)  # of any luma block
 
-    def bin_cost(self, code: int) -> float:
-        return self.lagrangian * self._prices[code]
-
-    def _transform_layouts(self, log2: int) -> list[tuple[int, int, float]]:
-        """A block's transform sizes, largest first, each with its cbf context and the cost of its split flags."""
-        if log2 < MIN_CU_LOG2:
-            return [(log2, contexts.cbf_context(False, 1), 0.0)]
-        layouts, splitting_bits = [], 0.0
-        for depth in range(min(MAX_TU_DEPTH, log2 - MIN_TU_LOG2) + 1):
-            tu_log2, stay, split = log2 - depth, 0.0, 0.0
-            if may_split_transform(tu_log2, depth):
-                context = contexts.split_transform_context(tu_log2)
-                stay, split = self._prices[context] * 4**depth, self._prices[context + 1] * 4**depth
-            if tu_log2 <= MAX_TU_LOG2:
-                layouts.append((tu_log2, contexts.cbf_context(False, depth), self.lagrangian * (splitting_bits + stay)))
-            splitting_bits += split
-        return layouts
-
-    def choose_luma(self, x: int, y: int, log2: int, probable: ProbableModes) -> tuple[Luma, float, float]:
-        """The best block, its cost and its distortion.
-
-        Only the best mode is tried with smaller transforms, and only for as long as they pay.
-        """
-        original, predictions = self.luma.predictions(x, y, log2)
-        rough = self._hooks.rough[log2](original, predictions)
-        modes = self._modes[: _shortlist(rough, probable, self._rough_prices, self._modes, self._mode_bits)]
-        chosen = None
-        for tu_log2, cbf, flags_cost in self._layouts[log2]:
-            samples, levels, bits = self.luma.trials(x, y, original, modes, tu_log2, cbf)
-            distortions = self._hooks.full[log2](original, samples)
-            best, cost = _cheapest(distortions, bits, modes, self._mode_bits, self.lagrangian)
-            if chosen and cost + flags_cost >= chosen[1]:
-                break
-            block = Luma(modes.item(best), probable, tu_log2, samples[best], levels[best])
-            chosen = block, cost + flags_cost, distortions.item(best)
-            modes = modes[best : best + 1]
-        assert chosen
-        return chosen
-
-    def choose_chroma(self, x: int, y: int, log2: int, luma: Luma) -> tuple[Chroma | None, float]:
-        """The best chroma for the coding unit at this place in luma, by squared error, and its cost."""
-        if not self.chroma:
-            return None, 0.0
-        modes, tu_log2 = np.array(chroma_modes(luma.mode)), max(luma.tu_log2 - 1, MIN_TU_LOG2)
-        cbf = contexts.cbf_context(True, log2 - 1 - tu_log2)
-        originals = [plane.original(x // 2, y // 2, log2 - 1) for plane in self.chroma]
-        (cb, cb_levels, cb_bits), (cr, cr_levels, cr_bits) = (
-            plane.trials(x // 2, y // 2, original, modes, tu_log2, cbf)
-            for plane, original in zip(self.chroma, originals, strict=True)
-        )
-        distortions = self._chroma_weight * (ssd(originals[0], cb) + ssd(originals[1], cr))
-        best, cost = _cheapest(distortions, cb_bits + cr_bits, _CHROMA_CHOICES, self._chroma_mode_bits, self.lagrangian)
-        return Chroma(best, (cb[best], cr[best]), (cb_levels[best], cr_levels[best])), cost
+@helper
+def keep_chroma(picture: Picture, unit: Node, holder: Node) -> None:
+    picture.decisions.maps[CHROMA_CHOICE, unit.y >> MIN_TU_LOG2, unit.x >> MIN_TU_LOG2] = holder.chroma_choice
+    for plane in range(1, 3 if picture.sources[1].size else 1):
+        _paste(holder.samples[plane], unit.x >> 1, unit.y >> 1, unit.log2 - 1, picture.decoded[plane])
+        _paste(holder.levels[plane], unit.x >> 1, unit.y >> 1, unit.log2 - 1, picture.decisions.levels[plane])

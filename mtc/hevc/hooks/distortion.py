@@ -25,7 +25,7 @@ HYBRID_PIXEL_LOG2 = 4  # `hybrid` measures blocks up to 16x16 by their pixels
 
 
 class Hooks(NamedTuple):
-    """The measure for each block size, by its base-2 logarithm."""
+    """The measure for each block size, by its base-2 logarithm. The search has its own SATD and SSD for the rest."""
 
     rough: dict[int, Measure]
     full: dict[int, Measure]
@@ -41,21 +41,18 @@ def make_hooks(
         if not (callable(choice) or (isinstance(choice, str) and choice in METRICS)):
             raise MTCError(f"{name} must be a function or one of {', '.join(METRICS)}, not {choice!r}")
     judged_whole = range(HYBRID_PIXEL_LOG2 + 1, CTU_LOG2 + 1) if full == "hybrid" else range(0)
-    return Hooks(
-        _by_size(rough, _kernel("satd"), MAX_SAMPLE), _by_size(full, _kernel("ssd"), MAX_SAMPLE**2), judged_whole
-    )
+    return Hooks(_by_size(rough, MAX_SAMPLE), _by_size(full, MAX_SAMPLE**2), judged_whole)
 
 
-def _by_size(choice: str | Distortion, usual: Measure, peak: int) -> dict[int, Measure]:
-    sizes = range(MIN_TU_LOG2, CTU_LOG2 + 1)
+def _by_size(choice: str | Distortion, peak: int) -> dict[int, Measure]:
     if choice == "ssd":
-        return dict.fromkeys(sizes, usual)
+        return {}
     unit_measure = _one_by_one(choice) if callable(choice) else _kernel(TEXTURE_MEASURES[choice])
 
     def scaled(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         return unit_measure(original, candidates) * (peak * original.size)
 
-    return {log2: usual if choice == "hybrid" and log2 <= HYBRID_PIXEL_LOG2 else scaled for log2 in sizes}
+    return dict.fromkeys(range(HYBRID_PIXEL_LOG2 + 1 if choice == "hybrid" else MIN_TU_LOG2, CTU_LOG2 + 1), scaled)
 
 
 def _kernel(name: str) -> Measure:

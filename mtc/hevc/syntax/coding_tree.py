@@ -1,127 +1,126 @@
-"""The bins of one coding tree unit (H.265 7.3.8.4 to 7.3.8.10)."""
+"""The bins of one coding tree unit (H.265 7.3.8.4 to 7.3.8.10).
 
-from array import array
-from collections import deque
-from itertools import compress
+Each function writes from `bins[count]` on, and returns the new count.
+"""
 
 import numpy as np
 
-from mtc.hevc.limits import CTU_LOG2, MAX_TU_DEPTH, MAX_TU_LOG2, MIN_CU_LOG2, MIN_TU_LOG2
-from mtc.hevc.syntax import contexts
-from mtc.hevc.syntax.contexts import BYPASS
-from mtc.hevc.syntax.modes import CHROMA_AS_LUMA, CHROMA_INDEX_BITS, REMAINING_MODE_BITS, chroma_modes
+from mtc.hevc.limits import CTU_LOG2, CTU_SIZE, MAX_TU_DEPTH, MAX_TU_LOG2, MAX_TU_SIZE, MIN_CU_LOG2, MIN_TU_LOG2
+from mtc.hevc.syntax import contexts, qp_deltas
+from mtc.hevc.syntax.modes import CHROMA_AS_LUMA, CHROMA_INDEX_BITS, REMAINING_MODE_BITS, chroma_mode, probable_modes
 from mtc.hevc.syntax.qp_deltas import QpDeltas
-from mtc.hevc.syntax.residual import MAX_BINS, residual_bins
-from mtc.hevc.syntax.units import Luma, Unit, Units, quarters
+from mtc.hevc.syntax.residual import MAX_BINS, put_bits, residual_bins
+from mtc.hevc.syntax.units import CHROMA_CHOICE, DEPTH, MODE, TU_LOG2, Decisions, mapped, z_order_place
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import i64
 
-PROBABLE_INDEX_BINS = ((BYPASS,), (BYPASS + 1, BYPASS), (BYPASS + 1, BYPASS + 1))
-
-
-def _plain_bits(value: int, width: int) -> list[int]:
-    return [BYPASS + ((value >> bit) & 1) for bit in reversed(range(width))]
+MAX_TREE_UNIT_BINS = 2 * (CTU_SIZE // MAX_TU_SIZE) ** 2 * MAX_BINS  # chroma adds a half, and all else far less
 
 
-def chroma_mode_bins(choice: int) -> list[int]:
-    if choice == CHROMA_AS_LUMA:
-        return [contexts.CHROMA_MODE]
-    return [contexts.CHROMA_MODE + 1, *_plain_bits(choice, CHROMA_INDEX_BITS)]
-
-
+@helper
 def may_split_transform(log2: int, depth: int) -> bool:
     """Whether a flag says if this transform block is split. Otherwise the sizes leave no choice."""
     return MIN_TU_LOG2 < log2 <= MAX_TU_LOG2 and depth < MAX_TU_DEPTH
 
 
-def tree_unit_bins(units: Units, depth_map: np.ndarray, deltas: QpDeltas | None, is_last: bool) -> np.ndarray:
-    """`depth_map` has the depth of the coding unit over each 4x4 block of the picture, so far.
-
-    `deltas` is None where the whole slice has one QP.
-    """
-    writer = _Writer(deque(units), depth_map, deltas)
-    writer.quadtree(units[0].x, units[0].y, CTU_LOG2)
-    writer.bins.append(contexts.END_OF_SLICE + is_last)
-    return np.array(writer.bins, np.int16)
+@helper
+def _put(bins: np.ndarray, count: int, code: int) -> int:
+    bins[count] = code
+    return count + 1
 
 
-class _Writer:
-    def __init__(self, units: deque[Unit], depth_map: np.ndarray, deltas: QpDeltas | None) -> None:
-        self.bins = array("h")
-        self._units = units
-        self._depth_map = depth_map
-        self._deltas = deltas
-        self._height, self._width = (length << MIN_TU_LOG2 for length in depth_map.shape)
-        self._scratch = np.empty(MAX_BINS, np.int16)
+@noalloc_kernel
+def tree_unit_bins(decisions: Decisions, left: int, top: int, deltas: QpDeltas, bins: np.ndarray) -> int:
+    (height, width), maps = decisions.levels[0].shape, decisions.maps
+    count = index = i64(0)
+    while index < (CTU_SIZE >> MIN_CU_LOG2) ** 2:
+        column, row = z_order_place(index)
+        x, y, log2 = left + (column << MIN_CU_LOG2), top + (row << MIN_CU_LOG2), MIN_CU_LOG2
+        if x < width and y < height:
+            log2 = max(CTU_LOG2 - mapped(maps[DEPTH], x, y), MIN_CU_LOG2)
+            for node in range(CTU_LOG2, max(log2 - 1, MIN_CU_LOG2), -1):  # of the quadtree, which may start here
+                if (x | y) % (1 << node) == 0 and x + (1 << node) <= width and y + (1 << node) <= height:
+                    count = _put(bins, count, contexts.split_cu_context(maps, x, y, node) + (node > log2))
+            count = _put_modes(bins, count, maps, x, y, log2)
+            qp_deltas.start_unit(deltas, x, y)
+            count = _put_transform_tree(bins, count, decisions, deltas, (x, y, log2))
+            qp_deltas.end_unit(deltas, x, y, log2)
+        index += 1 << 2 * (log2 - MIN_CU_LOG2)
+    return _put(bins, count, contexts.END_OF_SLICE + (left + CTU_SIZE >= width and top + CTU_SIZE >= height))
 
-    def quadtree(self, x: int, y: int, log2: int) -> None:
-        if x >= self._width or y >= self._height:
-            return
-        split = self._units[0].log2 < log2
-        if log2 > MIN_CU_LOG2 and x + (1 << log2) <= self._width and y + (1 << log2) <= self._height:
-            self.bins.append(contexts.split_cu_context(self._depth_map, x, y, log2) + split)
-        if split:
-            for corner in quarters(x, y, log2):
-                self.quadtree(*corner, log2 - 1)
+
+@helper
+def _is_quartered(maps: np.ndarray, x: int, y: int) -> bool:
+    """Whether the coding unit has four prediction blocks."""
+    return mapped(maps[DEPTH], x, y) == CTU_LOG2 - MIN_TU_LOG2
+
+
+@helper
+def _put_modes(bins: np.ndarray, count: int, maps: np.ndarray, x: int, y: int, log2: int) -> int:
+    blocks = 4 if _is_quartered(maps, x, y) else 1
+    if log2 == MIN_CU_LOG2:
+        count = _put(bins, count, contexts.PART_MODE + (blocks == 1))
+    flags, count = count, count + blocks
+    for block in range(blocks):
+        left, top = x + (block % 2 << MIN_TU_LOG2), y + (block // 2 << MIN_TU_LOG2)
+        mode, (first, second, third) = mapped(maps[MODE], left, top), probable_modes(maps, left, top)
+        if mode in (first, second, third):
+            bins[flags + block] = contexts.PROBABLE_MODE + 1
+            count = put_bits(bins, count, 2 * (mode != first) + (mode == third), 1 + (mode != first))
         else:
-            self._coding_unit(self._units.popleft())
+            bins[flags + block] = contexts.PROBABLE_MODE
+            rank = mode - (first < mode) - (second < mode) - (third < mode)
+            count = put_bits(bins, count, rank, i64(REMAINING_MODE_BITS))
+    choice = mapped(maps[CHROMA_CHOICE], x, y)
+    count = _put(bins, count, contexts.CHROMA_MODE + (choice != CHROMA_AS_LUMA))
+    return put_bits(bins, count, choice, CHROMA_INDEX_BITS * (choice != CHROMA_AS_LUMA))
 
-    def _coding_unit(self, unit: Unit) -> None:
-        if unit.log2 == MIN_CU_LOG2:
-            self.bins.append(contexts.PART_MODE + (len(unit.luma) == 1))
-        self.bins.extend(contexts.PROBABLE_MODE + (block.mode in block.probable) for block in unit.luma)
-        for block in unit.luma:
-            self._luma_mode(block)
-        self.bins.extend(chroma_mode_bins(unit.chroma.choice if unit.chroma else CHROMA_AS_LUMA))
-        if self._deltas:
-            self._deltas.start_unit(unit)
-        self._transform_tree(unit, 0, 0, unit.log2, [True, True])
-        if self._deltas:
-            self._deltas.end_unit(unit)
 
-    def _luma_mode(self, block: Luma) -> None:
-        if block.mode in block.probable:
-            self.bins.extend(PROBABLE_INDEX_BINS[block.probable.index(block.mode)])
-        else:
-            rank = block.mode - sum(mode < block.mode for mode in block.probable)
-            self.bins.extend(_plain_bits(rank, REMAINING_MODE_BITS))
+@helper
+def _area(plane: int, x: int, y: int, log2: int) -> tuple[slice, slice]:
+    """In that plane, of the square of luma's size that holds the place."""
+    shift = min(plane, 1)
+    left, top, side = x >> log2 << log2 - shift, y >> log2 << log2 - shift, 1 << log2 - shift
+    return slice(top, top + side), slice(left, left + side)
 
-    def _transform_tree(self, unit: Unit, x: int, y: int, log2: int, parent_coded: list[bool]) -> None:
-        """(x, y) is within the unit. `parent_coded` says whether the block above in the tree has Cb and Cr levels."""
-        depth, split = unit.log2 - log2, log2 > unit.luma[0].tu_log2
-        if len(unit.luma) == 1 and may_split_transform(log2, depth):
-            self.bins.append(contexts.split_transform_context(log2) + split)
-        if log2 == MIN_TU_LOG2:  # chroma goes no smaller: it follows the four luma blocks
-            self._luma_residual(unit, x, y, log2, any(parent_coded))
-            return
 
-        area = np.s_[y // 2 : (y + (1 << log2)) // 2, x // 2 : (x + (1 << log2)) // 2]
-        chroma_levels = [levels[area] for levels in unit.chroma.levels] if unit.chroma else []
-        coded = [bool(np.count_nonzero(levels)) for levels in chroma_levels] or [False, False]
-        context = contexts.cbf_context(True, depth)
-        self.bins.extend(context + flag for flag, needed in zip(coded, parent_coded, strict=True) if needed)
-        if split:
-            for corner in quarters(x, y, log2):
-                self._transform_tree(unit, *corner, log2 - 1, coded)
-        else:
-            self._luma_residual(unit, x, y, log2, any(coded))
-        if unit.chroma and (not split or log2 == MIN_TU_LOG2 + 1):
-            mode = chroma_modes(unit.luma[0].mode)[unit.chroma.choice]
-            for levels in compress(chroma_levels, coded):
-                self._residual(levels, log2 - 1, 1, mode)
+@helper
+def _is_coded(decisions: Decisions, plane: int, x: int, y: int, log2: int) -> bool:
+    levels, found = decisions.levels[plane][_area(plane, x, y, log2)], 0
+    for row in range(levels.shape[0]):
+        for column in range(levels.shape[1]):
+            found |= levels[row, column]
+    return found != 0
 
-    def _luma_residual(self, unit: Unit, x: int, y: int, log2: int, chroma_coded: bool) -> None:
-        if len(unit.luma) == 1:
-            block = unit.luma[0]
-            levels = block.levels[y : y + (1 << log2), x : x + (1 << log2)]
-        else:
-            block = unit.luma[2 * bool(y) + bool(x)]
-            levels = block.levels
-        coded = bool(np.count_nonzero(levels))
-        self.bins.append(contexts.cbf_context(False, unit.log2 - log2) + coded)
-        if self._deltas and (coded or chroma_coded):
-            self.bins.extend(self._deltas.before_levels(unit))
-        if coded:
-            self._residual(levels, log2, 0, block.mode)
 
-    def _residual(self, levels: np.ndarray, log2: int, chroma: int, mode: int) -> None:
-        count = residual_bins(np.ascontiguousarray(levels), log2, chroma, mode, self._scratch)
-        self.bins.frombytes(self._scratch[:count].tobytes())
+@helper
+def _put_transform_tree(
+    bins: np.ndarray, count: int, decisions: Decisions, deltas: QpDeltas, unit: tuple[int, int, int]
+) -> int:
+    (left, top, log2), maps, luma = unit, decisions.maps, i64(0)
+    tu_log2, quartered = mapped(maps[TU_LOG2], left, top), _is_quartered(maps, left, top)
+    chroma_log2 = max(tu_log2, MIN_TU_LOG2 + 1)  # chroma goes no smaller: it follows the four luma blocks
+    mode = chroma_mode(mapped(maps[CHROMA_CHOICE], left, top), mapped(maps[MODE], left, top))
+    for part in range(1 << 2 * (log2 - tu_log2)):
+        column, row = z_order_place(part)
+        x, y = left + (column << tu_log2), top + (row << tu_log2)
+        for node in range(log2, tu_log2 - 1, -1):
+            if (x | y) % (1 << node):
+                continue
+            if not quartered and may_split_transform(node, log2 - node):
+                count = _put(bins, count, contexts.split_transform_context(node) + (node > tu_log2))
+            for plane in range(1, 3 if node >= chroma_log2 else 1):
+                if node == log2 or _is_coded(decisions, plane, x, y, node + 1):
+                    context = contexts.cbf_context(plane, log2 - node)
+                    count = _put(bins, count, context + _is_coded(decisions, plane, x, y, node))
+        count = _put(
+            bins, count, contexts.cbf_context(luma, log2 - tu_log2) + _is_coded(decisions, luma, x, y, tu_log2)
+        )
+        for plane in range(3):
+            size, chroma = chroma_log2 if plane else tu_log2, min(plane, 1)
+            if _is_coded(decisions, plane, x, y, size):
+                count = qp_deltas.put_delta(bins, count, deltas, left, top)
+                if size == tu_log2 or part % 4 == 3:
+                    levels, own = decisions.levels[plane][_area(plane, x, y, size)], mapped(maps[MODE], x, y)
+                    count += residual_bins(levels, size - chroma, chroma, mode if chroma else own, bins[count:])
+    return count

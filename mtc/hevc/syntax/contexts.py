@@ -6,7 +6,9 @@ by bin gives the cost of either value.
 
 import numpy as np
 
-from mtc.hevc.limits import CTU_LOG2, MAX_TU_LOG2, MIN_TU_LOG2
+from mtc.hevc.limits import CTU_LOG2, MAX_TU_LOG2
+from mtc.hevc.syntax.units import DEPTH, mapped
+from mtc_jit import helper
 
 STEP = 2
 
@@ -66,18 +68,20 @@ def bin_prices(states: np.ndarray) -> np.ndarray:
     return np.append(_STATE_BITS[states], [1.0, 1.0])
 
 
-def split_cu_context(depth_map: np.ndarray, x: int, y: int, log2: int) -> int:
+@helper
+def split_cu_context(maps: np.ndarray, x: int, y: int, log2: int) -> int:
     """The context counts the neighbours, left and above, whose coding units are deeper."""
-    row, column, depth = y >> MIN_TU_LOG2, x >> MIN_TU_LOG2, CTU_LOG2 - log2
-    left = column > 0 and depth_map.item(row, column - 1) > depth
-    above = row > 0 and depth_map.item(row - 1, column) > depth
+    left = x > 0 and mapped(maps[DEPTH], x - 1, y) > CTU_LOG2 - log2
+    above = y > 0 and mapped(maps[DEPTH], x, y - 1) > CTU_LOG2 - log2
     return SPLIT_CU + STEP * (left + above)
 
 
+@helper
 def split_transform_context(log2: int) -> int:
     return SPLIT_TRANSFORM + STEP * (MAX_TU_LOG2 - log2)
 
 
-def cbf_context(chroma: bool, depth: int) -> int:
+@helper
+def cbf_context(chroma: int, depth: int) -> int:
     """The context of the flag that says a transform block, `depth` below its coding unit, has any level."""
     return CBF_CHROMA + STEP * depth if chroma else CBF_LUMA + STEP * (depth == 0)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from mtc.hevc.limits import CTU_SIZE, MIN_TU_LOG2
+from mtc.hevc.limits import CTU_SIZE
+from mtc.hevc.syntax.units import MODE, mapped
+from mtc_jit import helper
 
 PLANAR = 0
 DC = 1
@@ -13,17 +15,17 @@ LAST_MODE = 34
 MODE_COUNT = 35
 REMAINING_MODE_BITS = 5
 
-CHROMA_AS_LUMA = 4  # the index in `chroma_modes` that costs a single bin
+CHROMA_AS_LUMA = 4  # the choice for `chroma_mode` that costs a single bin
 CHROMA_INDEX_BITS = 2
 
 ProbableModes = tuple[int, int, int]
 
 
-def probable_modes(mode_map: np.ndarray, x: int, y: int) -> ProbableModes:
+@helper
+def probable_modes(maps: np.ndarray, x: int, y: int) -> ProbableModes:
     """The three most probable modes of the block at (x, y), given the mode of each 4x4 block so far."""
-    row, column = y >> MIN_TU_LOG2, x >> MIN_TU_LOG2
-    left = mode_map.item(row, column - 1) if x else DC
-    above = mode_map.item(row - 1, column) if y % CTU_SIZE else DC
+    left = mapped(maps[MODE], x - 1, y) if x else DC
+    above = mapped(maps[MODE], x, y - 1) if y % CTU_SIZE else DC
     if left != above:
         if PLANAR not in (left, above):
             return left, above, PLANAR
@@ -33,6 +35,8 @@ def probable_modes(mode_map: np.ndarray, x: int, y: int) -> ProbableModes:
     return left, 2 + (left + 29) % 32, 2 + (left - 1) % 32  # the two adjacent angles
 
 
-def chroma_modes(luma_mode: int) -> list[int]:
-    """The modes open to chroma, in the order of `intra_chroma_pred_mode`."""
-    return [LAST_MODE if mode == luma_mode else mode for mode in (PLANAR, VERTICAL, HORIZONTAL, DC)] + [luma_mode]
+@helper
+def chroma_mode(choice: int, luma_mode: int) -> int:
+    """What `intra_chroma_pred_mode` stands for."""
+    mode = (PLANAR, VERTICAL, HORIZONTAL, DC, luma_mode)[choice]
+    return LAST_MODE if mode == luma_mode and choice != CHROMA_AS_LUMA else mode

@@ -20,12 +20,3 @@ class QpMap(NamedTuple):
     @property
     def varies(self) -> bool:
         return bool((self.qps != self.slice_qp).any())
-
-    def of_block(self, x: int, y: int, log2: int) -> int | None:
-        """None if the block covers several QPs, so that it cannot be one coding unit."""
-        row, column = y >> self.log2, x >> self.log2
-        qp: int = self.qps.item(row, column)
-        if log2 <= self.log2:
-            return qp
-        count = 1 << (log2 - self.log2)
-        return qp if (self.qps[row : row + count, column : column + count] == qp).all() else None

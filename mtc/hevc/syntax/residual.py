@@ -5,7 +5,7 @@ import numpy as np
 from mtc.hevc.limits import MAX_TU_SIZE, MIN_TU_LOG2
 from mtc.hevc.syntax import contexts as ctx
 from mtc.hevc.syntax.scans import COLUMN_SCAN, GROUP, PLACES, SIGNIFICANCE, TU_SIZES, group_surroundings, scan_kind
-from mtc_jit import helper, kernel
+from mtc_jit import helper
 from mtc_jit.integers import i64
 
 FLAGGED_LEVELS = 8  # only a group's first eight levels get an over-one flag
@@ -65,7 +65,7 @@ def next_rice(rice: int, magnitude: int) -> int:
 
 
 @helper
-def _put_bits(bins: np.ndarray, count: int, bits: int, width: int) -> int:
+def put_bits(bins: np.ndarray, count: int, bits: int, width: int) -> int:
     for i in range(width):
         bins[count + i] = ctx.BYPASS + ((bits >> (width - 1 - i)) & 1)
     return count + width
@@ -80,7 +80,7 @@ def _put_last(bins: np.ndarray, coordinates: tuple[int, int], chroma: int, size:
             bins[count] = LAST_CONTEXTS[axis, chroma, size, i] + (i < prefix)
             count += 1
     for at in coordinates:
-        count = _put_bits(bins, count, at - LAST_PREFIX_START[PREFIX_OF_LAST[at]], LAST_SUFFIX_BITS[at])
+        count = put_bits(bins, count, at - LAST_PREFIX_START[PREFIX_OF_LAST[at]], LAST_SUFFIX_BITS[at])
     return count
 
 
@@ -107,12 +107,12 @@ def _put_levels(bins: np.ndarray, count: int, levels: np.ndarray, contexts: tupl
         base = 1 if i >= FLAGGED_LEVELS else 3 if i == first_large else 2
         if magnitude >= base:
             bits, width = remainder_code(magnitude - base, rice)
-            count = _put_bits(bins, count, bits, width)
+            count = put_bits(bins, count, bits, width)
             rice = next_rice(rice, magnitude)
     return count, first_large >= 0
 
 
-@kernel
+@helper
 def residual_bins(levels: np.ndarray, log2: int, chroma: int, mode: int, bins: np.ndarray) -> int:
     """Write the bins of a block that has some nonzero level, and return their number."""
     size, scan = log2 - MIN_TU_LOG2, scan_kind(mode, log2, chroma)
@@ -123,7 +123,7 @@ def residual_bins(levels: np.ndarray, log2: int, chroma: int, mode: int, bins: n
     y, x = i64(places[last, 0]), i64(places[last, 1])
     count = _put_last(bins, (y, x) if scan == COLUMN_SCAN else (x, y), chroma, size)
 
-    nonzero = np.empty(GROUP, np.int16)
+    nonzero = bins[MAX_BINS - GROUP : MAX_BINS]  # which the bins never reach
     coded_groups, after_large_level = 0, False
     for group in range(last // GROUP, -1, -1):
         start = group * GROUP

@@ -1,46 +1,39 @@
 """What the search decides and the syntax writes."""
 
-from __future__ import annotations
-
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from mtc.hevc.syntax.modes import ProbableModes
+from mtc.hevc.limits import CTU_LOG2, MIN_TU_LOG2
+from mtc_jit import helper
+from mtc_jit.integers import i64
+
+Planes: TypeAlias = tuple[np.ndarray, ...]  # Y, Cb and Cr; the last two are empty for a grey picture
+# The maps: a block's luma mode, its depth from 0 for 64x64 to 4 for 4x4, the size of all its transform blocks, and
+# its coding unit's choice for `chroma_mode`, which stands at the unit's corner.
+MODE, DEPTH, TU_LOG2, CHROMA_CHOICE = range(4)
 
 
-class Luma(NamedTuple):
-    """One prediction block."""
-
-    mode: int
-    probable: ProbableModes
-    tu_log2: int  # all its transform blocks have one size
-    samples: np.ndarray
-    levels: np.ndarray
+class Decisions(NamedTuple):
+    maps: np.ndarray  # uint8, with an entry for each 4x4 block of luma
+    levels: Planes  # int16: each transform block's are where its samples are
 
 
-class Chroma(NamedTuple):
-    """Cb and Cr of one coding unit."""
-
-    choice: int  # an index into `chroma_modes`
-    samples: tuple[np.ndarray, ...]
-    levels: tuple[np.ndarray, ...]
+def blank_decisions(planes: Planes) -> Decisions:
+    maps = np.zeros((CHROMA_CHOICE + 1, *(side >> MIN_TU_LOG2 for side in planes[0].shape)), np.uint8)
+    return Decisions(maps, tuple(np.zeros(plane.shape, np.int16) for plane in planes))
 
 
-class Unit(NamedTuple):
-    """A coding unit."""
-
-    x: int
-    y: int
-    log2: int
-    luma: tuple[Luma, ...]  # one block, or four of 4x4
-    chroma: Chroma | None  # None in a grey picture
+@helper
+def mapped(blocks: np.ndarray, x: int, y: int) -> int:
+    return i64(blocks[y >> MIN_TU_LOG2, x >> MIN_TU_LOG2])
 
 
-Units: TypeAlias = list[Unit]  # the leaves of a quadtree, in coding order
-
-
-def quarters(x: int, y: int, log2: int) -> tuple[tuple[int, int], ...]:
-    """The corners of a block's quarters, in coding order."""
-    half = 1 << (log2 - 1)
-    return (x, y), (x + half, y), (x, y + half), (x + half, y + half)
+@helper
+def z_order_place(index: int) -> tuple[int, int]:
+    """The column and row of a block that is that far on in coding order."""
+    x = y = 0
+    for bit in range(CTU_LOG2 - MIN_TU_LOG2):
+        x |= ((index >> (2 * bit)) & 1) << bit
+        y |= ((index >> (2 * bit + 1)) & 1) << bit
+    return x, y
