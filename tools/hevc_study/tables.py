@@ -81,7 +81,7 @@ def summary(runs: list[Run]) -> str:
         by_qp("Gabor distance over ssd's at equal size: median (pictures better/compared)", textural, against_baseline),
         means("Area predicted by DC or planar", "flat_share", ".0%", ours),
         means("Angle between the mode and the picture's lines, degrees", "direction_error", ".1f", ours),
-        means("Processor seconds", "seconds", ".2f", [X265, *ours]),
+        means("Seconds on one thread", "seconds", ".2f", [X265, *ours]),
         _table("Area by size of prediction block", ["Metric", "QP", *(f"{n}x{n}" for n in BLOCK_SIDES)], depths),
     ]
     return "\n".join(filter(None, tables))
