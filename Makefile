@@ -14,9 +14,10 @@ demo: .venv/has-base
 	$(BIN)/python tools/flip_page.py samples/gravel.png samples/grass.png samples/cat.png out/flip.html
 
 test: .venv/has-test
+	$(BIN)/mtc warm --quiet
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/has-test .venv/has-lint $(NODE_TOOLS)
+lint: .venv/has-test $(NODE_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -29,11 +30,13 @@ web: $(NODE_TOOLS)
 $(NODE_TOOLS): web/package-lock.json
 	cd web && npm ci --ignore-scripts --no-audit --no-fund
 
-.venv/has-base: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+.venv/has-base: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/has-%: .venv/has-base
-	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@
+.venv/has-test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	touch $@ .venv/has-base

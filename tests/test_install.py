@@ -8,10 +8,12 @@ import numpy as np
 from PIL import Image
 
 import mtc
+from mtc.cli.console import COMPILING
+from mtc.settings import PROFILES
 from tools import ROOT
 
 
-def test_a_wheel_runs_with_no_writable_cache(tmp_path):
+def test_a_wheel_compiles_nothing_and_needs_no_writable_cache(tmp_path):
     site, blocked = tmp_path / "site", tmp_path / "a file"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile"]
     subprocess.run([*pip, "--target", site, ROOT], check=True, capture_output=True)
@@ -27,5 +29,10 @@ def test_a_wheel_runs_with_no_writable_cache(tmp_path):
     script = "import sys, mtc.cli; print(mtc.__file__); sys.exit(mtc.cli.main(sys.argv[1:]))"
     command = [sys.executable, "-c", script, "decode", frozen, "out.png"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True)
-    assert done.stdout.startswith(str(site)) and not list(tmp_path.rglob("*.nbi"))
+    assert done.stdout.startswith(str(site)) and COMPILING not in done.stderr
     assert np.array_equal(Image.open(tmp_path / "out.png"), mtc.decode(frozen.read_bytes()))
+    for profile, suffix in PROFILES.items():
+        encode = "encode", ROOT / "samples" / "cat.png", profile + suffix, "--profile", profile, "--rate", "0.4"
+        for words in (encode, ("decode", profile + suffix, f"{profile}.png")):
+            done = subprocess.run([*command[:3], *words], cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert (done.returncode, done.stderr) == (0, "")

@@ -2,7 +2,7 @@
 
     python -m tools.benchmark_codec speed PHOTO...    encode and decode, LRI+ against STSIM2, and two threads
     python -m tools.benchmark_codec scale PHOTO...    time per pixel and memory, on mosaics of 2.4 and 24 megapixels
-    python -m tools.benchmark_codec start PHOTO       the first run's compiling, and a warm command's start-up
+    python -m tools.benchmark_codec start PHOTO       the first run with an empty cache, over the second
 
 Times are wall time, the best of several turns, in a warm process. Run it on an idle machine.
 """
@@ -20,7 +20,6 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import cycle
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -41,7 +40,6 @@ from mtc_jit.threads import ThreadPool
 
 QUALITY, RATE = 30, 0.3
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
-BARE_SCRIPT = "import numba\n\n@numba.njit(cache=True)\ndef twice(x):\n    return 2 * x\n\ntwice(1)\n"
 
 Job = Callable[[], object]
 
@@ -154,22 +152,20 @@ def scale(photos: list[np.ndarray]) -> None:
 
 
 def start(photos: list[np.ndarray]) -> None:
+    """What was compiled while installing counts as a part of the package, and not as cache."""
     with tempfile.TemporaryDirectory() as folder:
         Image.fromarray(photos[0]).save(f"{folder}/photo.png")
-        Path(folder, "bare.py").write_text(BARE_SCRIPT)
         for profile, suffix in PROFILES.items():
             environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
-            run = partial(subprocess.run, cwd=folder, env=environment, check=True, capture_output=True)
-            lines = {
-                "encode": f"-m mtc encode photo.png a{suffix} --profile {profile} --force",
-                "decode": f"-m mtc decode a{suffix} a.png",
-                "bare": "bare.py",
-            }
-            jobs: dict[str, Job] = {name: partial(run, [sys.executable, *line.split()]) for name, line in lines.items()}
-            first = seconds(jobs, 1, warm=False)
-            print(f"{profile}: first encode {first['encode']:.1f} s, then first decode {first['decode']:.1f} s")
-            del jobs["encode"]
-            report("warm command", seconds(jobs, 5), "bare")
+            lines = f"encode photo.png a{suffix} --profile {profile} --force", f"decode a{suffix} a.png"
+            run = partial(_run_commands, lines, folder, environment)
+            report(profile, seconds({"first": run, "second": run}, 1, warm=False), "second")
+
+
+def _run_commands(lines: tuple[str, ...], folder: str, environment: dict[str, str]) -> None:
+    for line in lines:
+        command = [sys.executable, "-m", "mtc", *line.split()]
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
 
 
 if __name__ == "__main__":
