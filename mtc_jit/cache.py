@@ -19,10 +19,12 @@ from typing import Any
 import llvmlite
 import numba
 from llvmlite import binding
-from numba.core import caching, compiler, config, serialize
+from numba.core import caching, compiler, serialize
 
 from mtc_jit import places
 from mtc_jit.sources import source_hash
+
+config: Any = numba.config  # its settings are made when it is imported
 
 SUFFIX, DIGEST_BYTES = ".kernel", 32
 # A level of the x86-64 ABI that nearly every server has, and what it adds to the first

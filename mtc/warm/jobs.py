@@ -32,9 +32,10 @@ def _encode(profile: str, *metrics: str) -> list[bytes]:
     return [*files, mtc.encode(_pictures()[0], profile=profile, rate=RATE, metric=metrics[0])]
 
 
-def _round_trips(profile: str) -> None:
-    for data in _encode(profile, Settings().metric):
-        mtc.decode(data)
+def _round_trips(*profiles: str) -> None:
+    for profile in profiles:
+        for data in _encode(profile, Settings().metric):
+            mtc.decode(data)
 
 
 def _other_metrics(*profiles: str) -> None:
@@ -74,7 +75,7 @@ def _metrics() -> None:
 
 JOBS: dict[str, Callable[[], object]] = {
     "classic": lambda: _round_trips("classic"),
-    "avif": lambda: (_round_trips("layered"), _round_trips("plain")),
+    "avif": lambda: _round_trips("layered", "plain"),
     "classic-metrics": lambda: _other_metrics("classic"),
     "avif-metrics": lambda: _other_metrics("layered", "plain"),
     "version-1": _version_1,

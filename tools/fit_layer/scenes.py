@@ -47,7 +47,7 @@ class Scene:
             photo = _varied(self._photos[rng.integers(len(self._photos))], rng)
             corners = rng.integers(np.array(photo.shape[:2]) - SHAPE + 1, size=(PIECES, 2))
             found = [examples.example_of(photo[y : y + SHAPE[0], x : x + SHAPE[1]].copy()) for y, x in corners]
-            whole = found[0]._replace(usual_rate=np.mean([each.usual_rate for each in found]))
+            whole = found[0]._replace(usual_rate=sum(each.usual_rate for each in found) / PIECES)
             if rng.random() < (whole.usual_rate / examples.BUSY_RATE) ** 1.2:
                 return found, whole.level_at(np.exp(rng.uniform(*np.log(RATES))))
 
@@ -61,5 +61,5 @@ def _mean(latest: dict[str, dict[int, torch.Tensor]], index: int, name: str, val
 def _varied(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     if rng.random() < examples.REDUCED_SHARE and min(photo.shape[:2]) * examples.REDUCTION >= max(SHAPE):
         photo = np.array(ImageOps.scale(Image.fromarray(photo), examples.REDUCTION, Image.Resampling.LANCZOS))
-    photo = np.rot90(photo[:, :: rng.choice([-1, 1])], rng.integers(4))
+    photo = np.rot90(photo[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
     return examples.perhaps_noisy(photo[..., [1, 1, 1]] if rng.random() < GREY_SHARE else photo, rng)

@@ -138,8 +138,8 @@ def _moments(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 
 
 def _through_moments(first: np.ndarray, second: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    factors = np.array([slopes[1], slopes[3], 2 * slopes[2]], np.float32) / first[..., 0].size
-    _combine(first, second, *factors, result := np.empty_like(first))
+    base, of_a, of_b = np.array([slopes[1], slopes[3], 2 * slopes[2]], np.float32) / first[..., 0].size
+    _combine(first, second, base, of_a, of_b, result := np.empty_like(first))
     return result
 
 
@@ -160,11 +160,11 @@ def _unit_distance(first: np.ndarray, second: np.ndarray, weights: np.ndarray) -
     for y in range(first.shape[0]):
         for x in range(first.shape[1]):
             total += _pixel_distance(first[y, x], second[y, x], weights, share)
-    return total * share
+    return total * float(share)
 
 
 @summing_helper
-def _pixel_distance(a: np.ndarray, b: np.ndarray, weights: np.ndarray, share: float) -> float:
+def _pixel_distance(a: np.ndarray, b: np.ndarray, weights: np.ndarray, share: np.float32) -> float:
     squares_a = squares_b = LEAST_SQUARE
     for c in range(len(a)):
         squares_a += a[c] * a[c]
@@ -179,7 +179,7 @@ def _pixel_distance(a: np.ndarray, b: np.ndarray, weights: np.ndarray, share: fl
     along, scale = along / squares_b, np.float32(2) * share * to_unit_b
     for c in range(len(a)):
         a[c] = scale * (a[c] - along * b[c])
-    return distance
+    return float(distance)
 
 
 @kernel

@@ -102,7 +102,9 @@ def shortlist(maps: np.ndarray, work: Workspace, block: Block, node: Node) -> No
 
 
 @helper
-def _code(work: Workspace, decoded: np.ndarray, layout: tuple[int, ...], log2: int, block: Block, first: int) -> None:
+def _code(
+    work: Workspace, decoded: np.ndarray, layout: tuple[int, int, int, int], log2: int, block: Block, first: int
+) -> None:
     """Each listed mode, as the candidates from `first` on."""
     start, count = first << 2 * log2, block.count
     out = (

@@ -30,7 +30,7 @@ class Search:
         self._picture, self._state = picture, new_state()
         self._hooked = np.array([[log2 in sizes for log2 in range(CTU_LOG2 + 1)] for sizes in hooks])
         block = self._state.block[0]
-        self._distortions, self._hooks = block["distortions"], hooks[:JUDGED_WHOLE]
+        self._distortions, self._hooks = block["distortions"], (hooks.rough, hooks.full)
         self._buffers = {
             log2: [block[name].reshape(-1, 1 << log2, 1 << log2) for name in ("original", "candidates")]
             for log2 in range(MIN_TU_LOG2, CTU_LOG2 + 1)

@@ -47,7 +47,7 @@ def synthesise(
     inputs, plan = Inputs(pixels.flat_rows(base), base[0, 0].size, source, decisions, side), schedule()
     height, width = (BLOCK * blocks for blocks in side.shape[:2])
     levels, result = np.array(LEVELS), np.empty(inputs.base.shape, np.uint8)
-    pitches = ROW_STEP * count(2 * width >> levels, ROW_STEP) + 2 * LANES
+    pitches = np.array([ROW_STEP * count(2 * width >> level, ROW_STEP) + 2 * LANES for level in LEVELS])
     starts = SPARE + np.cumsum([pitches[LUMA] + SPARE, *(pitches * plan.rings)])
     places = np.column_stack([starts[:-1], pitches, plan.rings, (height >> levels) - 1])
 

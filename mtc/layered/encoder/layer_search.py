@@ -19,7 +19,6 @@ from mtc_jit.threads import ThreadPool
 
 LEAST_DEPTH = 0.1  # before rounding, so that cheap enough bits reach every block
 LENIENCE = 0.75  # a field this near its prediction takes it, which saves bits
-STRENGTH_BIAS = 0.0
 
 
 class LayerSearch:
@@ -35,8 +34,7 @@ class LayerSearch:
         self._active = analysis.in_blocks(coded.visible).any((1, 3)) & ~written
         self._fields, self._target = analysis.analyse(coded, rate, fitted_weights(analysis.FITTED), pool.during(0, 0.3))
         self._source = make_source(self._base, self._fields, self._quiet)
-        self._fields[STRENGTH] += STRENGTH_BIAS
-        self._tried = Decisions(*(np.empty(0),) * 2)
+        self._tried = Decisions(np.empty(0), np.empty(0))
         if settings.metric != "none":
             self._try(coded, settings, pool.during(0.3, 1))
 
@@ -52,7 +50,7 @@ class LayerSearch:
         best, second = best_pointers(self._source, self._target, blocks, self._quiet)
         steps, seconds = trials.choose(coded.colour, Decisions(blocks, best), second, self.synthesised, settings, pool)
         self._fields[STRENGTH] += steps
-        self._tried = Decisions(blocks, np.where(_of_cells(seconds), second, best))
+        self._tried = Decisions(blocks, np.choose(_of_cells(seconds), (best, second)))
 
     def layer(self, fineness: float) -> tuple[Decisions, Layer]:
         """When a pointer's bit has exp(-fineness) times its usual price."""
