@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from torch.nn import functional
 
 from mtc.files import write_bytes
 from mtc.layered.decoder import schedule
@@ -24,9 +25,9 @@ from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 14, 4  # that are kept at a time, and how often each is gone through
 WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 1.6, "squared error": 0.5}
-WORTHS |= {"false texture": 3.0, "chroma error": 0.25}
+WORTHS |= {"false texture": 3.0, "chroma error": 0.25, "false colour": 0.6}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
-BYTES_WORTH, CHROMA_FLOOR = 3.6, 0.2
+BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.6, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
 USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
@@ -125,9 +126,13 @@ class Descent:
         coded = piece.example.coded_as(base.pixels, piece.level)
         shape_price = float(np.interp(self.step, *SHAPE_PRICE)) if self.afresh else 1.0
         result = model.layered(coded, base.picture, 8 * size / colour[..., 0].size, weights, shape_price, mean)
-        chroma = torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], result.picture - as_tensor(colour)).square().mean()
-        chroma, bits = mean("chroma and bits", torch.stack([chroma, result.bits]))
-        more = torch.stack([(chroma + CHROMA_FLOOR).log(), (bits / 8 / size).log1p()])
+        original = as_tensor(colour)
+        chroma, bits = mean(
+            "chroma and bits", torch.stack([_chroma_errors(result.picture, original).mean(), result.bits])
+        )
+        more = torch.stack(
+            [chroma.log(), _false_colour(result.picture, base.picture, original), (bits / 8 / size).log1p()]
+        )
         costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), more])
         (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=True)
         price = np.clip(usual.relative("price", float(mean("price", torch.tensor(base.price())))), 0.5, 2)
@@ -137,6 +142,17 @@ class Descent:
         gradients = {name: each.grad.numpy() for name, each in weights.items() if each.grad is not None}
         sound = all(np.isfinite(each).all() for each in gradients.values())
         return gradients if sound else {}, np.append(costs.detach().numpy(), growth)
+
+
+def _chroma_errors(picture: torch.Tensor, original: torch.Tensor) -> torch.Tensor:
+    errors = torch.einsum("oi,niyx->noyx", TO_YCBCR[1:], picture - original).square().mean(1, keepdim=True)
+    return functional.avg_pool2d(errors, CHROMA_WINDOW) + CHROMA_FLOOR
+
+
+def _false_colour(picture: torch.Tensor, base: torch.Tensor, original: torch.Tensor) -> torch.Tensor:
+    """By how much the layer makes chroma worse, window by window. DISTS by itself would tint sand and stone."""
+    ratios = _chroma_errors(picture - base + base.detach(), original) / _chroma_errors(base.detach(), original)
+    return ratios.log().relu().mean()
 
 
 class _Usual:

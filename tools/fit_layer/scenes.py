@@ -16,7 +16,7 @@ from tools.fitting import examples, scores
 from tools.fitting.vgg import Mean, Vgg
 
 SHAPE, PIECES = (192, 256), 5
-GREY_SHARE, RATES = 0.05, (0.11, 0.65)
+GREY_SHARE, RATES = 0.07, (0.11, 0.65)
 
 
 class Piece(NamedTuple):
