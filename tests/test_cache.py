@@ -34,7 +34,8 @@ for pixels in (sample("cat")[99:170, 50:183], sample("grass")[:97, :70].T, numpy
             mtc.decode(mtc.encode(pixels, profile=profile, **options))
     hevc.encode(pixels[:40, :40], metric="hybrid", qp_offsets=lambda block, x, y: x % 5)
 for name in mtc_metrics.METRICS:
-    mtc_metrics.score(sample("cat")[:70, :90], sample("cat")[9:79, :90], name)
+    pixels = sample("grass") > 99 if mtc_metrics.METRICS[name].reads == "bilevel" else sample("cat")
+    mtc_metrics.score(pixels[:70, :90], pixels[9:79, :90], name)
 for root in ("mtc", "mtc_bitstream", "mtc_metrics"):
     for found in pkgutil.walk_packages(import_module(root).__path__, f"{root}."):
         if not found.name.endswith("__main__"):

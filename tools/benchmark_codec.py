@@ -31,7 +31,7 @@ from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
-from mtc.plain.av1_rate import Base
+from mtc.plain.av1 import Base
 from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import PROFILES, Settings

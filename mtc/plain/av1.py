@@ -1,6 +1,7 @@
 """A picture to an AVIF with no grain, by libaom through Pillow. Nothing here needs Numba."""
 
 import io
+from typing import NamedTuple
 
 from PIL import Image, ImageFilter
 
@@ -28,6 +29,11 @@ PLAIN_TUNING = {
 }
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
+
+
+class Base(NamedTuple):
+    data: bytes
+    level: int
 
 
 def level_of(quality: float) -> int:

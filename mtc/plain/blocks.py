@@ -4,8 +4,8 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc_bitstream.geometry import TILE
-from mtc_jit import kernel
-from mtc_jit.integers import u64
+from mtc_jit import noalloc_kernel
+from mtc_jit.integers import clamp, u64
 
 
 def sampled(eligible: np.ndarray, most: int) -> np.ndarray:
@@ -25,24 +25,30 @@ def luma_window(pixels: np.ndarray, window: bands.Window, margin: int) -> np.nda
 
 
 def _luma_boxes(pixels: np.ndarray, corners: np.ndarray, height: int, width: int) -> np.ndarray:
-    samples = np.ascontiguousarray(pixels).reshape(*pixels.shape[:2], -1)
+    samples = np.ascontiguousarray(pixels).reshape(len(pixels), -1)
     samples.flags.writeable = False  # always, or the kernel would be compiled for both kinds
     boxes = np.empty((len(corners), height, width), np.float32)
-    _fill_boxes(samples, np.ascontiguousarray(corners), bands.TO_YCBCR[0], boxes)
+    _fill_boxes(samples, pixels.shape[1], np.ascontiguousarray(corners), bands.TO_YCBCR[0], boxes)
     return boxes
 
 
-@kernel
-def _fill_boxes(pixels: np.ndarray, corners: np.ndarray, weights: np.ndarray, boxes: np.ndarray) -> None:
-    height, width, channels = pixels.shape
-    red, green, blue = weights[0], weights[1], weights[2]
+@noalloc_kernel
+def _fill_boxes(rows: np.ndarray, width: int, corners: np.ndarray, weights: np.ndarray, boxes: np.ndarray) -> None:
+    channels, red, green, blue = rows.shape[1] // width, weights[0], weights[1], weights[2]
     for index in range(len(corners)):
         top, left = corners[index, 0], corners[index, 1]
+        first = clamp(-left, 0, boxes.shape[2] - 1)
+        count = clamp(width - left - first, 1, boxes.shape[2] - first)
         for y in range(boxes.shape[1]):
-            source, row = pixels[min(max(top + y, 0), height - 1)], boxes[index, y]
-            for x in range(len(row)):
-                at = u64(min(max(left + x, 0), width - 1))
-                if channels == 1:
-                    row[x] = source[at, 0]
-                else:
-                    row[x] = red * source[at, 0] + green * source[at, 1] + blue * source[at, 2]
+            source = rows[clamp(top + y, 0, len(rows) - 1), channels * clamp(left, 0, width - 1) :]
+            row = boxes[index, y, first:]
+            if channels == 1:
+                for x in range(count):
+                    row[x] = source[x]
+            else:
+                for x in range(count):
+                    row[x] = red * source[u64(3 * x)] + green * source[u64(3 * x + 1)] + blue * source[u64(3 * x + 2)]
+            for x in range(first):
+                boxes[index, y, x] = row[0]
+            for x in range(count, len(row)):
+                row[u64(x)] = row[count - 1]

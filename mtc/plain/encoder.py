@@ -3,7 +3,8 @@
 from mtc.encoding.rate import LEAST_FILL, Budget
 from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
-from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.plain.av1 import Base
+from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.plain.decoder import decode_base
 from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
@@ -28,7 +29,7 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 
 def _within(size: int, picture: Picture, texture: Texture, pool: ThreadPool) -> bytes:
     passes = pool.passes()
-    bases = Bases(picture, size, texture.encode_base, passes)
+    bases = Bases(texture, size, passes)
     files, grain_bytes = [], (MOST_BYTES - GRAIN_SLACK, MOST_BYTES) if texture.wanted else (0, 0)
     for _ in range(2):  # again if the grain's size was not the usual one
         base = bases.between(LEAST_FILL * size - grain_bytes[0], size - grain_bytes[1])

@@ -26,7 +26,7 @@ def text_tiles(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
 
 
 def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray, text: np.ndarray) -> bool:
-    bold = visible & (statistics.luma[1] > BOLD)
+    bold = visible & (np.maximum(statistics.luma[1], statistics.chroma[0]) > BOLD)  # ink may differ in hue alone
     if np.count_nonzero(text[bold]) > WRITTEN_TILES * max(np.count_nonzero(bold), PAPER_TILES * visible.sum()):
         return True
     detailed = visible & (statistics.luma[0] > DETAILED)

@@ -7,7 +7,7 @@ import numpy as np
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
 from mtc.plain import av1, bands, choice, features, guard, prefilter
-from mtc.plain.av1_rate import Base
+from mtc.plain.av1 import Base
 from mtc.plain.decoder import decode_base
 from mtc.plain.grain import Grain, fit_grain, shares_of
 from mtc.plain.graphics import is_graphics, text_tiles
@@ -26,7 +26,7 @@ class Texture:
 
     def __init__(self, picture: Picture, settings: Settings, weights: Weights, pool: ThreadPool) -> None:
         """`weights` has the prefilter's."""
-        self._picture, self._settings, self._weights = picture, settings, weights
+        self.picture, self.settings, self._weights = picture, settings, weights
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
@@ -37,21 +37,22 @@ class Texture:
     def strength(self, level: int) -> float:
         return self.wanted * float(np.interp(av1.LEVELS[level], *FADE))
 
-    def encode_base(self, level: int, pool: ThreadPool, softening: float = 0, exact_alpha: bool = True) -> bytes:
-        picture, settings, tuning = self._picture, self._settings, {}
+    def encode_base(
+        self, level: int, pool: ThreadPool, softening: float = 0, exact_alpha: bool = True, quick: bool = False
+    ) -> bytes:
+        picture, settings, tuning = self.picture, replace(self.settings, effort=1) if quick else self.settings, {}
         if strength := self.strength(level):
             gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
             picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, ThreadPool(pool.threads)))
             tuning = av1.PLAIN_TUNING
         elif settings.profile == "layered" and settings.chroma is None:
-            settings = replace(
-                settings, chroma="444"
-            )  # drawings, and the top qualities, have no layer to sharpen colour
+            # Drawings, and the top qualities, have no layer to sharpen colour.
+            settings = replace(settings, chroma="444")
         return av1.encode_base(picture, settings, tuning, level, pool, softening, exact_alpha)
 
     def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
-        colour = self._picture.colour
+        colour = self.picture.colour
         decoded = decode_base(base.data, colour.ndim == 2, ThreadPool(pool.threads)).colour
         losses = features.losses_of(colour, decoded, pool)
         return features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
@@ -66,9 +67,9 @@ class Texture:
             )
 
         grain = scaled(1)
-        if self._settings.metric != "none" and grain.deviations.any():
+        if self.settings.metric != "none" and grain.deviations.any():
             grain = choice.choose(
-                coded, [scaled(strength) for strength in choice.STRENGTHS], self._settings.metric, pool
+                coded, [scaled(strength) for strength in choice.STRENGTHS], self.settings.metric, pool
             )
         return avif_with_grain(base.data, parameters_of(grain)) if grain.deviations.any() else base.data
 

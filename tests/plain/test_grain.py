@@ -129,7 +129,7 @@ def test_alpha_gets_none_and_hidden_pixels_have_no_say():
 )
 def test_the_metric_overrules_a_fit_that_is_too_strong(metric, pixels, fitted, least, most, monkeypatch):
     grain = Grain(np.array([0, 255]), np.full(2, fitted), np.zeros(len(TAPS)))
-    monkeypatch.setattr("mtc.plain.encoder.fit_grain", lambda *_: grain)
+    monkeypatch.setattr("mtc.plain.texture.fit_grain", lambda *_: grain)
     monkeypatch.setattr("mtc.plain.guard.limits_for", lambda *_: np.inf)
     assert grain_in(pixels, metric="none").std() == pytest.approx(fitted, rel=0.08)
     assert least <= grain_in(pixels, metric=metric).std() <= most

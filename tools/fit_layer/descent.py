@@ -23,7 +23,7 @@ from tools.fitting.base import TO_YCBCR, through_av1
 from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
-SCENES, VISITS = 14, 4  # that are kept at a time, and how often each is gone through
+SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
 WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 1.6, "squared error": 0.5}
 WORTHS |= {"false texture": 3.0, "chroma error": 0.25, "false colour": 0.6}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
@@ -90,21 +90,20 @@ class Descent:
     def run(
         self, photos: list[np.ndarray], vgg: Vgg, steps: int, pool: ThreadPool, report: Callable[[np.ndarray], None]
     ) -> None:
-        """Each thread takes steps of its own, on a scene at a time. `report` gets a step's figures, as in `FIGURES`."""
+        """Each thread takes steps of its own, and the scenes take turns. `report` gets a step's `FIGURES`."""
         scenes = [Scene(photos, vgg, np.random.default_rng([self.step, index])) for index in range(SCENES)]
         usual, lock = _Usual(), threading.Lock()
 
-        def visit(turn: int) -> None:
-            rng = np.random.default_rng(turn)
-            if (turn + turn // SCENES) % VISITS == 0:
-                scenes[turn % SCENES] = Scene(photos, vgg, rng.spawn(1)[0])
-            for index in rng.permutation(PIECES):
-                gradients, figures = self._gradients(scenes[turn % SCENES].piece(index), rng, usual)
-                with lock:
-                    self._descend(gradients, steps, usual)
-                    report(figures)
+        def take_step(step: int) -> None:
+            rng, (turn, place) = np.random.default_rng(step), divmod(step, SCENES)
+            if (turn + place) % (PIECES * VISITS) == 0:
+                scenes[place] = Scene(photos, vgg, rng.spawn(1)[0])
+            gradients, figures = self._gradients(scenes[place].piece(turn % PIECES), rng, usual)
+            with lock:
+                self._descend(gradients, steps, usual)
+                report(figures)
 
-        pool.each(visit, range(self.step // PIECES, steps // PIECES))
+        pool.each(take_step, range(self.step, steps))
 
     def _descend(self, gradients: networks.Weights, steps: int, usual: "_Usual") -> None:
         rate = LEARNING_RATE * min((self.step + 1) / WARM_UP, 1, (1.02 - self.step / steps) / (1 - STEADY_SHARE))

@@ -15,7 +15,7 @@ from PIL import Image, ImageOps
 from tools.fitting import examples, scores
 from tools.fitting.vgg import Mean, Vgg
 
-SHAPE, PIECES = (192, 256), 5
+SHAPE, PIECES = (192, 256), 4
 GREY_SHARE, RATES = 0.07, (0.11, 0.65)
 
 

@@ -8,7 +8,8 @@ from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
-from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Base, Bases
+from mtc.plain.av1 import Base
+from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.plain.decoder import decode_base
 from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
@@ -39,7 +40,7 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 
 def _within(size: int, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> Encoded:
     pixels, passes = picture.width * picture.height, pool.passes()
-    bases = Bases(picture, size, texture.encode_base, passes)
+    bases = Bases(texture, size, passes)
     least, layer = OVERHEAD * settings.match, MOST_BYTES + FIELD_BITS / 8 * pixels / BLOCK**2
     fixed = least + min(layer, MOST_LAYER_SHARE * size) * texture.wanted
     pointers, found = POINTER_SHARE * size * (texture.wanted and settings.pointers), []

@@ -10,6 +10,7 @@ from mtc.layered.decoder.texture import make_source
 from mtc.layered.encoder import analysis, trials
 from mtc.layered.encoder.matching import best_pointers
 from mtc.plain.features import Coded
+from mtc.plain.guard import FLAT
 from mtc.plain.networks import fitted_weights
 from mtc.settings import Settings
 from mtc_bitstream.layer import Decisions, neighbours, write_layer
@@ -31,7 +32,8 @@ class LayerSearch:
         self._pointers, self._quiet = settings.pointers, ThreadPool(pool.threads)
         text = analysis.in_blocks(text)
         written = (text.max((1, 3)) == CERTAIN) & (text.mean((1, 3)) >= LIKELY)  # such blocks stay as AV1 made them
-        self._active = analysis.in_blocks(coded.visible).any((1, 3)) & ~written
+        detail = np.maximum(coded.statistics.luma[0], coded.losses.error.max(0))
+        self._active = analysis.in_blocks(coded.visible & (detail >= FLAT)).any((1, 3)) & ~written
         self._fields, self._target = analysis.analyse(coded, rate, fitted_weights(analysis.FITTED), pool.during(0, 0.3))
         self._source = make_source(self._base, self._fields, self._quiet)
         self._tried = Decisions(np.empty(0), np.empty(0))
