@@ -10,6 +10,7 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import from_dtype
 from numba.core import cgutils, types
@@ -232,16 +233,16 @@ def _pairs(typing: Any, pair: Any) -> Any:
     return _VectorType(types.int16)(types.int32), lower
 
 
-def _total(typing: Any, vector: Any) -> Any:
-    """The sum of the integer lanes, which must itself fit a lane."""
+def _reduction(operation: str) -> Any:
+    """Of the integer lanes, to one number, which must itself fit a lane."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.add.v{vector.count}i{vector.dtype.bitwidth}"
+        name = f"llvm.vector.reduce.{operation}.v{args[0].type.count}{args[0].type.element}"
         kind = ir.FunctionType(args[0].type.element, [args[0].type])
         reduce = cgutils.get_or_insert_function(builder.module, kind, name)
         return builder.sext(builder.call(reduce, args), ir.IntType(64))
 
-    return types.int64(vector), lower
+    return intrinsic(lambda typing, vector: (types.int64(vector), lower))
 
 
 def _multiply32(typing: Any, a: Any, b: Any) -> Any:
@@ -253,6 +254,7 @@ load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 pair_products: Any = intrinsic(_pair_products)
 pairs: Any = intrinsic(_pairs)
-total: Any = intrinsic(_total)
+total, smallest, largest = map(_reduction, ("add", "smin", "smax"))
+magnitudes, maxima = map(vector_function(np.int16), (abs, Vector.max))
 multiply32: Any = intrinsic(_multiply32)
 int16s, int32s, float32s = map(_splat_of, (types.int16, types.int32, types.float32))

@@ -31,7 +31,7 @@ def clear(shortlist: np.ndarray) -> None:
         shortlist[place, 0] = VACANT
 
 
-@helper
+@short_summing_helper
 def gather(plane: np.ndarray, top: int, left: int, side: int, into: np.ndarray) -> None:
     """Copy a square into a flat buffer."""
     for y in range(side):

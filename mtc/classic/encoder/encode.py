@@ -13,7 +13,7 @@ from mtc.classic.decoder.reconstruct import blank_canvas, compose_rows
 from mtc.classic.encoder.analysis import analyse, subtract_feet
 from mtc.classic.encoder.blocks import code_segment
 from mtc.classic.encoder.prices import prices_at
-from mtc.classic.encoder.search import SearchArea, blank_scratch
+from mtc.classic.encoder.search import SearchArea, blank_deviations, blank_scratch
 from mtc.classic.encoder.window import SEGMENT
 from mtc.encoding import likeness
 from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
@@ -64,7 +64,7 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(means, header, decisions.feet)
         target, wanted = subtract_feet(planes, feet, ThreadPool(pool.threads))
-        area = SearchArea(target, canvas.residual, wanted, np.zeros_like(wanted), text)
+        area = SearchArea(target, canvas.residual, wanted, blank_deviations(*wanted.shape), text)
         prices = prices_at(math.exp(-fineness), settings)
         prices = prices._replace(bit=prices.bit * math.exp(-discount))
         plan, job, per_thread = likeness.plan_for(settings.metric), (area, canvas, decisions, prices), threading.local()

@@ -9,8 +9,9 @@ import numpy as np
 
 from mtc.encoding.search import dot
 from mtc_bitstream.geometry import CELL, TILE
-from mtc_jit import helper
-from mtc_jit.integers import i16, u64
+from mtc_jit import helper, short_summing_helper
+from mtc_jit.integers import i32, u32, u64
+from mtc_jit.vectors import INT16_LANES, int16s, largest, load, magnitudes, maxima
 
 LUMP = 4  # the side of the smallest object worth keeping
 # Over these ranges a block goes from structure to texture: the geometric mean of the deviations round it over their
@@ -41,14 +42,15 @@ def maximum_error(target: np.ndarray, candidate: np.ndarray, side: int) -> int:
     return worst
 
 
-@helper
+@short_summing_helper
 def _square_sums(block: np.ndarray, side: int, index: int, part: int) -> tuple[int, int]:
     """The sum and the energy of one of a block's squares of side `part`, in raster order."""
-    total, energy, start = 0, 0, part * (index * part // side * side + index % (side // part))
+    row, column = divmod(u32(index * part), u32(side))
+    total, energy, start = i32(0), i32(0), part * row * side + column
     for y in range(part):
-        for at in range(start + y * side, start + y * side + part):
-            value = block[u64(at)]
-            total, energy = total + value, energy + value * value
+        for x in range(part):
+            value = block[u64(start + y * side + x)]
+            total, energy = i32(total + value), i32(energy + value * value)
     return total, energy
 
 
@@ -64,16 +66,16 @@ def texturedness(deviations: np.ndarray, target: np.ndarray, place: tuple[int, i
     Texture is about as busy as all round it, which an eye or an outline is not, and finer than the shading of a form.
     """
     top, left, side = place
-    logs, squares, tiles = 0.0, 0.0, 0
+    product, squares, tiles = 1.0, 0.0, 0
     for y in range(max(top // TILE - SURROUND, 0), min((top + side) // TILE + SURROUND, deviations.shape[0])):
         for x in range(max(left // TILE - SURROUND, 0), min((left + side) // TILE + SURROUND, deviations.shape[1])):
             value = deviations[y, x] + 1.0
-            logs, squares, tiles = logs + math.log(value), squares + value * value, tiles + 1
+            product, squares, tiles = product * value, squares + value * value, tiles + 1
     lumps = 0
     for index in range((side // LUMP) ** 2):
         lumps += _square_sums(target, side, index, LUMP)[0] ** 2
     fineness = 1 - lumps / (LUMP**2 * dot(target, target, side * side) + 1)
-    return _rise(math.exp(logs / tiles) / math.sqrt(squares / tiles), EVENNESS) * _rise(fineness, FINENESS)
+    return _rise(product ** (1 / tiles) / math.sqrt(squares / tiles), EVENNESS) * _rise(fineness, FINENESS)
 
 
 @helper
@@ -88,13 +90,13 @@ def contrast_error(target: np.ndarray, candidate: np.ndarray, side: int) -> floa
 
 @helper
 def peak(plane: np.ndarray, top: int, left: int, side: int) -> int:
-    """The largest magnitude in a square, or in as much of it as lies in the plane."""
-    most = i16(0)
-    for y in range(max(top, 0), min(top + side, len(plane))):
-        row = plane[y, max(left, 0) : left + side]
-        for x in range(len(row)):
-            most = max(most, abs(row[x]))
-    return most
+    """The largest magnitude in a square, or in as much of it as lies in the plane, which is a cell at least."""
+    most, stride = int16s(0), plane.shape[1]
+    last = min(left + side, stride) - INT16_LANES
+    for x in range(max(left, 0), last + INT16_LANES, INT16_LANES):
+        for y in range(max(top, 0), min(top + side, len(plane))):
+            most = maxima(most, magnitudes(load(plane, y * stride + min(x, last))))
+    return largest(most)
 
 
 @helper

@@ -13,8 +13,9 @@ from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, dot, enlist, gather, masked_error
 from mtc.encoding.text import CERTAIN
 from mtc_bitstream.geometry import BLOCK, CELL, OVERLAP, TILE
-from mtc_jit import helper, inline_helper
+from mtc_jit import helper, inline_helper, short_summing_helper
 from mtc_jit.integers import i16
+from mtc_jit.vectors import INT16_LANES, Vector, int16s, load, magnitudes, smallest, store
 from mtc_metrics.blocks import Stsim2Plan
 
 SHIFT = TILE // 2  # the side match moves a candidate this far at most
@@ -30,6 +31,7 @@ MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
 MOST_COST = 32767  # of the first stage, which sums in 16 bits
 
+LOG_DISTANCES = np.log2(np.arange(WINDOW + 1) + 4)
 NO_MATCH = (0, 0)
 CANDIDATE, TARGET = 0, 1  # in `Scratch.blocks`; the target's chroma follows it
 
@@ -63,6 +65,11 @@ class Scratch(NamedTuple):
     shortlists: np.ndarray  # int64: the first stage's, and the second's
     painting: np.ndarray  # the reconstruction's own
     jpeg_costs: np.ndarray  # float64: for the block and then for each cell
+
+
+def blank_deviations(rows: int, columns: int) -> np.ndarray:
+    """With room after them, so that a vector may be read at any tile."""
+    return np.zeros(rows * columns + INT16_LANES, np.int16)[: rows * columns].reshape(rows, columns)
 
 
 def blank_scratch(plan: Stsim2Plan | None, candidates: int) -> Scratch:
@@ -175,29 +182,35 @@ def by_variance(
         nearness += NEARNESS * wanted[tile // tiles, tile % tiles]
     clear(shortlist)
     for row in range(min(top // TILE, len(deviations) - tiles - 1), max((top - WINDOW) // TILE, 0), -1):
-        least = int(nearness * math.log2(top - TILE * row + 4))
+        least = int(nearness * LOG_DISTANCES[top - TILE * row])
         bar = i16(min(shortlist[-1, 0] - 2 * nearness, MOST_COST))
         if least >= bar:
             break
         first, last = settled(top, left, TILE * row + side + REACH, TILE * deviations.shape[1])
         first = (max(first, left - WINDOW // 2, 0) + REACH) // TILE
         length = (min(last, left + WINDOW // 2) - side - REACH) // TILE + 1 - first
-        for x in range(length):
-            costs[x] = least
-        for down in range(tiles):
-            for across in range(0, tiles, 2):
-                found = deviations[row + down, first + across :]
-                one = wanted[down, across]
-                two = wanted[down, across + 1]
-                for x in range(length):
-                    costs[x] += abs(i16(found[x] - one)) + abs(i16(found[x + 1] - two))
-        hopeful = i16(0)
-        for x in range(length):
-            hopeful = i16(hopeful + (costs[x] < bar))
-        for x in range(length if hopeful else 0):
-            if costs[x] < bar and costs[x] + 2 * nearness < shortlist[-1, 0]:
-                cost = costs[x] + int(nearness * math.log2(abs(TILE * (first + x) - left) + 4))
-                enlist(shortlist, cost, TILE * row, TILE * (first + x))
+        for start in range(0, length, INT16_LANES):
+            sums, at = int16s(least), row * deviations.shape[1] + first + start
+            if side == CELL:  # a constant size is unrolled
+                sums = sums + _differences(wanted, deviations, at, CELL // TILE)
+            else:
+                sums = sums + _differences(wanted, deviations, at, BLOCK // TILE)
+            store(costs, 0, sums)
+            for lane in range(min(length - start, INT16_LANES) if smallest(sums) < bar else 0):
+                if costs[lane] < bar and costs[lane] + 2 * nearness < shortlist[-1, 0]:
+                    x = TILE * (first + start + lane)
+                    enlist(shortlist, costs[lane] + int(nearness * LOG_DISTANCES[abs(x - left)]), TILE * row, x)
+
+
+@short_summing_helper
+def _differences(wanted: np.ndarray, deviations: np.ndarray, at: int, tiles: int) -> Vector:
+    """Their magnitudes' sum, for each of a vector's candidates from a flat place on."""
+    sums = int16s(0)
+    for down in range(tiles):
+        for across in range(tiles):
+            found = load(deviations, at + down * deviations.shape[1] + across)
+            sums = sums + magnitudes(found - int16s(wanted[down, across]))
+    return sums
 
 
 @helper
@@ -222,7 +235,10 @@ def by_side_match(
             first, before = y - reach, x - reach
             for row in range(first, first + 2 * reach + 1, step):
                 for column in range(before, before + 2 * reach + 1, step):
-                    error = masked_error(target, mask, decoded, MARGIN + row, MARGIN + column, side)
+                    if side == CELL:  # a constant size is unrolled
+                        error = masked_error(target, mask, decoded, MARGIN + row, MARGIN + column, CELL)
+                    else:
+                        error = masked_error(target, mask, decoded, MARGIN + row, MARGIN + column, BLOCK)
                     if error < least:
                         y, x, least = row, column, error
         if least <= limit:
