@@ -10,13 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 import torch
-from PIL import Image, ImageOps
+from PIL import Image, ImageEnhance, ImageOps
 
+from mtc.plain.features import statistics_of
+from mtc_jit.threads import ThreadPool
 from tools.fitting import examples, scores
 from tools.fitting.vgg import Mean, Vgg
 
 SHAPE, PIECES = (192, 256), 4
 GREY_SHARE, RATES = 0.07, (0.11, 0.65)
+# Most published photographs are smooth and vivid. So a scene is drawn by the fine detail, in levels, that two thirds of
+# its tiles have, up to this figure, and some are made duller.
+TEXTURED = 4.5
+DULLED_SHARE, SATURATIONS, CONTRASTS = 0.5, (0.4, 1.0), (0.6, 1.1)
+LEAST_SCALE = 0.5
 
 
 class Piece(NamedTuple):
@@ -46,9 +53,11 @@ class Scene:
         while True:
             photo = _varied(self._photos[rng.integers(len(self._photos))], rng)
             corners = rng.integers(np.array(photo.shape[:2]) - SHAPE + 1, size=(PIECES, 2))
-            found = [examples.example_of(photo[y : y + SHAPE[0], x : x + SHAPE[1]].copy()) for y, x in corners]
-            whole = found[0]._replace(usual_rate=sum(each.usual_rate for each in found) / PIECES)
-            if rng.random() < (whole.usual_rate / examples.BUSY_RATE) ** 1.2:
+            pieces = [photo[y : y + SHAPE[0], x : x + SHAPE[1]].copy() for y, x in corners]
+            detail = np.quantile([statistics_of(piece, ThreadPool(1)).luma[0] for piece in pieces], 1 / 3)
+            if rng.random() < (detail / TEXTURED) ** 1.2:
+                found = [examples.example_of(piece) for piece in pieces]
+                whole = found[0]._replace(usual_rate=sum(each.usual_rate for each in found) / PIECES)
                 return found, whole.level_at(np.exp(rng.uniform(*np.log(RATES))))
 
 
@@ -59,7 +68,12 @@ def _mean(latest: dict[str, dict[int, torch.Tensor]], index: int, name: str, val
 
 
 def _varied(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    if rng.random() < examples.REDUCED_SHARE and min(photo.shape[:2]) * examples.REDUCTION >= max(SHAPE):
-        photo = np.array(ImageOps.scale(Image.fromarray(photo), examples.REDUCTION, Image.Resampling.LANCZOS))
-    photo = np.rot90(photo[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
+    image = Image.fromarray(photo)
+    if rng.random() < examples.REDUCED_SHARE:
+        least = max(LEAST_SCALE, max(SHAPE) / min(image.size))
+        image = ImageOps.scale(image, least ** rng.uniform(0.5, 1), Image.Resampling.LANCZOS)
+    if rng.random() < DULLED_SHARE:
+        image = ImageEnhance.Color(image).enhance(rng.uniform(*SATURATIONS))
+        image = ImageEnhance.Contrast(image).enhance(rng.uniform(*CONTRASTS))
+    photo = np.rot90(np.array(image)[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
     return examples.perhaps_noisy(photo[..., [1, 1, 1]] if rng.random() < GREY_SHARE else photo, rng)
