@@ -50,11 +50,12 @@ def _within(size: int, picture: Picture, texture: Texture, settings: Settings, p
         if len(base.data) + least > size:
             raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + least)
         files = _Files(base, picture, texture, settings, next(passes))
-        found.append(files.within(size))
-        if LEAST_FILL * size <= len(found[-1].data) or base.level >= TRANSPARENT_LEVEL:
+        file = files.within(size)
+        found.append((file is not files.bare, file))  # a file with texture comes before a fuller one without
+        if LEAST_FILL * size <= len(file.data) or base.level >= TRANSPARENT_LEVEL:
             break
         fixed, pointers = min(len(files.at(FINENESS.start).data) - len(base.data), least + MOST_LAYER_SHARE * size), 0
-    return max(found, key=lambda file: (file.data is not files.bare.data, len(file.data)))
+    return max(found, key=lambda each: (each[0], len(each[1].data)))[1]
 
 
 class _Files:

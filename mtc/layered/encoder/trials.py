@@ -19,6 +19,7 @@ CANDIDATES = ((0, False), (-1, False), (0, True), (1, False))
 TRIED = {1: 2, 2: 2, 3: 4, 4: 4, 5: 4}  # by effort
 # The unlikeness that a unit of log squared error is worth, and that a step of strength must gain
 PRICES = {"lri+b": (7.0, 0.5), "stsim2": (2.0, 0.5)}
+SECOND_POINTERS_STEPS = 0.5  # what leaving the best pointers must gain, in steps of strength
 BLOCKS_A_PART = 64
 
 
@@ -32,10 +33,8 @@ def choose(
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each block: the step of its strength, and whether it takes the second best pointers."""
     candidates, strengths = np.array(CANDIDATES[: TRIED[settings.effort]]), proposed.blocks[STRENGTH]
-    judge, (error_price, step_price) = (
-        _Judge(original, strengths, settings.metric, pool.threads),
-        PRICES[settings.metric],
-    )
+    judge = _Judge(original, strengths, settings.metric, pool.threads)
+    error_price, step_price = PRICES[settings.metric]
     costs = []
     for index, (step, takes_second) in enumerate(candidates):
         blocks = proposed.blocks.copy()
@@ -44,11 +43,9 @@ def choose(
         unlikeness, log_error = judge.scores(
             synthesised(decisions, pool.during(index / len(candidates), (index + 1) / len(candidates)))
         )
-        costs.append(unlikeness + error_price * log_error + step_price * (abs(step) or SECOND * takes_second))
+        steps = abs(step) + SECOND_POINTERS_STEPS * takes_second
+        costs.append(unlikeness + error_price * log_error + step_price * steps)
     return tuple(candidates.T[:, np.argmin(costs, 0)])
-
-
-SECOND = 0.5
 
 
 class _Judge:
