@@ -27,10 +27,10 @@ def test_interpolation_is_the_thesiss_hierarchy():
             for v, u in ((i + step, j), (i, j + step)):  # the sides of the square that are not yet known
                 x[v, u] = (x[v, u - step] + x[v, u + step]) / 2 if u == j else (x[v - step, u] + x[v + step, u]) / 2
             x[i, j] = (x[i - step, j] + x[i + step, j] + x[i, j - step] + x[i, j + step]) / 4
-    rows, borders = np.empty((8, 8), np.int16), np.empty((2, 8), int)
+    rows, borders = np.empty((8, 16), np.int16), np.empty((2, 16), np.int16)
     for y in range(8):
-        interpolate_row(feet, y, borders, rows[y])
-    assert np.abs(rows - x[1:, 1:]).max() <= 0.5
+        numba.njit(interpolate_row)(feet[:, [0, 1, 1]].astype(np.int16), y, borders, rows[y])
+    assert np.abs(rows[:, :8] - x[1:, 1:]).max() <= 0.5
 
 
 def test_a_foot_aims_at_the_mean_of_its_neighbourhood():
@@ -52,9 +52,9 @@ def test_the_unit_scale_gives_the_thesiss_quality_factors():
 
 
 def test_deblocking_spreads_a_small_step_and_keeps_an_edge():
-    small, large = (np.tile(np.repeat([0, height], 4), 8) for height in (8, 100))
+    small, large = (np.tile(np.repeat(np.int16([0, height]), 4), 8) for height in (8, 100))
     for pixels in (small, large):
-        jpeg.deblock(pixels, 4, 8, 1, 32)
+        numba.njit(jpeg.deblock)(pixels, 4, 8, False, 32)
     assert np.abs(np.diff(small[:8])).max() <= 2 and large[:8].tolist() == [0] * 4 + [100] * 4
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from mtc_bitstream.container import UNIT_FOOT_STEP, Header
-from mtc_bitstream.geometry import TILE
+from mtc_bitstream.geometry import CELL, TILE
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, u64
+from mtc_jit.vectors import Vector, int16s, load, store, vector_function
 
 GREY = 128
 FOOT_ROUNDS_UP_FROM = 0.62  # of a step; above a half, errors that barely pass it cost nothing
@@ -68,10 +69,20 @@ def interpolate_row(feet: np.ndarray, y: int, borders: np.ndarray, row: np.ndarr
     down = i16(y % TILE + 1)
     for side in range(2 if down == 1 else 0):
         lattice, border = feet[y // TILE + side], borders[side]
-        for tile in range(len(lattice) - 1):
-            left, right = lattice[tile], lattice[u64(tile + 1)]
-            for x in range(TILE):
-                border[u64(TILE * tile + x)] = TILE * left + (x + 1) * (right - left)
+        for tile in range(0, len(lattice) - 1, 2):
+            left, middle, right = lattice[u64(tile)], lattice[u64(tile + 1)], lattice[u64(tile + 2)]
+            store(border, TILE * tile, _across_cell(int16s(left), int16s(middle), int16s(right)))
     above, below = borders[0], borders[1]
-    for x in range(len(row)):
-        row[x] = i16(TILE * above[x] + down * (below[x] - above[x]) + TILE * TILE // 2) >> 6
+    for x in range(0, len(row), CELL):
+        store(row, x, _between(load(above, x), load(below, x), int16s(down)))
+
+
+@vector_function(np.int16)
+def _across_cell(left: Vector, middle: Vector, right: Vector) -> Vector:
+    starts, ends = (first.pick(range(TILE, TILE + CELL), second) for first, second in ((left, middle), (middle, right)))
+    return TILE * starts + starts.constant(2 * list(range(1, TILE + 1))) * (ends - starts)
+
+
+@vector_function(np.int16)
+def _between(above: Vector, below: Vector, down: Vector) -> Vector:
+    return (TILE * above + down * (below - above) + TILE * TILE // 2) >> 6

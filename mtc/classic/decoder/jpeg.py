@@ -5,7 +5,9 @@ import numpy as np
 from mtc_bitstream.container import UNIT_SCALE
 from mtc_bitstream.geometry import TILE
 from mtc_jit import helper
-from mtc_jit.integers import clamp, i16, i32, u64
+from mtc_jit.integers import clamp, i16, i32
+from mtc_jit.tiles import tile_filter
+from mtc_jit.vectors import Vector
 
 TABLE = np.array(  # the thesis's table 7.1
     [
@@ -58,22 +60,27 @@ def inverse_dct(levels: np.ndarray, length: int, steps: np.ndarray, sums: np.nda
         sums[index] = min(max(i32(sums[index] >> BASIS_BITS), i32(-MOST_RESIDUAL)), i32(MOST_RESIDUAL))
 
 
-@helper
-def deblock(pixels: np.ndarray, start: int, along: int, across: int, step: int) -> None:
-    """Soften one tile's edge in flat pixels, where a jump is small enough to come from a quantiser of that DC step.
+def _deblocked(lines: list[Vector], step: Vector) -> list[Vector]:
+    """Soften the edge between the middle lines, where a jump may come from a quantiser of that DC step."""
+    before, after = lines[3::-1], lines[4:]
+    jump = 3 * (after[0] - before[0]) - (after[1] - before[1])  # twice the jump, less the slope on its sides
+    bends = abs(before[0] - 2 * before[1] + before[2]) + abs(after[0] - 2 * after[1] + after[2])
+    jump, flat = abs(jump).where("<=", 2 * step) & jump.max(-step >> 1).min(step >> 1), (8 * bends).where("<=", step)
+    for depth in range(4):
+        if_bent, if_flat = max(6 - 4 * depth, 0), 7 - 2 * depth
+        change = (jump * ((flat & (if_flat - if_bent)) + if_bent) + 16) >> 5
+        before[depth] = (before[depth] + change).within(MOST_RESIDUAL)
+        after[depth] = (after[depth] - change).within(MOST_RESIDUAL)
+    return before[::-1] + after
 
-    `start` is the first pixel after the edge; `along` and `across` are strides.
-    """
-    for line in range(TILE):
-        at = start + line * along
-        before, after = pixels[u64(at - across)], pixels[u64(at)]
-        far_before, far_after = pixels[u64(at - 2 * across)], pixels[u64(at + across)]
-        jump = 3 * (after - before) - (far_after - far_before)  # twice the jump, less the slope on its sides
-        bends = abs(before - 2 * far_before + pixels[u64(at - 3 * across)])
-        bends += abs(after - 2 * far_after + pixels[u64(at + 2 * across)])
-        jump, flat = (abs(jump) <= 2 * step) * clamp(jump, -step >> 1, step >> 1), 8 * bends <= step
-        for depth in range(4):
-            change = (jump * (7 - 2 * depth if flat else max(6 - 4 * depth, 0)) + 16) >> 5
-            near, far = u64(at - (depth + 1) * across), u64(at + depth * across)
-            pixels[near] = clamp(pixels[near] + change, -MOST_RESIDUAL, MOST_RESIDUAL)
-            pixels[far] = clamp(pixels[far] - change, -MOST_RESIDUAL, MOST_RESIDUAL)
+
+_deblock_rows, _deblock_columns = (tile_filter(_deblocked, by_columns=each) for each in (False, True))
+
+
+@helper
+def deblock(pixels: np.ndarray, start: int, stride: int, above: bool, step: int) -> None:
+    """The upper or else the left edge of the tile that starts there, in flat pixels."""
+    if above:
+        _deblock_rows(pixels, start - TILE // 2 * stride, stride, step)
+    else:
+        _deblock_columns(pixels, start - TILE // 2, stride, step)

@@ -18,21 +18,22 @@ def spill(planes: np.ndarray, strip: tuple[int, int, int, int], offset: int, cos
     """
     start, length, along, away = strip
     luma = planes[0]
+    a = b = c = d = 0  # the least cost of a seam that ends at each depth
     for step in range(length):
+        earlier = min(a, b), min(a, b, c), min(b, c, d), min(c, d)
+        at, row = start + step * along, step * OVERLAP
         for depth in range(OVERLAP):
-            at, earlier = start + step * along + depth * away, 0
-            if step:
-                row = (step - 1) * OVERLAP + depth
-                earlier = min(costs[u64(row - (depth > 0))], costs[u64(row)], costs[u64(row + (depth < OVERLAP - 1))])
-            costs[u64(step * OVERLAP + depth)] = earlier + (luma[u64(at)] - luma[u64(at + offset)]) ** 2
+            error = luma[u64(at + depth * away)] - luma[u64(at + depth * away + offset)]
+            costs[u64(row + depth)] = earlier[depth] + error * error
+        a, b, c, d = costs[u64(row)], costs[u64(row + 1)], costs[u64(row + 2)], costs[u64(row + 3)]
     first, last = 0, OVERLAP
     for step in range(length - 1, -1, -1):
         seam = first
         for depth in range(first + 1, last):
             seam = depth if costs[u64(step * OVERLAP + depth)] < costs[u64(step * OVERLAP + seam)] else seam
         first, last = max(seam - 1, 0), min(seam + 2, OVERLAP)
-        for plane in range(len(planes)):
-            for depth in range(OVERLAP):
-                at = start + step * along + depth * away
+        for depth in range(seam + 1):
+            at = start + step * along + depth * away
+            for plane in range(len(planes)):
                 own, other = planes[plane, u64(at)], planes[plane, u64(at + offset)]
-                planes[plane, u64(at)] = ((own if depth >= seam else other) + (other if depth <= seam else own)) >> 1
+                planes[plane, u64(at)] = ((own if depth == seam else other) + other) >> 1

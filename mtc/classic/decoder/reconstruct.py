@@ -103,7 +103,7 @@ def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sum
                 if near_y < 0 or near_x < 0 or modes[near_y // 2, near_x // 2] >= MATCHED_CELL:
                     continue
                 if length or lengths[plane, near_y, near_x]:
-                    deblock(pixels, start, 1 if above else stride, stride if above else 1, canvas.steps[SMOOTH, 0])
+                    deblock(pixels, start, stride, above > 0, canvas.steps[SMOOTH, 0])
 
 
 @kernel

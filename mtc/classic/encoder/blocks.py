@@ -29,6 +29,8 @@ def code_segment(plan: Stsim2Plan | None, job: Job, scratch: Scratch, block_row:
     top, costs = 2 * block_row, scratch.jpeg_costs
     for left in range(segment * SEGMENT // CELL, min((segment + 1) * SEGMENT // CELL, columns), 2):
         bits = _code_as_jpeg(job, scratch, top, left)
+        if prices.quick:
+            continue
         searching = prices.candidates > 0 and bits > CHEAP_RATE * BLOCK**2
         crossed = 0
         if searching and top + 2 <= rows and left + 2 <= columns:

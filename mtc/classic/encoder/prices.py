@@ -17,6 +17,7 @@ class Prices(NamedTuple):
     unseen: float  # the error, in levels, that JPEG leaves even in smooth blocks
     candidates: int  # 0 turns matching off
     judged: bool  # whether the texture metric is asked
+    quick: bool = False  # only the size is wanted: nothing is matched, or painted
 
 
 def prices_at(scale: float, settings: Settings) -> Prices:
