@@ -21,7 +21,7 @@ from mtc_jit.threads import ThreadPool
 GROWTHS = (
     *(85, 107, 75, 80, 79, 80, 73, 75, 76, 74, 75, 66, 109, 72, 71, 72, 70, 64, 75, 65, 67, 64, 107, 76, 62, 63, 57),
     *(58, 58, 49, 49, 50, 52, 44, 40, 41, 39, 97, 44, 30, 31, 32, 34, 37, 32, 30, 39, 40, 27, 45, 35, 35, 85, 51, 42),
-    *(54, 80, 122, 111, 101, 108, 139),
+    *(54, 80, 122, 111, 101, 108, 139, 400),
 )
 LOG_SIZES = np.cumsum([0, *GROWTHS]) / 1000  # over that at level 0
 COARSEST_RATE, LEVEL_SLOPE = 0.08, 0.08  # a usual picture's bits a pixel at level 0, and the roughest figure for growth

@@ -1,11 +1,22 @@
 """The codec inside other libraries."""
 
-from importlib import import_module
-
 from mtc.plugins import for_pillow
 from mtc.plugins.import_hook import when_imported
+from mtc.settings import PROFILES
+
+NAME = "mtc"
 
 
 def register() -> None:
     for_pillow.register()
-    when_imported("imageio", lambda: import_module("mtc.plugins.for_imageio").register())
+    when_imported("imageio", _register_with_imageio)
+
+
+def _register_with_imageio() -> None:
+    """By name only: the plugin's own module may be the one that is importing imageio."""
+    from imageio.config import FileExtension, PluginConfig, extension_list, known_extensions, known_plugins
+
+    known_plugins[NAME] = PluginConfig(NAME, "MtcPlugin", "mtc.plugins.for_imageio")
+    extension = FileExtension(extension=PROFILES["classic"], priority=[NAME], name="Matched Texture Coding")
+    known_extensions[extension.extension] = [extension]
+    extension_list.append(extension)

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from imageio.config import FileExtension, PluginConfig, extension_list, known_extensions, known_plugins
 from imageio.core.request import RETURN_BYTES, InitializationError, IOMode, Request
 from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 
@@ -15,8 +14,6 @@ from mtc import api
 from mtc.plugins.for_pillow import is_avif, is_classic
 from mtc.settings import PROFILES
 from mtc_bitstream.errors import MTCError
-
-NAME = "mtc"
 
 
 class MtcPlugin(PluginV3):
@@ -69,10 +66,3 @@ class MtcPlugin(PluginV3):
 def _check_index(index: Any) -> None:
     if index not in (None, Ellipsis, 0):
         raise IndexError(f"the file holds one picture, so there is none at index {index}")
-
-
-def register() -> None:
-    known_plugins[NAME] = PluginConfig(NAME, MtcPlugin.__name__, __name__)
-    extension = FileExtension(extension=PROFILES["classic"], priority=[NAME], name="Matched Texture Coding")
-    known_extensions[extension.extension] = [extension]
-    extension_list.append(extension)

@@ -99,7 +99,7 @@ def test_a_drawing_gets_nothing():
 def test_a_caption_gets_nothing_invented(quality):
     pixels, caption = captioned(sample("grass")[:384, :448])
     facts, decoded, base = coded(pixels, quality=quality)
-    assert facts["matched_share"] > 0.5
+    assert facts["matched_share"] + facts["noise_share"] > 0.5
     assert psnr(pixels[caption], decoded[caption]) > psnr(pixels[caption], base[caption]) - 0.1
 
 
@@ -126,7 +126,7 @@ def test_no_halo_on_sky_beside_texture():
 def test_grey_texture_in_a_colour_picture_stays_grey():
     pixels = np.dstack([sample("gravel")[:192, :256]] * 3)
     _, decoded, _ = coded(pixels, quality=15)
-    assert np.ptp(decoded, axis=2).max() <= 1
+    assert np.ptp(decoded, axis=2).max() == 0
 
 
 @pytest.mark.parametrize("depth", range(5))

@@ -11,13 +11,17 @@ import pytest
 from PIL import Image
 
 import mtc
+from mtc.layered.decoder.decode import add_layer
 from mtc_bitstream import boxes
+from mtc_bitstream.av1 import avif_with_grain
+from mtc_bitstream.layer_header import Layer
+from mtc_jit.threads import ThreadPool
 from tests.pictures.builders import grey_profile, p3_profile, saved
 from tests.samples import sample
 from tests.web import files
 from tests.web.conftest import grass
 from tools.browser_decoding import SCRIPT, Refusal, decode_in, differences
-from tools.random_files import damage, decode_or_refuse, random_layered, reseal
+from tools.random_files import damage, decode_or_refuse, random_layered, random_version_1, reseal
 
 FROZEN = sorted((Path(__file__).parents[1] / "conformance" / "files").glob("*.avif"))
 MOST_DIFFERENCE = 0.5  # levels, on average
@@ -39,17 +43,29 @@ def test_the_script_is_small():
     assert len(gzip.compress(SCRIPT.read_bytes())) <= 80_000
 
 
+def assert_exact_on_the_browsers_base(decode, data):
+    """Firefox doubles the chroma of saturated noise less exactly than a photograph's, so the layer is tested apart."""
+    file = boxes.parse(data)
+    bare = avif_with_grain(file.base, None) if isinstance(file.layer, Layer) else file.base
+    empty = file._replace(base=bare, layer=None).to_bytes()
+    base = decode(empty)
+    assert differences(base, mtc.decode(empty)).mean() < 1.5
+    expected = add_layer(np.ascontiguousarray(base[..., 0] if file.grey else base[..., :3]), file.layer, ThreadPool(1))
+    assert not differences(decode(data), expected).any()
+
+
 @pytest.mark.parametrize("path", FROZEN, ids=lambda path: path.name)
 def test_a_frozen_file(decode, path):
-    assert_alike(decode(path.read_bytes()), path.read_bytes())
+    if path.name.startswith("v2-random"):
+        assert_exact_on_the_browsers_base(decode, path.read_bytes())
+    else:
+        assert_alike(decode(path.read_bytes()), path.read_bytes())
 
 
 @pytest.mark.parametrize(("seed", "shape"), [*enumerate([(270, 530), (97, 257), (200, 9), (9, 264), *[None] * 8])])
-def test_random_decisions_are_exact_wherever_the_base_is(decode, seed, shape):
-    data = random_layered(np.random.default_rng(seed), shape)
-    base = boxes.parse(data)._replace(layer=None).to_bytes()
-    allowed = MOST_DIFFERENCE if differences(decode(base), mtc.decode(base)).any() else 0
-    assert differences(decode(data), mtc.decode(data)).mean() <= allowed
+@pytest.mark.parametrize("make", [random_layered, random_version_1])
+def test_random_decisions_are_exact(decode, make, seed, shape):
+    assert_exact_on_the_browsers_base(decode, make(np.random.default_rng(seed), shape))
 
 
 def test_areas_with_no_texture_beside_areas_with_some(decode):
@@ -61,7 +77,7 @@ def test_areas_with_no_texture_beside_areas_with_some(decode):
 
 
 @pytest.mark.parametrize("chroma", ["420", "444"])
-def test_the_layer_is_added_over_film_grain(decode, chroma):
+def test_grain_is_shown_in_a_plain_file_and_taken_out_under_a_layer(decode, chroma):
     pixels = np.dstack([sample("grass")[:131, :173], sample("cat")[:131, :173, 1:]])
     plain, layered = (mtc.encode(pixels, quality=20, profile=name, chroma=chroma) for name in ("plain", "layered"))
     assert mtc.info(plain)["grain"]
@@ -93,15 +109,19 @@ def test_a_plain_avif_is_turned_upright_with_its_alpha(decode):
 
 
 @pytest.mark.skipif(not shutil.which("avifenc"), reason="needs avifenc")
-def test_a_base_may_be_a_grid(decode, tab, tmp_path):
+def test_a_base_may_be_a_grid_in_version_1_alone(decode, tab, tmp_path):
     if tab.version.startswith("Firefox"):
         pytest.skip("Firefox decodes no grids")
     pixels = sample("cat")[100:228, 100:228]
     Image.fromarray(pixels).save(tmp_path / "a.png")
     subprocess.run(["avifenc", "--grid", "2x2", "-s", "10", "a.png", "a.avif"], cwd=tmp_path, check=True)
-    layered = boxes.parse(mtc.encode(pixels, quality=20, profile="layered"))
-    data = layered._replace(base=(tmp_path / "a.avif").read_bytes()).to_bytes()
-    assert_alike(decode(data), data)
+    old, new = (
+        boxes.parse(make(np.random.default_rng(0), (128, 128)))._replace(base=(tmp_path / "a.avif").read_bytes())
+        for make in (random_version_1, random_layered)
+    )
+    assert_exact_on_the_browsers_base(decode, old.to_bytes())
+    with pytest.raises(Refusal, match="not one AV1 frame"):
+        decode(new.to_bytes())
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ class Passes:
         self._text = find_text(self._planes, self._quiet) if settings.match else np.zeros((0, 0), np.uint8)
 
     def at(self, fineness: float, discount: float = 0, *, quick: bool = False) -> Pass:
-        """`discount` is -ln of a factor on a bit's price. A quick pass tells the size with no matching, and no progress."""
+        """`discount` is -ln of a factor on a bit's price. A quick pass matches nothing, and tells only the size."""
         header = _header(self._shape, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(self._means, header, decisions.feet)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mtc.layered.decoder.noise import PIXEL_NOISE, noise_of, row_seeds
 from mtc_jit import helper
-from mtc_jit.vectors import INT16_LANES, Vector, int32s, interleave, load, paired, store, vector_function
+from mtc_jit.vectors import INT16_LANES, Vector, interleave, load, paired, store, vector_function
 
 PIXELS = INT16_LANES // 2  # at a time
 
@@ -75,10 +75,10 @@ def _chroma(*quarters: Vector) -> Vector:
 @helper
 def changed_row(rgb: np.ndarray, memory: np.ndarray, changes: tuple[int, int], channels: int, out: np.ndarray) -> None:
     """`rgb` has the base, and then room for a row. Grey takes no change of chroma."""
-    base, changed, kept = rgb[0], rgb[1], int32s(-(channels // 3))
+    base, changed = rgb[0], rgb[1]
     for x in range(0, len(out) // channels, PIXELS):
         luma, chroma = load(memory, changes[0] + 2 * x), load(memory, changes[1] + 2 * x)
-        store(changed, 3 * x, _changed(load(base, 3 * x), luma, chroma, kept))
+        store(changed, 3 * x, _changed(load(base, 3 * x), luma, chroma))
     if channels == 3:
         for at in range(len(out)):
             out[at] = changed[at]
@@ -88,11 +88,14 @@ def changed_row(rgb: np.ndarray, memory: np.ndarray, changes: tuple[int, int], c
 
 
 @vector_function(np.uint8)
-def _changed(rgb: Vector, luma: Vector, chroma: Vector, kept: Vector) -> Vector:
+def _changed(rgb: Vector, luma: Vector, chroma: Vector) -> Vector:
+    red, green, blue = channels_of(rgb)
+    tint = (red.max(green).max(blue) - red.min(green).min(blue)).min(4).narrow()  # so that grey stays grey
+    chroma = chroma * paired(tint, tint) >> 2
     luma = (luma.pick(range(0, INT16_LANES, 2)).widen() + 8) << 10
     changes = (
-        luma + (chroma.pair_products(chroma.constant([of_cb, of_cr] * PIXELS)) & kept) >> 14
+        luma + chroma.pair_products(chroma.constant([of_cb, of_cr] * PIXELS)) >> 14
         for of_cb, of_cr in ((0, 1436), (-352, -731), (1815, 0))
     )
-    results = ((old + change).to_bytes() for old, change in zip(channels_of(rgb), changes, strict=True))
+    results = ((old + change).to_bytes() for old, change in zip((red, green, blue), changes, strict=True))
     return interleave(*results).pick([*range(3 * PIXELS), *range(PIXELS)])

@@ -73,11 +73,20 @@ function channelChange(luma: v128, colours: v128, cb: i32, cr: i32): v128 {
   return shifted(i32x4.add(luma, i32x4.dot_i16x8_s(colours, pairOf(cb, cr))), 8 << 10, 14);
 }
 
+/** Four pixels' changes of chroma, which fade out where the pixel is grey. */
+function whereTinted(chromas: v128, pixels: v128): v128 {
+  const green = i32x4.shr_u(pixels, 8);
+  const blue = i32x4.shr_u(pixels, 16);
+  const spread = i8x16.sub(i8x16.max_u(pixels, i8x16.max_u(green, blue)), i8x16.min_u(pixels, i8x16.min_u(green, blue)));
+  const tint = i8x16.min_u(spread, i32x4.splat(4));
+  return i16x8.shr_s(i16x8.mul(chromas, v128.or(tint, i32x4.shl(tint, 16))), 2);
+}
+
 /** In place, by the first channel of `lumas`, and for colour by both of `chromas`. */
 export function changePixels(pixels: usize, length: usize, lumas: usize, chromas: usize, colour: bool): void {
   for (let x: usize = 0; x < length; x += VECTOR) {
     const luma = i32x4.dot_i16x8_s(v128.load(lumas + x), pairOf(1024, 0));
-    const colours = colour ? v128.load(chromas + x) : NOTHING;
+    const colours = colour ? whereTinted(v128.load(chromas + x), v128.load(pixels + x)) : NOTHING;
     const redGreen = paired(channelChange(luma, colours, 0, 1436), channelChange(luma, colours, -352, -731));
     v128.store(pixels + x, changeFour(pixels + x, redGreen, paired(channelChange(luma, colours, 1815, 0), NOTHING)));
   }
