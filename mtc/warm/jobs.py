@@ -17,8 +17,10 @@ SIDE, QUALITY, RATE = 160, 30, 0.8
 def _pictures() -> list[np.ndarray]:
     """A texture in colour, in grey, and with alpha. Each is given as NumPy makes it, and read-only as Pillow does."""
     rng = np.random.default_rng(0)
-    coarse = rng.normal(128, 30, (SIDE // 4, SIDE // 4, 3)).repeat(4, 0).repeat(4, 1)
-    colour = (coarse + rng.normal(0, 12, (SIDE, SIDE, 1))).clip(0, 255).astype(np.uint8)
+    frequencies = np.hypot(*np.meshgrid(*2 * [np.fft.fftfreq(SIDE)])) + 0.02
+    noise = rng.normal(0, 2, (SIDE, SIDE)) + rng.normal(0, 0.5, (3, SIDE, SIDE))
+    pink = np.fft.ifft2(np.fft.fft2(noise) / frequencies * 2).real  # with edges it would pass for a drawing
+    colour = (128 + np.dstack(list(pink))).clip(0, 255).astype(np.uint8)
     alpha = np.indices((SIDE, SIDE)).sum(0).clip(SIDE // 2, 255).astype(np.uint8)
     pictures = [colour, colour[..., 1].copy(), np.dstack([colour, alpha - alpha.min()])]
     return pictures + [np.frombuffer(each.tobytes(), np.uint8).reshape(each.shape) for each in pictures]

@@ -19,7 +19,7 @@ def add_layer(base, fields):
     y, cb, cr = synthesise(padded(rgb, 32 * rows, 32 * columns), texture, blocks, level, share)[
         :, : base.shape[0], : base.shape[1]
     ]
-    tint = np.minimum(np.ptp(rgb, axis=2), 4)
+    tint = np.minimum(np.ptp(rgb, axis=0), 4)
     cb, cr = cb * tint >> 2, cr * tint >> 2
     colours = [0] if base.ndim == 2 else [1436 * cr, -352 * cb - 731 * cr, 1815 * cb]
     change = np.dstack([(1024 * (y + 8) + c) >> 14 for c in colours])
