@@ -24,7 +24,7 @@ from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
-WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 1.6, "squared error": 0.5}
+WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 1.6, "squared error": 0.42}
 WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
 BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.6, 0.2, 16
