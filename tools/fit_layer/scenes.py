@@ -20,9 +20,10 @@ from tools.fitting.vgg import Mean, Vgg
 SHAPE, PIECES = (192, 256), 4
 GREY_SHARE, RATES = 0.07, (0.11, 0.65)
 # Most published photographs are smooth and vivid. So a scene is drawn by the fine detail, in levels, that two thirds of
-# its tiles have, up to this figure, and some are made duller.
+# its tiles have, up to this figure, and some are made duller. Others get one strong colour or one direction.
 TEXTURED = 4.5
-DULLED_SHARE, SATURATIONS, CONTRASTS = 0.5, (0.4, 1.0), (0.6, 1.1)
+TINTED_SHARE, STRETCHED_SHARE = 0.25, 0.2
+DULLED_SHARE, SATURATIONS, CONTRASTS = 0.45, (0.4, 1.0), (0.6, 1.1)
 LEAST_SCALE = 0.5
 
 
@@ -72,7 +73,13 @@ def _varied(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     if rng.random() < examples.REDUCED_SHARE:
         least = max(LEAST_SCALE, max(SHAPE) / min(image.size))
         image = ImageOps.scale(image, least ** rng.uniform(0.5, 1), Image.Resampling.LANCZOS)
-    if rng.random() < DULLED_SHARE:
+    elif rng.random() < STRETCHED_SHARE:
+        width = max(round(image.width * rng.uniform(0.4, 0.7)), min(max(SHAPE), image.width))
+        image = image.resize((width, image.height), Image.Resampling.LANCZOS)
+    if rng.random() < TINTED_SHARE:
+        gammas = rng.permutation([0.85, rng.uniform(0.9, 1.5), rng.uniform(1.3, 2.2)])
+        image = Image.fromarray((255 * (np.array(image) / 255) ** gammas).round().astype(np.uint8))
+    elif rng.random() < DULLED_SHARE:
         image = ImageEnhance.Color(image).enhance(rng.uniform(*SATURATIONS))
         image = ImageEnhance.Contrast(image).enhance(rng.uniform(*CONTRASTS))
     photo = np.rot90(np.array(image)[:, :: rng.choice([-1, 1])], int(rng.integers(4)))
