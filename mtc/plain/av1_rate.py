@@ -27,10 +27,11 @@ LOG_SIZES = np.cumsum([0, *GROWTHS]) / 1000  # over that at level 0
 COARSEST_RATE, LEVEL_SLOPE = 0.08, 0.08  # a usual picture's bits a pixel at level 0, and the roughest figure for growth
 TRANSPARENT_LEVEL = len(LEVELS) - 2  # the next is lossless, and half as large again
 SHARPNESS_SLOPE = 0.35  # the same for the input's sharpness
+MOST_ADJUSTMENT = 0.055  # of the logarithm of size, by sharpness, before another level is tried
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
-TRIES, DIRECT_TRIES, QUICK_TRIES = 8, 3, 3
+TRIES, DIRECT_TRIES, QUICK_TRIES = 8, 4, 3
 QUICK_FROM_EFFORT = 3
-QUICK_GROWTH, QUICK_SLACK = 1.1, 1.35  # a quick pass's size over the real one's, and how near to the goal it must come
+QUICK_GROWTH, QUICK_SLACK = 1.08, 1.35  # a quick pass's size over the real one's, and how near to the goal it must come
 
 
 class Bases:
@@ -66,7 +67,9 @@ class Bases:
         return LOG_SIZES[near.level] + math.log(goal / len(near.data))
 
     def _at(self, setting: float) -> Base:
-        level = _level_near(setting)
+        """A level that has been measured comes first, since the step to the next one is only roughly known."""
+        known = [level for level, _ in self._made if abs(setting - LOG_SIZES[level]) < MOST_ADJUSTMENT]
+        level = known[-1] if known else _level_near(setting)
         return self._base(level, float(setting - LOG_SIZES[level]) / SHARPNESS_SLOPE)
 
     def _level_by_level(self, start: int, least: float, most: float) -> Base:
