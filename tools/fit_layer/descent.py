@@ -25,7 +25,7 @@ from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
 WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 2.0, "squared error": 0.6}
-WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
+WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6, "the base's chroma error": 0.5, "grid": 4.0}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
 BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.8, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
@@ -126,12 +126,11 @@ class Descent:
         shape_price = float(np.interp(self.step, *SHAPE_PRICE)) if self.afresh else 1.0
         result = model.layered(coded, base.picture, 8 * size / colour[..., 0].size, weights, shape_price, mean)
         original = as_tensor(colour)
-        chroma, bits = mean(
-            "chroma and bits", torch.stack([_chroma_errors(result.picture, original).mean(), result.bits])
-        )
-        more = torch.stack(
-            [chroma.log(), _false_colour(result.picture, base.picture, original), (bits / 8 / size).log1p()]
-        )
+        # Colour that the prefilter adds to the base would grow with each generation of decoding and encoding.
+        errors = [_chroma_errors(each, original).mean() for each in (result.picture, base.picture)]
+        chroma, base_chroma, bits = mean("chroma and bits", torch.stack([*errors, result.bits]))
+        false_colour, grid = _false_colour(result.picture, base.picture, original), _grid(result.picture - base.picture)
+        more = torch.stack([chroma.log(), false_colour, base_chroma.log(), grid, (bits / 8 / size).log1p()])
         costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), more])
         (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=True)
         price = np.clip(usual.relative("price", float(mean("price", torch.tensor(base.price())))), 0.5, 2)
@@ -152,6 +151,11 @@ def _false_colour(picture: torch.Tensor, base: torch.Tensor, original: torch.Ten
     """By how much the layer makes chroma worse, window by window. DISTS by itself would tint sand and stone."""
     ratios = _chroma_errors(picture - base + base.detach(), original) / _chroma_errors(base.detach(), original)
     return ratios.log().relu().mean()
+
+
+def _grid(change: torch.Tensor) -> torch.Tensor:
+    """How far the mean change differs between even and odd rows and columns, which no judge notices."""
+    return functional.pixel_unshuffle(change.mean(1, keepdim=True), 2).mean((0, 2, 3)).var()
 
 
 class _Usual:
