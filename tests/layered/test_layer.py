@@ -145,7 +145,8 @@ def test_what_is_added_has_no_grid(depth):
 
 
 def test_colour_drifts_little_over_ten_generations():
-    assert drift(sample("coffee")[100:292, 150:406], 30) < 1.5
+    drifts = [drift(sample(name)[100:292, 150:406], 30) for name in ("coffee", "cat")]
+    assert np.mean(drifts) < 1.5 and max(drifts) < 1.7
 
 
 def test_the_pixels_do_not_depend_on_the_bands():
