@@ -15,8 +15,7 @@ import numpy as np
 
 from mtc.classic.decoder.quilt import OVERLAP
 from mtc.classic.decoder.reconstruct import MARGIN
-from mtc.classic.encoder import blocks, guard, search
-from mtc.classic.encoder import encode as encoder
+from mtc.classic.encoder import blocks, guard, passes, search
 from mtc.classic.encoder.prices import Prices
 from mtc.classic.encoder.search import (
     BORDERS,
@@ -138,7 +137,7 @@ def substitute(stage: str) -> None:
     """For the rest of the process. The kernel is compiled anew and not cached, so no other run can meet it."""
     setattr(*STAGES[stage])
     kernel: Any = blocks.code_segment
-    encoder.code_segment = numba.jit(**kernel.targetoptions)(kernel.py_func)
+    passes.code_segment = numba.jit(**kernel.targetoptions)(kernel.py_func)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,8 @@ from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
 WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 2.0, "squared error": 0.6}
-WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6, "the base's chroma error": 0.9, "grid": 15.0}
+WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
+WORTHS |= {"the base's chroma error": 0.9, "grid": 15.0}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
 BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.8, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
