@@ -77,7 +77,10 @@ function channelChange(luma: v128, colours: v128, cb: i32, cr: i32): v128 {
 function whereTinted(chromas: v128, pixels: v128): v128 {
   const green = i32x4.shr_u(pixels, 8);
   const blue = i32x4.shr_u(pixels, 16);
-  const spread = i8x16.sub(i8x16.max_u(pixels, i8x16.max_u(green, blue)), i8x16.min_u(pixels, i8x16.min_u(green, blue)));
+  const spread = i8x16.sub(
+    i8x16.max_u(pixels, i8x16.max_u(green, blue)),
+    i8x16.min_u(pixels, i8x16.min_u(green, blue)),
+  );
   const tint = i8x16.min_u(spread, i32x4.splat(4));
   return i16x8.shr_s(i16x8.mul(chromas, v128.or(tint, i32x4.shl(tint, 16))), 2);
 }
