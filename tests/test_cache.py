@@ -43,7 +43,8 @@ for root in ("mtc", "mtc_bitstream", "mtc_metrics"):
 kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
 kernels = [each for each in kernels if isinstance(each._cache, mtc_jit.cache.KernelCache)]
 assert len(kernels) > 50
-print("unused", [each.__name__ for each in kernels if not each.signatures])
+inner = {"lri_plus_factors", "lri_plus", "stsim2_similarity", "stsim2_features"}  # their callers' code holds theirs
+print("unused", [each.__name__ for each in kernels if not each.signatures and each.__name__ not in inner])
 print("compiled", [(each.__name__, str(key)) for each in kernels for key in each.stats.cache_misses])
 """
 
