@@ -25,11 +25,11 @@ def tile_filter(function: Callable[[list[Vector], Vector], list[Vector]], *, by_
     `function` runs at compile time, on the lines and on the number in every lane. No bounds are checked.
     """
 
+    def turned(lines: list[Vector]) -> list[Vector]:
+        return _transposed(lines) if by_columns else lines
+
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        samples, turned = (
-            context.make_array(signature.args[0])(context, builder, args[0]),
-            (list, _transposed)[by_columns],
-        )
+        samples = context.make_array(signature.args[0])(context, builder, args[0])
         starts = [builder.add(args[1], builder.mul(args[2], args[2].type(row))) for row in range(SIDE)]
         lines = turned([Vector.load(builder, samples, start, SIDE) for start in starts])
         for start, row in zip(starts, turned(function(lines, Vector.splat(builder, args[3], SIDE))), strict=True):

@@ -36,7 +36,7 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
         sections[container.ALPHA], alpha = _code_alpha(alpha, size)
     if size is None:
         fineness = -float(np.interp(settings.chosen_quality, QUALITIES, np.log(QUALITY_SCALES)))
-        best = Passes(picture.colour, sections, settings, iter([pool])).at(fineness)
+        best = Passes(picture.colour, sections, settings, pool.threads, iter([pool])).at(fineness)
     else:
         best = _within(size, picture.colour, sections, settings, pool)
 
@@ -51,7 +51,8 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 
 
 def _within(size: int, colour: np.ndarray, sections: dict[bytes, bytes], settings: Settings, pool: ThreadPool) -> Pass:
-    passes, pixels = Passes(colour, sections, settings, pool.passes()), colour.shape[0] * colour.shape[1]
+    passes = Passes(colour, sections, settings, pool.threads, pool.passes())
+    pixels = colour.shape[0] * colour.shape[1]
     start = math.log(max(size - sum(map(len, sections.values())), 1) * 8 / pixels / UNIT_SCALE_RATE) / RATE_SLOPE
     knob = Knob(min(max(start, COARSEST), FINEST), COARSEST, FINEST, RATE_SLOPE, 1e-4)
     if settings.match:

@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Iterator
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -40,11 +39,15 @@ class Passes:
     """The picture is analysed once for all. Each pass reports its progress to the next of `pools`."""
 
     def __init__(
-        self, colour: np.ndarray, sections: dict[bytes, bytes], settings: Settings, pools: Iterator[ThreadPool]
+        self,
+        colour: np.ndarray,
+        sections: dict[bytes, bytes],
+        settings: Settings,
+        threads: int,
+        pools: Iterator[ThreadPool],
     ) -> None:
-        first = next(pools)
         self._shape, self._sections, self._settings = colour.shape, sections, settings
-        self._pools, self._quiet = chain([first], pools), ThreadPool(first.threads)
+        self._pools, self._quiet = pools, ThreadPool(threads)
         self._planes, self._means = analyse(colour, self._quiet)
         self._text = find_text(self._planes, self._quiet) if settings.match else np.zeros((0, 0), np.uint8)
 
