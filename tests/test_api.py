@@ -40,6 +40,18 @@ def test_rgb_that_looks_grey_stays_rgb(profile):
     assert mtc.decode(mtc.encode(np.full((9, 9, 3), 90, np.uint8), profile=profile)).shape == (9, 9, 3)
 
 
+@pytest.mark.parametrize("profile", ["classic", "layered", "plain"])
+@pytest.mark.parametrize("channels", [(), (3,), (4,)])
+def test_encoding_leaves_the_callers_array_alone(profile, channels):
+    pixels = np.random.default_rng(0).integers(256, size=(70, 90, *channels), dtype=np.uint8)
+    if channels == (4,):
+        pixels[:40, :40, 3] = 0  # the encoders replace the colour of hidden pixels
+    before = pixels.copy()
+    mtc.encode(pixels, profile=profile)
+    np.testing.assert_array_equal(pixels, before)
+    assert pixels.flags.writeable
+
+
 def test_every_kind_of_input_gives_the_same_file():
     pixels = slope(40, 40, 3)
     forms = (Image.fromarray(pixels), pixels / 255, pixels.astype(np.uint16) * 257, np.asfortranarray(pixels))

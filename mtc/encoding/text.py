@@ -11,6 +11,7 @@ from importlib.resources import files
 
 import numpy as np
 
+from mtc.encoding.matrices import product
 from mtc_bitstream.geometry import CELL, OVERLAP, strips_of
 from mtc_jit import helper, kernel
 from mtc_jit.integers import i32, u64
@@ -62,10 +63,10 @@ def is_drawn(features: np.ndarray) -> np.ndarray:
 
 
 def log_odds(features: np.ndarray, layers: Layers) -> np.ndarray:
-    values = features
+    values = features.reshape(-1, FEATURES).T
     for index, (weights, biases) in enumerate(layers):
-        values = (np.maximum(values, 0) if index else values) @ weights + biases
-    return np.where(features.any(axis=-1), values[..., 0], -np.inf)
+        values = product(weights.T, np.maximum(values, 0) if index else values) + biases[:, None]
+    return np.where(features.any(axis=-1), values.reshape(features.shape[:-1]), -np.inf)
 
 
 def with_context(odds: np.ndarray) -> np.ndarray:

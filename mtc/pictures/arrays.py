@@ -57,7 +57,10 @@ def unpremultiplied(samples: np.ndarray) -> np.ndarray:
 
 
 def from_array(pixels: object, *, max_pixels: int = MAX_PIXELS) -> Picture:
-    """Take an array as sRGB, with the channels that it has: grey, grey and alpha, RGB or RGBA."""
+    """Take an array as sRGB, with the channels that it has: grey, grey and alpha, RGB or RGBA.
+
+    The picture may share the array's memory.
+    """
     if not hasattr(pixels, "__array__"):
         raise MTCError(f"pixels must be {ACCEPTED}, not {type(pixels).__name__}")
     samples = np.asarray(pixels)
@@ -67,4 +70,5 @@ def from_array(pixels: object, *, max_pixels: int = MAX_PIXELS) -> Picture:
     check_size(samples.shape[1], samples.shape[0], max_pixels)
     colour, alpha = split_alpha(samples)
     notes = (DEEP_NOTE,) if samples.itemsize > 1 else ()
-    return Picture(to_levels(colour), None if alpha is None else to_levels(alpha), notes=notes)
+    levels = np.require(colour, requirements="CW") if colour.dtype == np.uint8 else to_levels(colour)
+    return Picture(levels, None if alpha is None else to_levels(alpha), notes=notes)

@@ -3,7 +3,7 @@
 import io
 from typing import NamedTuple
 
-from PIL import Image, ImageFilter
+from PIL import Image
 
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
@@ -45,25 +45,17 @@ def check_encodable(picture: Picture) -> None:
         raise MTCError(f"{picture.width}x{picture.height} is more than AVIF readers open; the classic profile takes it")
 
 
-def _soften(image: Image.Image, softening: float) -> Image.Image:
-    """Up to 1, that share of a 3x3 blur, which sharpens when it is negative. Each 1 more doubles the blur's width."""
-    if softening > 1:
-        return image.filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5)))
-    taps = (softening / 4, 1 - softening / 2, softening / 4)
-    return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
-
-
 def encode_base(
     picture: Picture,
     settings: Settings,
     tuning: dict[str, str],
     level: int,
     pool: ThreadPool,
-    softening: float = 0,
+    filtered: Image.Image | None = None,
     exact_alpha: bool = True,
 ) -> bytes:
-    """An ordinary AVIF. `tuning` is options for libaom."""
-    image = _soften(Image.fromarray(picture.colour), softening)
+    """An ordinary AVIF. `tuning` is options for libaom, and `filtered` stands in for the picture's colour."""
+    image = filtered or Image.fromarray(picture.colour)
     if picture.alpha is not None:
         image = image.convert("RGB")
         image.putalpha(Image.fromarray(picture.alpha))

@@ -8,6 +8,7 @@ from mtc.plain.features import Coded
 from mtc.plain.grain import GRAIN_BLOCK, Grain, block_corners
 from mtc.plain.synthesis import unit_noise
 from mtc_jit import kernel
+from mtc_jit.integers import clamp, u64
 from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
@@ -23,19 +24,18 @@ def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPoo
     plan = likeness.plan_for(metric)
     side = len(likeness.blank_square(plan, GRAIN_BLOCK))
     corners = block_corners(coded.visible, BLOCKS[metric]) - (side - GRAIN_BLOCK) // 2
-    original, kept = (luma_squares(pixels, corners, side).round() for pixels in (coded.colour, coded.decoded))
-    noise, levels = unit_noise(candidates[0], len(corners), side), kept.astype(np.uint8)
-    squares = np.empty((len(corners), 1 + len(candidates), side, side), np.int16)
-    squares[:, 0] = original
-    errors = []
-    for index, grain in enumerate(candidates, 1):
-        deviations = np.interp(np.arange(256), grain.brightnesses, grain.deviations).astype(np.float32)
-        squares[:, index] = (kept + deviations.take(levels) * noise).round().clip(0, 255)
-        errors.append(np.mean((squares[:, index] - original) ** 2))
-    scores = np.empty((len(corners), len(candidates)))
-    parts = [slice(start, start + BLOCKS_A_PART) for start in range(0, len(corners), BLOCKS_A_PART)]
-    pool.each(lambda part: _score(plan, squares[part], scores[part]), parts, name=metric)
-    return scores.mean(0), np.log(np.array(errors) + 1e-3)
+    noise, scores = unit_noise(candidates[0], len(corners), side), np.empty((len(corners), len(candidates), 2))
+    deviations = np.array([np.interp(range(256), *grain[:2]) for grain in candidates], np.float32)
+
+    def score(start: int) -> None:
+        part = slice(start, start + BLOCKS_A_PART)
+        squares = (luma_squares(pixels, corners[part], side) for pixels in (coded.colour, coded.decoded))
+        original, kept = (each.round().astype(np.int16) for each in squares)
+        _score(plan, original, kept, noise[part], deviations, scores[part])
+
+    pool.each(score, range(0, len(corners), BLOCKS_A_PART), name=metric)
+    unlikeness, errors = scores.mean(0).T
+    return unlikeness, np.log(errors + 1e-3)
 
 
 def choose(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> Grain:
@@ -52,11 +52,26 @@ def choose(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool)
 
 
 @kernel
-def _score(plan: Stsim2Plan | None, squares: np.ndarray, scores: np.ndarray) -> None:
-    """Each block's first square is the original, and the others are the candidates."""
+def _score(
+    plan: Stsim2Plan | None,
+    original: np.ndarray,
+    kept: np.ndarray,
+    noise: np.ndarray,
+    deviations: np.ndarray,
+    scores: np.ndarray,
+) -> None:
+    """Each block's unlikeness and squared error, for each candidate's deviations by brightness."""
     target, candidate = np.empty(likeness.FEATURES, np.float32), np.empty(likeness.FEATURES, np.float32)
-    for block in range(len(squares)):
-        likeness.describe(plan, squares[block, 0], target)
-        for index in range(scores.shape[1]):
-            likeness.describe(plan, squares[block, index + 1], candidate)
-            scores[block, index] = likeness.unlikeness(plan, target, candidate)
+    grained = np.empty((kept.shape[1], kept.shape[2]), np.int16)
+    for block in range(len(kept)):
+        likeness.describe(plan, original[block], target)
+        for index in range(len(deviations)):
+            error, by_level = 0, deviations[index]
+            for y in range(len(grained)):
+                wanted, levels, unit, row = original[block, y], kept[block, y], noise[block, y], grained[y]
+                for x in range(len(row)):
+                    row[x] = clamp(int(levels[x] + by_level[u64(levels[x])] * unit[x] + 0.5), 0, 255)
+                    error += (row[x] - wanted[x]) ** 2
+            likeness.describe(plan, grained, candidate)
+            scores[block, index, 0] = likeness.unlikeness(plan, target, candidate)
+            scores[block, index, 1] = error / grained.size

@@ -93,7 +93,8 @@ def spectrum_terms(coded: Coded) -> np.ndarray:
     taper = np.sin(np.pi * (np.arange(GRAIN_BLOCK, dtype=np.float32) + 0.5) / GRAIN_BLOCK)
     # Grain is seen most where little else is left.
     seen = 1 / (error.var((1, 2)) + np.diff(kept, axis=1).var((1, 2)) + np.diff(kept, axis=2).var((1, 2)) + 2)
-    power = bands.mixed(seen, np.abs(np.fft.fft2(error * np.outer(taper, taper))) ** 2)
+    half = bands.mixed(seen, np.abs(np.fft.rfft2(error * np.outer(taper, taper))) ** 2)
+    power = np.hstack([half, half[-np.arange(GRAIN_BLOCK), -2:0:-1]])  # it is the same at opposite frequencies
     logarithm = np.log(power / (power.mean() + 1e-9) + 0.01)
     radial = bands.mixed((RING_SHARES * logarithm).sum((1, 2)) / RING_SHARES.sum((1, 2)), RING_SHARES)
     terms = np.array([radial, logarithm - radial, *RING_SHARES], np.float32)

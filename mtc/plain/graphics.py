@@ -6,7 +6,7 @@ from mtc.encoding.text import find_text
 from mtc.plain.bands import tile_grid
 from mtc.plain.blocks import luma_squares, sampled
 from mtc.plain.features import Statistics
-from mtc_bitstream.geometry import CELL, TILE
+from mtc_bitstream.geometry import CELL, TILE, strips_of
 from mtc_jit.threads import ThreadPool
 
 SAMPLED_TILES = 1024
@@ -19,10 +19,18 @@ PAPER_TILES, BOLD_TILES, PAPER_PIXELS = 0.03, 0.9, 0.4  # shares
 
 def text_tiles(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
     """0, `LIKELY` or `CERTAIN` for each tile."""
-    planes = np.moveaxis(np.atleast_3d(colour), 2, 0)
-    whole_cells = np.pad(planes, [(0, 0), *((0, -side % CELL) for side in colour.shape[:2])], "edge")
+    pixels = np.moveaxis(np.atleast_3d(colour), 2, 0)
+    depth, height, width = pixels.shape
+    planes = np.empty((depth, height + -height % CELL, width + -width % CELL), np.uint8)
+
+    def split(strip: range) -> None:
+        planes[:, strip.start : strip.stop, :width] = pixels[:, strip.start : strip.stop]
+
+    pool.each(split, strips_of(height, width), compiles=False)
+    planes[:, :, width:] = planes[:, :, width - 1, None]
+    planes[:, height:] = planes[:, height - 1, None]
     rows, columns = (np.arange(count) * TILE // CELL for count in tile_grid(colour))
-    return find_text(np.ascontiguousarray(whole_cells), pool)[rows[:, None], columns]
+    return find_text(planes, pool)[rows[:, None], columns]
 
 
 def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray, text: np.ndarray) -> bool:

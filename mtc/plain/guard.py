@@ -19,11 +19,13 @@ def limits_for(coded: Coded, shares: Shares) -> np.ndarray:
     borne = np.where(coded.visible, borne, np.inf).ravel()[shares.tiles]
     spared = max(int(SPARED_SHARE * len(borne)), min(SPARED_SAMPLES, len(borne) // 8))
     limits = np.full(len(shares.brightnesses), np.inf)
+    order = np.argsort(shares.below.astype(np.uint8), kind="stable")
+    borne, upper_share = borne[order] + LEAST_DEVIATION / 2, shares.upper_share[order].astype(np.float32)
+    ends = np.cumsum(np.bincount(shares.below, minlength=len(limits)))[:-1]
+    # A sample between two points has part of each, so the further one may be stronger than the sample bears.
+    of_upper, of_lower = (np.split(borne / np.sqrt(part + 1e-6), ends) for part in (upper_share, 1 - upper_share))
     for point in range(len(limits)):
-        under, over = shares.below == point - 1, shares.below == point
-        parts = np.concatenate([shares.upper_share[under], 1 - shares.upper_share[over]])
-        # A sample between two points has part of each, so the further one may be stronger than the sample bears.
-        caps = (np.concatenate([borne[under], borne[over]]) + LEAST_DEVIATION / 2) / np.sqrt(parts + 1e-6)
+        caps = np.concatenate([of_upper[point - 1], of_lower[point]])  # no sample lies above the last point
         if len(caps) > spared:
             limits[point] = np.partition(caps, spared)[spared]
     return limits

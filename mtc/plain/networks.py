@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from mtc.encoding.matrices import product
+
 FITTED = Path(__file__).with_name("weights.json")
 Weights = dict[str, np.ndarray]
 
@@ -17,7 +19,9 @@ def fitted_weights(path: Path = FITTED) -> Weights:
 
 def layer(matrix: np.ndarray, inputs: np.ndarray) -> np.ndarray:
     """The matrix's last column is the bias."""
-    return np.einsum("oi,iyx->oyx", matrix[:, :-1], inputs) + matrix[:, -1, None, None]
+    outputs = product(matrix[:, :-1], inputs)
+    outputs += matrix[:, -1, None, None]
+    return outputs
 
 
 def evaluate(weights: Weights, name: str, features: np.ndarray) -> np.ndarray:

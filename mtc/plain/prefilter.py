@@ -7,6 +7,7 @@ saves it from being dropped. Luma's finer bands can also favour the direction th
 from collections.abc import Iterator
 
 import numpy as np
+from PIL import Image, ImageFilter
 
 from mtc.plain import bands, networks
 from mtc.plain.bands import BANDS, MARGIN, Window
@@ -72,6 +73,14 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
 
     pool.each(apply, bands.windows_of(colour))
     return result
+
+
+def softened(image: Image.Image, softening: float) -> Image.Image:
+    """Up to 1, that share of a 3x3 blur, which sharpens when it is negative. Each 1 more doubles the blur's width."""
+    if softening > 1:
+        return image.filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5)))
+    taps = (softening / 4, 1 - softening / 2, softening / 4)
+    return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
 
 
 def _weighted(parts: Iterator[np.ndarray], gains: np.ndarray, count: int, side: int) -> np.ndarray:

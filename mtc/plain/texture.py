@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from PIL import Image
 
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
@@ -40,16 +41,22 @@ class Texture:
     def encode_base(
         self, level: int, pool: ThreadPool, softening: float = 0, exact_alpha: bool = True, quick: bool = False
     ) -> bytes:
-        picture, settings, tuning = self.picture, replace(self.settings, effort=1) if quick else self.settings, {}
-        if strength := self.strength(level):
-            gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
-            gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
-            picture = replace(picture, colour=prefilter.prefiltered(picture.colour, gains, ThreadPool(pool.threads)))
+        settings, tuning = replace(self.settings, effort=1) if quick else self.settings, {}
+        if self.strength(level):
             tuning = av1.PLAIN_TUNING
         elif settings.profile == "layered" and settings.chroma is None:
             # Drawings, and the top qualities, have no layer to sharpen colour.
             settings = replace(settings, chroma="444")
-        return av1.encode_base(picture, settings, tuning, level, pool, softening, exact_alpha)
+        # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
+        image = prefilter.softened(Image.fromarray(self._prefiltered(level, ThreadPool(pool.threads))), softening)
+        return av1.encode_base(self.picture, settings, tuning, level, pool, image, exact_alpha)
+
+    def _prefiltered(self, level: int, pool: ThreadPool) -> np.ndarray:
+        if not (strength := self.strength(level)):
+            return self.picture.colour
+        gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
+        gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
+        return prefilter.prefiltered(self.picture.colour, gains, pool)
 
     def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
         colour = self.picture.colour
