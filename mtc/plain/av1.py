@@ -1,6 +1,8 @@
 """A picture to an AVIF with no grain, by libaom through Pillow. Nothing here needs Numba."""
 
+import ctypes
 import io
+from contextlib import suppress
 from typing import NamedTuple
 
 from PIL import Image
@@ -27,6 +29,7 @@ PLAIN_TUNING = {
     "sharpness": "3",
     "enable-cdef": "1",  # at full strength, because the prefilter's sharpening rings
 }
+TRIMMED_FROM = 1 << 23  # pixels
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 EXACT_ALPHA, CLOSE_ALPHA = {"alpha:lossless": "1"}, {"alpha:end-usage": "q", "alpha:cq-level": "8"}
 
@@ -43,6 +46,12 @@ def level_of(quality: float) -> int:
 def check_encodable(picture: Picture) -> None:
     if max(picture.width, picture.height) > MOST_SIDE or picture.width * picture.height > MOST_PIXELS:
         raise MTCError(f"{picture.width}x{picture.height} is more than AVIF readers open; the classic profile takes it")
+
+
+def _trim_heap() -> None:
+    """glibc keeps up to 64 MB of freed memory for each thread, which libaom's large buffers would come on top of."""
+    with suppress(OSError, AttributeError):  # another C library
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 def encode_base(
@@ -68,6 +77,8 @@ def encode_base(
         "autotiling": picture.width * picture.height >= TILED_FROM[settings.profile],
         "advanced": tuning | (EXACT_ALPHA if exact_alpha else CLOSE_ALPHA),
     }
+    if picture.width * picture.height >= TRIMMED_FROM:
+        _trim_heap()
     try:
         seconds = picture.width * picture.height / ENCODED_A_SECOND
         pool.aside(lambda: image.save(file, "AVIF", icc_profile=picture.icc, **options), seconds)
