@@ -70,5 +70,5 @@ def from_array(pixels: object, *, max_pixels: int = MAX_PIXELS) -> Picture:
     check_size(samples.shape[1], samples.shape[0], max_pixels)
     colour, alpha = split_alpha(samples)
     notes = (DEEP_NOTE,) if samples.itemsize > 1 else ()
-    levels = np.require(colour, requirements="CW") if colour.dtype == np.uint8 else to_levels(colour)
+    levels = np.require(colour, requirements=["C", "W"]) if colour.dtype == np.uint8 else to_levels(colour)
     return Picture(levels, None if alpha is None else to_levels(alpha), notes=notes)
