@@ -24,11 +24,11 @@ from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
-WORTHS = scores.WORTHS | {"DISTS": 1.9, "DISTS at half size": 0.5, "LPIPS": 2.8, "squared error": 0.65}
+WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 2.0, "squared error": 0.6}
 WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
 WORTHS |= {"the base's chroma error": 0.9, "grid": 15.0}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
-BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 4.0, 0.2, 16
+BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.8, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
 USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
@@ -132,7 +132,7 @@ class Descent:
         chroma, base_chroma, bits = mean("chroma and bits", torch.stack([*errors, result.bits]))
         false_colour, grid = _false_colour(result.picture, base.picture, original), _grid(result.picture - base.picture)
         more = torch.stack([chroma.log(), false_colour, base_chroma.log(), grid, (bits / 8 / size).log1p()])
-        costs = torch.cat([piece.costs.of(result.picture[..., *piece.window], int(rng.integers(2)), mean), more])
+        costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), more])
         (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=True)
         price = np.clip(usual.relative("price", float(mean("price", torch.tensor(base.price())))), 0.5, 2)
         growth = np.log(size / unfiltered)

@@ -25,16 +25,12 @@ TEXTURED = 4.5
 TINTED_SHARE, STRETCHED_SHARE = 0.25, 0.2
 DULLED_SHARE, SATURATIONS, CONTRASTS = 0.45, (0.4, 1.0), (0.6, 1.1)
 LEAST_SCALE = 0.5
-# Each piece is judged through a window that is this much smaller, at a random place. If VGG's poolings always lined up
-# with the synthesiser's halvings, it would learn to treat pixels by their place on that grid.
-SLACK = 16
 
 
 class Piece(NamedTuple):
     example: examples.Example
     level: int
-    window: tuple[slice, ...]
-    costs: scores.Costs  # within the window
+    costs: scores.Costs
     unfiltered_size: int  # AV1's bytes with no prefilter
     mean: Mean
 
@@ -48,10 +44,8 @@ class Scene:
     def piece(self, index: int) -> Piece:
         if index not in self._pieces:
             example, level = self._examples[0][index], self._examples[1]
-            starts = self._rng.integers(SLACK + 1, size=2)
-            window = tuple(slice(start, start + side - SLACK) for start, side in zip(starts, SHAPE, strict=True))
-            costs, size = scores.Costs(example.colour[window], self._vgg), examples.round_trip(example.colour, level)[0]
-            self._pieces[index] = Piece(example, level, window, costs, size, partial(_mean, self._latest, index))
+            costs, size = scores.Costs(example.colour, self._vgg), examples.round_trip(example.colour, level)[0]
+            self._pieces[index] = Piece(example, level, costs, size, partial(_mean, self._latest, index))
         return self._pieces[index]
 
     @cached_property
