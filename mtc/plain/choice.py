@@ -25,7 +25,8 @@ def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPoo
     side = len(likeness.blank_square(plan, GRAIN_BLOCK))
     corners = block_corners(coded.visible, BLOCKS[metric]) - (side - GRAIN_BLOCK) // 2
     noise, scores = unit_noise(candidates[0], len(corners), side), np.empty((len(corners), len(candidates), 2))
-    deviations = np.array([np.interp(range(256), *grain[:2]) for grain in candidates], np.float32)
+    by_brightness = [np.interp(range(256), grain.brightnesses, grain.deviations) for grain in candidates]
+    deviations = np.array(by_brightness, np.float32)
 
     def score(start: int) -> None:
         part = slice(start, start + BLOCKS_A_PART)
