@@ -44,14 +44,22 @@ def boxes_of(data: bytes) -> Avif | None:
 
 def open_avif(data: bytes, threads: int | None = None) -> ImageFile.ImageFile:
     """The coded picture, neither cropped nor turned, with its EXIF and XMP byte for byte. No pixels are read yet."""
-    plugin, boxes = avif_plugin(), boxes_of(data)
-    if boxes and SEQUENCE not in boxes.brands:  # Pillow parses EXIF, warns of its flaws, and may write it anew
-        data = replace(boxes.with_metadata(None, None), trailing=()).to_bytes()
+    boxes = boxes_of(data)
+    return open_still(boxes, threads) if boxes and SEQUENCE not in boxes.brands else _opened(data, threads)
+
+
+def open_still(boxes: Avif, threads: int | None = None) -> ImageFile.ImageFile:
+    """Pillow is not shown the metadata, because it parses EXIF, warns of its flaws, and may write it anew."""
+    image = _opened(replace(boxes.with_metadata(None, None), trailing=()).to_bytes(), threads)
+    image.info.pop("exif", None)
+    image.info |= {key: block for key, block in (("exif", boxes.exif), ("xmp", boxes.xmp)) if block}
+    return image
+
+
+def _opened(data: bytes, threads: int | None) -> ImageFile.ImageFile:
+    plugin = avif_plugin()
     with setting(plugin, "DEFAULT_MAX_THREADS", threads or plugin.DEFAULT_MAX_THREADS):
         image: ImageFile.ImageFile = plugin.AvifImageFile(io.BytesIO(data))
-    if boxes and SEQUENCE not in boxes.brands:
-        image.info.pop("exif", None)
-        image.info |= {key: block for key, block in (("exif", boxes.exif), ("xmp", boxes.xmp)) if block}
     return image
 
 

@@ -9,6 +9,7 @@ from mtc.plain.decoder import decode_base
 from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_jit.threads import ThreadPool
 
@@ -24,7 +25,8 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
         data = _grained(texture, Base(texture.encode_base(level, pool.during(0, 0.9)), level), pool.during(0.9, 1))
     else:
         data = _within(size, picture, texture, pool)
-    return Encoded(data, 0.0, lambda: decode_base(data, picture.colour.ndim == 2, ThreadPool(pool.threads)))
+    grey = picture.colour.ndim == 2
+    return Encoded(data, 0.0, lambda: decode_base(read_avif(data), grey, ThreadPool(pool.threads)))
 
 
 def _within(size: int, picture: Picture, texture: Texture, pool: ThreadPool) -> bytes:

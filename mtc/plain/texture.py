@@ -16,6 +16,7 @@ from mtc.plain.networks import Weights, fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
@@ -60,7 +61,7 @@ class Texture:
 
     def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
         colour = self.picture.colour
-        decoded = decode_base(base.data, colour.ndim == 2, ThreadPool(pool.threads)).colour
+        decoded = decode_base(read_avif(base.data), colour.ndim == 2, ThreadPool(pool.threads)).colour
         losses = features.losses_of(colour, decoded, pool)
         return features.Coded(colour, self._statistics, self._visible, base.level, decoded, losses)
 

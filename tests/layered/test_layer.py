@@ -170,6 +170,6 @@ def test_a_turned_plain_avif_is_described_as_it_decodes():
 
 def test_a_base_off_by_one_level_moves_the_result_only_slightly():
     file = boxes.parse(mtc.encode(sample("coffee"), profile="layered", rate=0.3))
-    base = decode_base(avif_with_grain(file.base, None), False, ThreadPool(1)).colour
+    base = decode_base(read_avif(avif_with_grain(file.base, None)), False, ThreadPool(1)).colour
     other = np.clip(base + np.random.default_rng(0).integers(-1, 2, base.shape), 0, 255).astype(np.uint8)
     assert psnr(*(add_layer(pixels, file.layer, ThreadPool(1)) for pixels in (base, other))) > 43

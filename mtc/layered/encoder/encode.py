@@ -14,6 +14,7 @@ from mtc.plain.decoder import decode_base
 from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile
 from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
@@ -66,7 +67,7 @@ class _Files:
         self._grey, self._search = picture.colour.ndim == 2, None
         # An empty layer still brings the checksum, and tells grey from colour.
         data = LayeredFile(base.data, self._grey, None).to_bytes() if settings.match else base.data
-        self.bare = Encoded(data, 0.0, lambda: decode_base(base.data, self._grey, self._quiet))
+        self.bare = Encoded(data, 0.0, lambda: decode_base(read_avif(base.data), self._grey, self._quiet))
         if share := round(FULL_SHARE * texture.strength(base.level)):
             coded = texture.coded(base, pool.during(0, 0.1))
             rate = 8 * (len(base.data) - picture.metadata_bytes) / (picture.width * picture.height)
