@@ -1,5 +1,6 @@
 """Draw docs/side-by-side.png: two samples beside an ordinary AVIF, at no fewer bytes."""
 
+import argparse
 import io
 
 import numpy as np
@@ -14,6 +15,7 @@ HEIGHT, WIDTH, CAPTION, GAP = 230, 290, 24, 6
 
 
 def main() -> None:
+    argparse.ArgumentParser("python -m tools.readme_picture", description=__doc__).parse_args()
     sheet = Image.new("RGB", (3 * WIDTH + 2 * GAP, len(ROWS) * (CAPTION + HEIGHT)), "white")
     for row, (name, profile, peer, rate, (top, left)) in enumerate(ROWS):
         pixels = np.array(Image.open(ROOT / "samples" / f"{name}.png"))
