@@ -25,11 +25,11 @@ from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
-WORTHS = scores.WORTHS | {"DISTS": 1.6, "DISTS at half size": 0.4, "LPIPS": 1.6, "squared error": 0.5}
-WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
-WORTHS |= {"the base's chroma error": 0.9, "grid": 15.0, "ResNet": 1.6}
+WORTHS = scores.WORTHS | {"DISTS": 1.55, "DISTS at half size": 0.35, "LPIPS": 1.5, "squared error": 0.55}
+WORTHS |= {"false texture": 3.4, "chroma error": 0.35, "false colour": 0.6}
+WORTHS |= {"the base's chroma error": 1.0, "grid": 15.0, "ResNet": 2.6}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
-BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 4.3, 0.2, 16
+BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 5.0, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
 USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
