@@ -26,7 +26,7 @@ CORRELATION_A_DEPTH = 1.5  # deviations by which the best of a depth's candidate
 LENIENCE = 0.3  # a field that strays less than this from its neighbours seldom costs a bit
 DITHER = 0.6  # the width of the noise that is added to the fields before they are rounded
 TARGET_NORM = 16000
-POINTER_PRICE = 0.8  # of their bits. At the full price they die out at low rates, and the synthesiser forgets their use
+POINTER_PRICE = 0.8  # of their bits. At the full price they die out at ever higher rates as training goes on
 
 
 class Layered(NamedTuple):
