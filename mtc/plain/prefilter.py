@@ -17,7 +17,7 @@ from mtc_jit import kernel
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
-MOST_CHROMA_GAIN = 0.4  # more leaves patches of colour on stony ground, which grow with each generation
+MOST_CHROMA_GAIN = 0.5  # more leaves patches of colour on stony ground
 STEERED_BANDS = 3
 OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
 LUMA_PARTS = BANDS + 2 * STEERED_BANDS

@@ -1,11 +1,7 @@
 """Train the layered profile on your photographs: the synthesiser, the encoder's network and its prefilter.
 
 It goes on from the checkpoint if there is one, so it can be stopped at any time. The set-up is that of
-`python -m tools.judge`, and ResNet-18 in the same folder:
-
-    hf download timm/resnet18.a1_in1k model.safetensors --local-dir FOLDER
-
-Use 200 or more varied photographs, and judge the result on others.
+`python -m tools.judge`. Use 200 or more varied photographs, and judge the result on others.
 
 The synthesiser's weights are a part of the format. With other weights, every existing file decodes to other pixels.
 """
@@ -28,7 +24,6 @@ from mtc_jit.threads import ThreadPool
 from tools.fit_layer import synthesiser
 from tools.fit_layer.descent import FIGURES, Descent
 from tools.fit_layer.scenes import SHAPE
-from tools.fitting import resnet
 from tools.fitting.files import as_json
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
@@ -47,7 +42,7 @@ def export(weights: Weights) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_layer", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the networks' weights")
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
     parser.add_argument("--checkpoint", type=Path, required=True, metavar="NPZ")
     parser.add_argument("--steps", type=int, default=10_000, help="in all (default: %(default)s)")
     parser.add_argument("--afresh", action="store_true", help="start from random weights, not from this checkout's")
@@ -68,7 +63,7 @@ def main() -> None:
             means = zip(FIGURES, np.mean(history[-4 * REPORT_EVERY :], 0), strict=True)
             print(f"step {descent.step}:", ", ".join(f"{name} {mean:.3f}" for name, mean in means), flush=True)
 
-    descent.run(photos, vgg, resnet.ResNet(args.weights), args.steps, ThreadPool.create(None), report)
+    descent.run(photos, vgg, args.steps, ThreadPool.create(None), report)
     if args.install:
         export(descent.means)
 

@@ -1,4 +1,4 @@
-"""Gradient descent on three perceptual distances, squared error and bytes, one piece of a photograph at a time."""
+"""Gradient descent on DISTS, LPIPS, subband contrast, squared error and bytes, one piece of a photograph at a time."""
 
 import io
 import threading
@@ -20,16 +20,15 @@ from tools.fit_layer.scenes import PIECES, Piece, Scene
 from tools.fit_layer.soap import Soap
 from tools.fitting import scores
 from tools.fitting.base import TO_YCBCR, through_av1
-from tools.fitting.resnet import WINDOW, ResNet
 from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor
 
 SCENES, VISITS = 60, 4  # that are kept at a time, at 110 MB each, and how often each is gone through
-WORTHS = scores.WORTHS | {"DISTS": 1.55, "DISTS at half size": 0.35, "LPIPS": 1.5, "squared error": 0.55}
-WORTHS |= {"false texture": 3.4, "chroma error": 0.35, "false colour": 0.6}
-WORTHS |= {"the base's chroma error": 1.0, "grid": 15.0, "ResNet": 2.6}
+WORTHS = scores.WORTHS | {"DISTS": 2.2, "DISTS at half size": 0.6, "LPIPS": 2.0, "squared error": 0.6}
+WORTHS |= {"false texture": 3.0, "chroma error": 0.35, "false colour": 0.6}
+WORTHS |= {"the base's chroma error": 0.9, "grid": 15.0}
 FIGURES = (*WORTHS, "the layer's bytes", "the prefilter's growth")
-BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 5.0, 0.2, 16
+BYTES_WORTH, CHROMA_FLOOR, CHROMA_WINDOW = 3.8, 0.2, 16
 # A prefilter that only makes the base larger gains nothing. Past this logarithm of growth, bytes get dearer.
 USUAL_GROWTH, GROWTH_PRICE = 0.1, 3.0
 LEARNING_RATES = {"prefilter direct": 0.3, "prefilter hidden": 1.5, "prefilter output": 0.5, "block direct": 0.5}
@@ -90,13 +89,7 @@ class Descent:
         write_bytes(path, file.getvalue())
 
     def run(
-        self,
-        photos: list[np.ndarray],
-        vgg: Vgg,
-        resnet: ResNet,
-        steps: int,
-        pool: ThreadPool,
-        report: Callable[[np.ndarray], None],
+        self, photos: list[np.ndarray], vgg: Vgg, steps: int, pool: ThreadPool, report: Callable[[np.ndarray], None]
     ) -> None:
         """Each thread takes steps of its own, and the scenes take turns. `report` gets a step's `FIGURES`."""
         scenes = [Scene(photos, vgg, np.random.default_rng([self.step, index])) for index in range(SCENES)]
@@ -106,7 +99,7 @@ class Descent:
             rng, (turn, place) = np.random.default_rng(step), divmod(step, SCENES)
             if (turn + place) % (PIECES * VISITS) == 0:
                 scenes[place] = Scene(photos, vgg, rng.spawn(1)[0])
-            gradients, figures = self._gradients(scenes[place].piece(turn % PIECES), resnet, rng, usual)
+            gradients, figures = self._gradients(scenes[place].piece(turn % PIECES), rng, usual)
             with lock:
                 self._descend(gradients, steps, usual)
                 report(figures)
@@ -124,7 +117,7 @@ class Descent:
         self.step += 1
 
     def _gradients(
-        self, piece: Piece, resnet: ResNet, rng: np.random.Generator, usual: "_Usual"
+        self, piece: Piece, rng: np.random.Generator, usual: "_Usual"
     ) -> tuple[networks.Weights, np.ndarray]:
         weights = {name: torch.tensor(each, requires_grad=True) for name, each in self.weights.items()}
         colour, mean = piece.example.colour, piece.mean
@@ -138,11 +131,8 @@ class Descent:
         errors = [_chroma_errors(each, original).mean() for each in (result.picture, base.picture)]
         chroma, base_chroma, bits = mean("chroma and bits", torch.stack([*errors, result.bits]))
         false_colour, grid = _false_colour(result.picture, base.picture, original), _grid(result.picture - base.picture)
-        # At a random place, or the synthesiser would learn where the network's strides fall.
-        window = (..., *(slice(start, start - WINDOW) for start in rng.integers(WINDOW, size=2)))
-        distance = mean("ResNet", resnet.distance(original[window], result.picture[window]))
-        more = [chroma.log(), false_colour, base_chroma.log(), grid, distance.log(), (bits / 8 / size).log1p()]
-        costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), torch.stack(more)])
+        more = torch.stack([chroma.log(), false_colour, base_chroma.log(), grid, (bits / 8 / size).log1p()])
+        costs = torch.cat([piece.costs.of(result.picture, int(rng.integers(2)), mean), more])
         (costs @ torch.tensor([*WORTHS.values(), BYTES_WORTH])).backward(retain_graph=True)
         price = np.clip(usual.relative("price", float(mean("price", torch.tensor(base.price())))), 0.5, 2)
         growth = np.log(size / unfiltered)

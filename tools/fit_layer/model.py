@@ -26,7 +26,6 @@ CORRELATION_A_DEPTH = 1.5  # deviations by which the best of a depth's candidate
 LENIENCE = 0.3  # a field that strays less than this from its neighbours seldom costs a bit
 DITHER = 0.6  # the width of the noise that is added to the fields before they are rounded
 TARGET_NORM = 16000
-POINTER_PRICE = 0.8  # of their bits. At the full price they die out at ever higher rates as training goes on
 
 
 class Layered(NamedTuple):
@@ -80,7 +79,7 @@ def _bits(fields: torch.Tensor, shape_price: float) -> torch.Tensor:
     field_bits = field_bits[:SHAPES].sum() + shape_price * field_bits[SHAPES:].sum()
     depths, steps = fields[0, DEPTH, ..., None], torch.tensor(np.diff(BLOCK_BITS, 2, prepend=0), dtype=torch.float32)
     pointer_bits = (depths - torch.arange(len(steps))).clamp(min=0) @ steps
-    return field_bits * depths.numel() + POINTER_PRICE * pointer_bits.sum()
+    return field_bits * depths.numel() + pointer_bits.sum()
 
 
 def _texture(coded: Coded, blocks: np.ndarray, depths: torch.Tensor, mix: torch.Tensor) -> torch.Tensor:
