@@ -31,7 +31,6 @@ from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.av1 import Base
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import PROFILES, Settings
 from mtc_jit.threads import ThreadPool
@@ -71,7 +70,7 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    texture, level = Texture(picture, settings, fitted_weights(), ThreadPool(2)), av1.level_of(QUALITY)
+    texture, level = Texture(picture, settings, ThreadPool(2)), av1.level_of(QUALITY)
     coded = texture.coded(Base(texture.encode_base(level, ThreadPool(2)), level), ThreadPool(2))
     search = partial(LayerSearch, coded, texture.text, settings, 1)
     _, layer = search(ThreadPool(1)).layer(0)

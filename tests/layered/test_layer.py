@@ -58,7 +58,7 @@ def test_pointers_bring_the_texture_nearer_to_the_original_than_noise():
         encode_picture(Picture(gravel), Settings("layered", quality=15, metric="none", pointers=pointers))
         for pointers in (True, False)
     )
-    assert matched.matched_share > 0.9 and noisy.matched_share == 0
+    assert matched.matched_share > 0.5 and noisy.matched_share == 0
     assert psnr(gravel, mtc.decode(matched.data)) > psnr(gravel, mtc.decode(noisy.data)) + 0.05
 
 

@@ -17,7 +17,7 @@ from mtc import MTCError
 from mtc.files import explain, write_bytes
 from mtc.layered.encoder import weights
 from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
-from tools.fitting.vgg import Vgg, alone
+from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks, as_tensor, false_texture
 from tools.judge.weights import read_weights
@@ -58,7 +58,7 @@ def costs(example: Example, picture: torch.Tensor, vgg: Vgg, rng: np.random.Gene
     square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
     return torch.stack(
         [
-            vgg.dists(original)(picture, alone).sqrt(),
+            vgg.dists(original)(picture).sqrt(),
             (vgg.lpips(original[square])(picture[square]) + 0.01).sqrt(),
             false_texture(original, picture),
             10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),

@@ -15,7 +15,6 @@ from mtc.layered.encoder import weights
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain.av1_rate import Bases
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_jit import noalloc_kernel
@@ -48,7 +47,7 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
         for index in rng.permutation(len(photos)):
             picture = Picture(_piece(photos[index], rng))
             size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
-            texture = Texture(picture, SETTINGS, fitted_weights(), pool)
+            texture = Texture(picture, SETTINGS, pool)
             if not texture.wanted:
                 continue
             coded = texture.coded(Bases(texture, size, pool.passes()).between(0.7 * size, 1.3 * size), pool)

@@ -10,7 +10,6 @@ from mtc.plain import av1
 from mtc.plain.av1 import Base
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.plain.decoder import decode_base
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
@@ -28,7 +27,7 @@ FINENESS = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     av1.check_encodable(picture)
-    texture = Texture(picture, settings, fitted_weights(), ThreadPool(pool.threads))
+    texture = Texture(picture, settings, ThreadPool(pool.threads))
     size = settings.budget(picture.width * picture.height)
     if size is not None:
         return _within(size, picture, texture, settings, pool)

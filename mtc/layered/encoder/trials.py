@@ -47,7 +47,7 @@ def best_variants(
     settings: Settings,
     pool: ThreadPool,
 ) -> Variants:
-    textured = ranked[0][..., GRAIN : TEXTURE + 1].any(2)
+    textured = ranked[0][..., GRAIN : TEXTURE + 1].max(2) > 0
     for axis in range(2):
         textured = np.logical_or.reduceat(textured, range(0, textured.shape[axis], 2), axis)
     if settings.metric == "none" or not textured.any():

@@ -11,9 +11,8 @@ from mtc.plain.bands import MARGIN, Window
 from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
-from tools.fitting import quantiser
-from tools.fitting.examples import Example, round_trip
-from tools.fitting.vgg import Mean, alone
+from tools.fit_plain import quantiser
+from tools.fit_plain.examples import Example, round_trip
 from tools.judge.networks import as_tensor
 
 Weights = dict[str, torch.Tensor]
@@ -67,14 +66,8 @@ def prefiltered(example: Example, gains: torch.Tensor) -> tuple[torch.Tensor, to
     )
 
 
-def of_whole_picture(name: str, inputs: np.ndarray, mean: Mean) -> np.ndarray:
-    """The features that are alike in all of a piece's tiles describe the picture, and become the whole picture's."""
-    alike = np.ptp(inputs, (1, 2), keepdims=True) == 0
-    return np.where(alike, mean(name, torch.tensor(inputs[:, :1, :1])).numpy(), inputs)
-
-
-def through_av1(example: Example, level: int, weights: Weights, mean: Mean = alone) -> Outcome:
-    inputs = of_whole_picture("prefilter's features", features.prefilter_features(example.statistics, level), mean)
+def through_av1(example: Example, level: int, weights: Weights) -> Outcome:
+    inputs = features.prefilter_features(example.statistics, level)
     outputs = evaluate(weights, "prefilter", inputs)
     gains = outputs.tanh()[PART_OUTPUTS] * torch.tensor(prefilter.full_gains(example.statistics))
     luma, chroma, pixels = prefiltered(example, gains)

@@ -4,7 +4,7 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from tools.fitting.vgg import Mean, Vgg, alone
+from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor, false_texture
 
 # In logarithms of bytes: for the logarithm of each, but for false texture itself. Half size is how a phone shows it.
@@ -30,7 +30,7 @@ class Costs:
         self._whole, self._halved = map(vgg.dists, _scales(self._original))
         self._halves = [vgg.lpips(half) for half in self._original.chunk(2, 3)]
 
-    def of(self, picture: torch.Tensor, half: int, mean: Mean = alone) -> torch.Tensor:
+    def of(self, picture: torch.Tensor, half: int) -> torch.Tensor:
         """In the order of `WORTHS`. LPIPS is local, so the left half or the right will do."""
         whole, halved = _scales(picture)
         means = [
@@ -38,9 +38,7 @@ class Costs:
             (_contrasts(picture) - _contrasts(self._original)).square().mean(),
             (picture - self._original).square().mean(),
         ]
-        scores = torch.stack(
-            [self._whole(whole, mean), self._halved(halved, mean), *mean("scores", torch.stack(means))]
-        )
+        scores = torch.stack([self._whole(whole), self._halved(halved), *means])
         return torch.cat([scores.log(), false_texture(self._original, picture)[None]])
 
 
