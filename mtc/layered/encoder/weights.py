@@ -53,13 +53,13 @@ def _luma_basis(covariances: Covariance) -> Basis:
 
 
 def _chroma_basis(covariances: Covariance) -> Basis:
+    """Colour is sharpened by least squares alone. More, which DISTS would like, leaves a fringe on sky."""
+
     def fit(terms: list[str], models: list[str] | None = None) -> dict[str, float]:
         return dict(zip(terms, covariances.regress(models or terms, ["loss"]), strict=True))
 
     return {
         "colour by least squares": fit(["colour", "tinted detail", "shaded detail"]),
-        "colour": {"colour": covariances.ratio("loss", "colour")},
-        "colour of detail": fit(["tinted detail", "shaded detail"]),
         "colour of texture": fit(["tinted texture", "shaded texture"], ["tinted loss", "shaded loss"]),
         "colour grain": {"colour grain": covariances.ratio("loss", "colour grain")},
     }
