@@ -12,7 +12,7 @@ from mtc.plain.av1 import Base
 from mtc.plain.decoder import decode_base
 from mtc.plain.grain import Grain, fit_grain, shares_of
 from mtc.plain.graphics import is_graphics, text_tiles
-from mtc.plain.networks import fitted_weights
+from mtc.plain.networks import Weights, fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
@@ -26,8 +26,9 @@ FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture it
 class Texture:
     """It is measured once for any number of encodes."""
 
-    def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
-        self.picture, self.settings = picture, settings
+    def __init__(self, picture: Picture, settings: Settings, weights: Weights, pool: ThreadPool) -> None:
+        """`weights` has the prefilter's."""
+        self.picture, self.settings, self._weights = picture, settings, weights
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
@@ -54,7 +55,7 @@ class Texture:
     def _prefiltered(self, level: int, pool: ThreadPool) -> np.ndarray:
         if not (strength := self.strength(level)):
             return self.picture.colour
-        gains = strength * prefilter.gains_for(self._statistics, level, fitted_weights())
+        gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
         gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
         return prefilter.prefiltered(self.picture.colour, gains, pool)
 

@@ -1,6 +1,16 @@
 // What `build.js` makes first, and then bundles.
 
-declare module "built:kernels" {
+declare module "built:kernels1" {
+  const binary: Uint8Array<ArrayBuffer>;
+  export default binary;
+}
+
+declare module "built:kernels2" {
+  const binary: Uint8Array<ArrayBuffer>;
+  export default binary;
+}
+
+declare module "built:weights" {
   const binary: Uint8Array<ArrayBuffer>;
   export default binary;
 }

@@ -1,0 +1,1 @@
+"""The syntax of the texture layer in version 1, which is read for good."""

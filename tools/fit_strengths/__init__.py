@@ -1,1 +1,0 @@
-"""Fits the layered encoder's strengths."""
