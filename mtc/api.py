@@ -40,8 +40,8 @@ def encode(
             quality 50.
         profile: "classic" for a .mtc file, "plain" for a standard AVIF whose texture every viewer shows, or
             "layered" for an AVIF with a layer of texture that `decode` adds.
-        chroma: "420" halves the resolution of colour, and "444" keeps it. The default for an AVIF is "420", but
-            "444" for a layered one whose layer is empty. The classic profile has only "444".
+        chroma: "420" halves the resolution of colour, and "444" keeps it. The default is "420" for plain files, and
+            "444" for layered ones but the largest photographs. The classic profile has only "444".
         metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none".
         match: False turns texture matching off, and the plain profile's grain.
         effort: From 1 (quick) to 5 (thorough).

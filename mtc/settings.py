@@ -10,7 +10,7 @@ from mtc_bitstream.errors import MTCError
 
 PROFILES = {"classic": ".mtc", "plain": ".avif", "layered": ".avif"}
 CHROMAS = ("420", "444")
-DEFAULT_CHROMAS = {"classic": "444", "plain": "420", "layered": "420"}
+DEFAULT_CHROMAS = {"classic": "444", "plain": "420", "layered": "444"}
 METRICS = ("lri+b", "stsim2", "none")
 DEFAULT_QUALITY = 50
 DEFAULT_EFFORT = 3

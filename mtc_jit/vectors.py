@@ -104,14 +104,6 @@ class Vector:
     def widen_unsigned(self) -> Vector:
         return self._convert("zext", _INT32)
 
-    def to_bytes(self) -> Vector:
-        """Limited to 0..255."""
-        return self.max(0).min(255)._convert("trunc", ir.IntType(8))
-
-    def shift_unsigned(self, bits: int) -> Vector:
-        """To the right, with zeros from the left."""
-        return self._emit("lshr", self._operand(bits))
-
     def narrow(self) -> Vector:
         return self._convert("trunc", _INT16)
 

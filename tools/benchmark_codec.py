@@ -27,15 +27,12 @@ from PIL import Image
 import mtc
 from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder.decode import add_layer
-from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.plain import av1
 from mtc.plain.av1 import Base
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import PROFILES, Settings
-from mtc_bitstream.layer_header import FULL_SHARE
 from mtc_jit.threads import ThreadPool
 
 QUALITY, RATE = 30, 0.3
@@ -73,10 +70,11 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    texture, level = Texture(picture, settings, fitted_weights(analysis.FITTED), ThreadPool(2)), av1.level_of(QUALITY)
+    texture, level = Texture(picture, settings, ThreadPool(2)), av1.level_of(QUALITY)
     coded = texture.coded(Base(texture.encode_base(level, ThreadPool(2)), level), ThreadPool(2))
-    search = partial(LayerSearch, coded, texture.text, RATE, FULL_SHARE, settings)
+    search = partial(LayerSearch, coded, texture.text, settings, 1)
     _, layer = search(ThreadPool(1)).layer(0)
+    assert layer is not None
     return {
         "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
         "classic decode": lambda threads: mtc.decode(classic, threads=threads),

@@ -1,6 +1,7 @@
 """Files that no encoder would write, for tests and fuzzing: random valid decisions, and random damage."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -16,8 +17,6 @@ from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.film_grain import FilmGrain
 from mtc_bitstream.geometry import CELL
-from mtc_bitstream.v1 import layer as v1_layer
-from mtc_bitstream.v1 import layer_header as v1_header
 from mtc_jit.threads import ThreadPool
 
 MOST_SIDE = 90
@@ -62,48 +61,30 @@ def random_classic(rng: np.random.Generator, shape: tuple[int, int] | None = Non
     return container.ClassicFile(header, classic.write_decisions(decisions), sections).to_bytes()
 
 
-def _random_base(rng: np.random.Generator, height: int, width: int, chroma: str) -> tuple[bytes, bool]:
-    """And whether it is grey."""
-    grey = bool(rng.random() < 0.3)
+def random_layered(
+    rng: np.random.Generator, shape: tuple[int, int] | None = None, version: int = boxes.VERSION
+) -> bytes:
+    height, width = _sides(rng, shape)
+    grey, settings = bool(rng.random() < 0.3), Settings("layered", effort=1, chroma=str(rng.choice(["420", "444"])))
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
-    picture = Picture((pixels[..., 0] if grey else pixels).astype(np.uint8))
-    return encode_base(picture, Settings("layered", effort=1, chroma=chroma), {}, 12, ThreadPool(1)), grey
-
-
-def random_layered(rng: np.random.Generator, shape: tuple[int, int] | None = None) -> bytes:
-    height, width = _sides(rng, shape)
-    base, grey = _random_base(rng, height, width, str(rng.choice(["420", "444"])))
-    decisions = blocks, pointers = layer.blank_decisions(height, width)
-    for values, least, most in zip(blocks, layer_header.LEAST, layer_header.MOST, strict=True):
-        values[:] = rng.integers(least, most + 1, values.shape)
-    blocks *= (blocks[layer_header.STRENGTH] > 0) & (rng.random(blocks.shape[1:]) < 0.9)
-    pointers[:] = rng.integers(1 << max(layer_header.POINTER_BITS), size=pointers.shape)  # the low bits are written
-    level, share = (
-        int(rng.integers(layer_header.MOST_LEVEL + 1)),
-        1 + int(layer_header.FULL_SHARE * rng.random() ** 0.2),
-    )
-    grain = GRAIN if rng.random() < 0.7 else None
-    return LayeredFile(avif_with_grain(base, grain), grey, layer.write_layer(decisions, level, share)).to_bytes()
-
-
-def random_version_1(rng: np.random.Generator, shape: tuple[int, int] | None = None) -> bytes:
-    height, width = _sides(rng, shape)
-    base, grey = _random_base(rng, height, width, "444")
-    cells = v1_layer.blank_cells(height, width)
-    offsets = 1 << v1_layer.OFFSET_BITS
+    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), settings, {}, 12, ThreadPool(1))
+    base = avif_with_grain(base, GRAIN if rng.random() < 0.7 else None)
+    cells = layer.blank_cells(height, width)
+    offsets = 1 << layer.OFFSET_BITS
     cells[:] = rng.integers(
-        [2, v1_layer.MOST_GAIN + 1, v1_layer.MOST_GAIN + 1, 2, v1_layer.SOURCES, offsets, offsets, 2], size=cells.shape
+        [2, layer.MOST_GAIN + 1, layer.MOST_GAIN + 1, 2, layer.SOURCES, offsets, offsets, 2], size=cells.shape
     )
-    cells[..., v1_layer.POINTED] *= cells[..., v1_layer.TEXTURE] > 0
-    cells[..., v1_layer.SOURCE :] *= cells[..., v1_layer.POINTED, None]
-    payload = v1_layer.write_cells(cells)  # which also makes the cells of each block agree
-    texture, grain = (tuple(knots) for knots in (256 * rng.random((2, v1_header.KNOTS)) ** 3).astype(int).tolist())
-    terms = len(v1_header.LUMA_TERMS) + (0 if grey else 2 * len(v1_header.CHROMA_TERMS))
+    cells[..., layer.POINTED] *= cells[..., layer.TEXTURE] > 0
+    cells[..., layer.SOURCE :] *= cells[..., layer.POINTED, None]
+    payload = layer.write_cells(cells)  # which also makes the cells of each block agree
+    texture, grain = (tuple(knots) for knots in (256 * rng.random((2, layer_header.KNOTS)) ** 3).astype(int).tolist())
+    terms = len(layer_header.LUMA_TERMS) + (0 if grey else 2 * len(layer_header.CHROMA_TERMS))
     weights = tuple((rng.integers(1, 32) * _heavy_tailed(rng, (terms,), 32)).tolist())
-    header = v1_header.LayerHeader(*v1_layer.tally(cells), texture, grain, weights)
-    return LayeredFile(base, grey, v1_header.Layer(header, payload), version=1).to_bytes()
+    header = layer_header.LayerHeader(*layer.tally(cells), texture, grain, weights)
+    return LayeredFile(base, grey, layer_header.Layer(header, payload), version).to_bytes()
 
 
+random_version_1 = partial(random_layered, version=1)
 RANDOM_FILES = (random_classic, random_layered, random_version_1)
 
 

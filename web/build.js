@@ -1,12 +1,11 @@
-// Builds mtc.js: the kernels to WebAssembly, the worker around them and the weights, and the module around the
-// worker's source. With --check it writes nothing, and fails unless the file in the repository is what these give.
+// Builds mtc.js: the kernels to WebAssembly, the worker around them, and the module around the worker's source.
+// With --check it writes nothing, and fails unless the file in the repository is what the sources give.
 
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 import { build } from "esbuild";
 
 const TARGET = "../mtc/web/mtc.js";
-const WEIGHTS = "../mtc/layered/decoder/synthesiser.bin";
 const BANNER = "/*! mtc.js: Matched Texture Coding in the browser. MIT licence. Built from web/ by `make web`. */";
 const MOST_INLINED = 400; // expressions; a call costs more than the arithmetic of most kernels' helpers
 const VECTOR_EXPORT = "112"; // a warning that concerns only the entry file's exports
@@ -17,10 +16,10 @@ class Inlining {
   }
 }
 
-async function compileKernels(folder) {
+async function compileKernels() {
   let binary;
   const flags = "-O3 --enable simd --runtime stub --noAssert --use abort= --outFile kernels.wasm".split(" ");
-  const { error } = await asc.main([`kernels/${folder}/module.ts`, ...flags, "--disableWarning", VECTOR_EXPORT], {
+  const { error } = await asc.main(["kernels/module.ts", ...flags, "--disableWarning", VECTOR_EXPORT], {
     stderr: process.stderr,
     transforms: [Inlining],
     writeFile: (_, contents) => {
@@ -31,16 +30,13 @@ async function compileKernels(folder) {
   return binary;
 }
 
-/** `embedded` is what each import from "built:" gives, by its name. */
-async function bundle(entry, embedded, loader, options) {
+/** `embedded` is what the entry's one import from "built:" gives. */
+async function bundle(entry, embedded, options) {
   const plugin = {
     name: "built",
     setup(hooks) {
       hooks.onResolve({ filter: /^built:/ }, ({ path }) => ({ path, namespace: "built" }));
-      hooks.onLoad({ filter: /./, namespace: "built" }, ({ path }) => ({
-        contents: embedded[path.slice("built:".length)],
-        loader,
-      }));
+      hooks.onLoad({ filter: /./, namespace: "built" }, () => embedded);
     },
   };
   // Every browser that has modules can parse ES2017, and so can say what else it lacks.
@@ -48,17 +44,20 @@ async function bundle(entry, embedded, loader, options) {
   return (await build({ entryPoints: [entry], ...common, ...options })).outputFiles[0].text;
 }
 
-const binaries = {
-  kernels1: await compileKernels("layer1"),
-  kernels2: await compileKernels("layer2"),
-  weights: readFileSync(WEIGHTS),
-};
-const worker = await bundle("src/worker.ts", binaries, "binary", { format: "iife" });
-const module = await bundle("src/mtc.ts", { worker }, "text", { format: "esm", banner: { js: BANNER } });
+const worker = await bundle(
+  "src/worker.ts",
+  { contents: await compileKernels(), loader: "binary" },
+  { format: "iife" },
+);
+const module = await bundle(
+  "src/mtc.ts",
+  { contents: worker, loader: "text" },
+  { format: "esm", banner: { js: BANNER } },
+);
 
 if (!process.argv.includes("--check")) {
   writeFileSync(TARGET, module);
 } else if (readFileSync(TARGET, "utf8") !== module) {
-  console.error("mtc/web/mtc.js is not what web/ and synthesiser.bin build: run make web");
+  console.error("mtc/web/mtc.js is not what web/ builds: run make web");
   process.exit(1);
 }

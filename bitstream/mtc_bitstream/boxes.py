@@ -9,7 +9,6 @@ from mtc_bitstream.avif import BOX_HEADER, Avif, Box, Item, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed, seal
 from mtc_bitstream.layer_header import Layer, read_layer
-from mtc_bitstream.v1 import layer_header as v1
 
 VERSION = 2
 WHOLE_FILE_VERSION = 1  # its checksum covers every byte, metadata too
@@ -32,9 +31,14 @@ def is_layered(data: bytes) -> bool:
 class LayeredFile(NamedTuple):
     base: bytes  # an AVIF
     grey: bool
-    layer: Layer | v1.Layer | None
+    layer: Layer | None
     version: int = VERSION
     checked: bool = True  # False if a wrong checksum was ignored
+
+    @property
+    def replaces_grain(self) -> bool:
+        """Whether the base's film grain is for viewers only. Version 1 adds its layer to what they show."""
+        return self.layer is not None and self.version > 1
 
     def to_bytes(self) -> bytes:
         avif = read_avif(self.base)
@@ -71,7 +75,7 @@ def parse(data: bytes, *, ignore_checksum: bool = False) -> LayeredFile:
         base = replace(avif, trailing=()).to_bytes()
     if not fields.left:
         return LayeredFile(base, grey, None, version, sound)
-    return LayeredFile(base, grey, v1.read_layer(fields, grey) if version == 1 else read_layer(fields), version, sound)
+    return LayeredFile(base, grey, read_layer(fields, grey), version, sound)
 
 
 def checksum_of(avif: Avif, fields: bytes) -> bytes:

@@ -1,114 +1,113 @@
-"""The syntax of the texture layer's blocks: their fields and their pointers."""
+"""The syntax of the texture layer's blocks: splits, gains and pointers."""
 
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, code_bit, code_bits, code_unary, require
 from mtc_bitstream.fields import damaged
-from mtc_bitstream.geometry import BLOCK, count
-from mtc_bitstream.layer_header import (
-    DEPTH,
-    FIELDS,
-    LEAST,
-    MOST,
-    POINTER_BITS,
-    SPLIT_DEPTH,
-    STRENGTH,
-    Layer,
-    LayerHeader,
-)
+from mtc_bitstream.geometry import CELL, count
+from mtc_bitstream.layer_header import Layer
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import i64
 
-BLOCKS_A_CALL = 1 << 14
-# The first context of each syntax element: whether a block has a strength, and then the following for each field.
-SOME, FIELD_CONTEXTS = 0, 3
-CHANGED, RAISED, STEPS, CONTEXTS_A_FIELD = 0, 6, 15, 19
-USUAL = (7, 0, 0, 0, 0)  # each field's prediction where no neighbour has a strength
+# The decisions are uint8 (cell rows, cell columns, FIELDS). The cells of a block that is not split are alike.
+SPLIT, GRAIN, TEXTURE, POINTED, SOURCE, DOWN, RIGHT, INVERTED = range(8)
+FIELDS = 8
+MOST_GAIN, UNIT_GAIN = 11, 7
+SOURCES = 4
+OFFSET_BITS = 3
+CELLS_A_CALL = 1 << 16
+
+# The first context of each syntax element
+SPLITS = 0  # 0..2 split neighbours
+POINTER = 3  # split or not, 0..2 pointed neighbours
+WHICH = 9  # 5 sources to the left, 3 places
+GAINS = 24  # for grain and for texture, the following:
+SOME, CHANGED, RAISED, STEPS, GAIN_CONTEXTS = 0, 6, 9, 12, 16
 
 
-class Decisions(NamedTuple):
-    blocks: np.ndarray  # int16 (FIELDS, rows, columns); all of a block's are 0 if its strength is
-    pointers: np.ndarray  # int16, one for each cell; a whole block's is its first cell's
+def blank_cells(height: int, width: int) -> np.ndarray:
+    return np.zeros((count(height, CELL), count(width, CELL), FIELDS), np.uint8)
 
 
-def blank_decisions(height: int, width: int) -> Decisions:
-    rows, columns = count(height, BLOCK), count(width, BLOCK)
-    return Decisions(np.zeros((FIELDS, rows, columns), np.int16), np.zeros((2 * rows, 2 * columns), np.int16))
+def tally(cells: np.ndarray) -> tuple[int, int]:
+    """How many cells are matched, and how many others get noise."""
+    matched = int(np.count_nonzero(cells[..., POINTED]))
+    return matched, int(np.count_nonzero(cells[..., GRAIN] | cells[..., TEXTURE])) - matched
 
 
-def _tally(blocks: np.ndarray) -> tuple[int, int]:
-    matched = int(np.count_nonzero(blocks[DEPTH]))
-    return matched, int(np.count_nonzero(blocks[STRENGTH])) - matched
+def write_cells(cells: np.ndarray) -> bytes:
+    return arithmetic.write(partial(_syntax, cells), cells.size // 2)
 
 
-def write_layer(decisions: Decisions, level: int, share: int) -> Layer:
-    payload = arithmetic.write(partial(_syntax, decisions), 2 * decisions.pointers.size)
-    return Layer(LayerHeader(*_tally(decisions.blocks), level, share), payload)
+def read_cells(layer: Layer, height: int, width: int) -> np.ndarray:
+    cells = blank_cells(height, width)
+    arithmetic.read(partial(_syntax, cells), layer.payload)
+    if tally(cells) != layer.header[:2]:
+        raise damaged("its layer miscounts the textured cells")
+    return cells
 
 
-def read_decisions(layer: Layer, height: int, width: int) -> Decisions:
-    decisions = blank_decisions(height, width)
-    arithmetic.read(partial(_syntax, decisions), layer.payload)
-    if _tally(decisions.blocks) != layer.header[:2]:
-        raise damaged("its layer miscounts the textured blocks")
-    return decisions
-
-
-def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
-    _, rows, columns = decisions.blocks.shape
-    step = count(BLOCKS_A_CALL, columns)
-    for top in range(0, rows, step):
-        _code_rows(coder, *decisions, top, min(top + step, rows))
+def _syntax(cells: np.ndarray, coder: Coder) -> Iterator[None]:
+    step = 2 * count(CELLS_A_CALL, 2 * cells.shape[1])
+    for top in range(0, len(cells), step):
+        _code_rows(coder, cells, top, min(top + step, len(cells)))
         yield
 
 
 @noalloc_kernel
-def _code_rows(coder: Coder, blocks: np.ndarray, pointers: np.ndarray, top: int, bottom: int) -> None:
-    for row in range(top, bottom):
-        for column in range(blocks.shape[2]):
-            has_above, has_left = _strong_neighbours(blocks, row, column)
-            if not code_bit(coder, SOME + has_above + has_left, blocks[STRENGTH, row, column] > 0):
-                continue
-            surprised = False
-            for field in range(FIELDS):
-                values, (above, left) = blocks[field], neighbours(blocks, field, row, column)
-                value = _code_field(coder, field, above, left, surprised, i64(values[row, column]))
-                values[row, column], surprised = value, value != above and value != left
-            depth = blocks[DEPTH, row, column]
-            for cell in range(4 if depth >= SPLIT_DEPTH else 1):
-                y, x = 2 * row + cell // 2, 2 * column + cell % 2
-                pointers[y, x] = code_bits(coder, POINTER_BITS[depth], i64(pointers[y, x]))
+def _code_rows(coder: Coder, cells: np.ndarray, top: int, bottom: int) -> None:
+    for first in range(top, bottom, 2):
+        for left in range(0, cells.shape[1], 2):
+            above, before = _neighbours(cells, first, left, SPLIT)
+            split = code_bit(coder, SPLITS + above + before, cells[first, left, SPLIT] != 0)
+            for quarter in range(4):
+                row, column = first + quarter // 2, left + quarter % 2
+                if row >= bottom or column >= cells.shape[1]:
+                    continue
+                if split or quarter == 0:
+                    cells[row, column, SPLIT] = split
+                    _code_unit(coder, cells, row, column)
+                else:
+                    for field in range(FIELDS):
+                        cells[row, column, field] = cells[first, left, field]
 
 
 @helper
-def _strong_neighbours(blocks: np.ndarray, row: int, column: int) -> tuple[bool, bool]:
-    return row > 0 and blocks[STRENGTH, row - 1, column] > 0, column > 0 and blocks[STRENGTH, row, column - 1] > 0
+def _neighbours(cells: np.ndarray, row: int, column: int, field: int) -> tuple[int, int]:
+    """A field of the cells above and to the left; 0 outside the picture."""
+    return i64(cells[row - 1, column, field]) if row else 0, i64(cells[row, column - 1, field]) if column else 0
 
 
 @helper
-def neighbours(blocks: np.ndarray, field: int, row: int, column: int) -> tuple[int, int]:
-    """A field of the blocks above and to the left. One that has no strength takes the other's."""
-    has_above, has_left = _strong_neighbours(blocks, row, column)
-    left = i64(blocks[field, row, column - 1]) if has_left else USUAL[field]
-    above = i64(blocks[field, row - 1, column]) if has_above else left
-    return above, left if has_left else above
+def _code_unit(coder: Coder, cells: np.ndarray, row: int, column: int) -> None:
+    cell = cells[row, column]
+    for field in range(GRAIN, TEXTURE + 1):
+        above, before = _neighbours(cells, row, column, field)
+        context = GAINS + GAIN_CONTEXTS * (field - GRAIN)
+        grainy = field == TEXTURE and cell[GRAIN] != 0
+        some = code_bit(coder, context + SOME + 3 * grainy + (above > 0) + (before > 0), cell[field] != 0)
+        cell[field] = _code_gain(coder, context, above or before, before or above, i64(cell[field])) if some else 0
+    above, before = _neighbours(cells, row, column, POINTED)
+    if cell[TEXTURE] and code_bit(coder, POINTER + 3 * i64(cell[SPLIT]) + above + before, cell[POINTED] != 0):
+        cell[POINTED] = 1
+        context = WHICH + 3 * (1 + _neighbours(cells, row, column, SOURCE)[1] if before else 0)
+        cell[SOURCE] = code_unary(coder, context, SOURCES, SOURCES - 1, i64(cell[SOURCE]))
+        for field in range(DOWN, INVERTED + 1):
+            cell[field] = code_bits(coder, 1 if field == INVERTED else OFFSET_BITS, i64(cell[field]))
 
 
 @helper
-def _code_field(coder: Coder, field: int, above: int, left: int, surprised: bool, value: int) -> int:
-    """`surprised` says that the field before this one was like neither of its neighbours."""
-    context, predicted = FIELD_CONTEXTS + CONTEXTS_A_FIELD * field, (above + left) >> 1
-    spread = min(abs(above - left), 2)
-    if not code_bit(coder, context + CHANGED + 3 * surprised + spread, value != predicted):
+def _code_gain(coder: Coder, context: int, above: int, before: int, gain: int) -> int:
+    predicted = (above + before) // 2 if above else UNIT_GAIN
+    spread = min(abs(above - before), 2)
+    if not code_bit(coder, context + CHANGED + spread, gain != predicted):
         return predicted
-    lie = (predicted >= USUAL[field]) + (predicted > USUAL[field])
-    raised = code_bit(coder, context + RAISED + 3 * lie + spread, value > predicted)
-    steps = 1 + code_unary(coder, context + STEPS + 2 * (spread == 2), 2, MOST[STRENGTH], abs(value - predicted) - 1)
-    value, least = predicted + steps if raised else predicted - steps, LEAST[field] + (field == STRENGTH)
-    require(coder, least <= value <= MOST[field])
-    return min(max(value, least), MOST[field])
+    raised = code_bit(coder, context + RAISED + spread, gain > predicted)
+    steps = 1 + code_unary(coder, context + STEPS + 2 * (spread == 2), 2, MOST_GAIN, abs(gain - predicted) - 1)
+    gain = predicted + steps if raised else predicted - steps
+    require(coder, 1 <= gain <= MOST_GAIN)
+    return gain

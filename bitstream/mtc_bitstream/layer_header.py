@@ -1,25 +1,29 @@
-"""The texture layer's header, and the fields of its blocks. Reading the header needs no Numba."""
+"""The texture layer's header. Reading it needs no Numba."""
 
 from typing import NamedTuple
 
 from mtc_bitstream.fields import Fields, pack_numbers
-from mtc_bitstream.geometry import BLOCK, count
+from mtc_bitstream.geometry import CELL, count
 
-STRENGTH, DEPTH, SHAPES = range(3)  # a block's fields: the last three are its shapes
-FIELDS = 5
-LEAST, MOST = (0, 0, -3, -3, -3), (14, 4, 3, 3, 3)
-POINTER_BITS = (0, 3, 9, 5, 9)  # by depth
-SPLIT_DEPTH = 3  # from which each of a block's four cells has a pointer
-BLOCK_BITS = tuple(bits * (4 if depth >= SPLIT_DEPTH else 1) for depth, bits in enumerate(POINTER_BITS))
-MOST_LEVEL, FULL_SHARE = 44, 16
-MOST_BLOCKS = 1 << 29
+KNOTS = 8
+# The order of the weights in a file, under the names that FORMAT.md gives their terms
+LUMA_TERMS = (
+    *("fine", "middle", "coarse", "fine edges", "middle edges", "faint fine", "faint middle", "faint coarse"),
+    *("shock", "wide shock", "steered", "widely steered", "highlights", "busy fine", "busy middle"),
+    *("fine texture", "middle texture", "coarse texture", "texture on edges", "busy texture"),
+    *("fine grain", "middle grain", "steered grain", "faint fine grain", "faint middle grain", "busy grain"),
+)
+CHROMA_TERMS = ("colour", "tinted detail", "shaded detail", "tinted texture", "shaded texture", "colour grain")
+MOST_WEIGHT = 1023
+MOST_CELLS = 1 << 31
 
 
 class LayerHeader(NamedTuple):
-    matched_blocks: int
-    noise_blocks: int  # those with a strength, but no pointer
-    level: int  # of the base's quantiser, from the coarsest
-    share: int  # the sixteenths of the synthesiser's change that are made
+    matched_cells: int
+    noise_cells: int  # those with texture or grain, but no pointer
+    texture_envelope: tuple[int, ...]  # at each knot, in quarters of a level
+    grain_envelope: tuple[int, ...]
+    weights: tuple[int, ...]  # in 64ths: of the luma terms, then for a colour picture of Cb's and Cr's
 
 
 class Layer(NamedTuple):
@@ -27,15 +31,20 @@ class Layer(NamedTuple):
     payload: bytes
 
     def to_bytes(self) -> bytes:
-        return pack_numbers(*self.header) + self.payload
+        matched, noise, texture_envelope, grain_envelope, weights = self.header
+        folded = (2 * weight if weight >= 0 else -2 * weight - 1 for weight in weights)
+        return pack_numbers(matched, noise, *texture_envelope, *grain_envelope, *folded) + self.payload
 
     def shares(self, height: int, width: int) -> tuple[float, float]:
         """Of the picture: that which is matched, and that which gets only noise."""
-        blocks = count(height, BLOCK) * count(width, BLOCK)
-        return self.header.matched_blocks / blocks, self.header.noise_blocks / blocks
+        cells = count(height, CELL) * count(width, CELL)
+        return self.header.matched_cells / cells, self.header.noise_cells / cells
 
 
-def read_layer(fields: Fields) -> Layer:
-    matched, noise = (fields.number("count of blocks", 0, MOST_BLOCKS) for _ in range(2))
-    header = LayerHeader(matched, noise, fields.number("level", 0, MOST_LEVEL), fields.number("share", 1, FULL_SHARE))
-    return Layer(header, fields.take(fields.left))
+def read_layer(fields: Fields, grey: bool) -> Layer:
+    matched, noise = (fields.number("count of cells", 0, MOST_CELLS) for _ in range(2))
+    texture, grain = (tuple(fields.number("envelope", 0, 255) for _ in range(KNOTS)) for _ in range(2))
+    terms = LUMA_TERMS if grey else LUMA_TERMS + 2 * CHROMA_TERMS
+    folded = [fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in terms]
+    weights = tuple(-(value + 1) // 2 if value % 2 else value // 2 for value in folded)
+    return Layer(LayerHeader(matched, noise, texture, grain, weights), fields.take(fields.left))

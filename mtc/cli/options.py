@@ -38,7 +38,7 @@ def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], pro
     parser.add_argument(
         "--chroma",
         choices=CHROMAS,
-        help="the resolution of colour in an AVIF (default: 420, but 444 for an empty layer)",
+        help="the resolution of colour in an AVIF (default: 420 if plain or very large, or else 444)",
     )
     parser.add_argument(
         "--resize", type=box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"

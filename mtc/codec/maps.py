@@ -1,25 +1,19 @@
 """The picture that `mtc info --map` draws: matched blocks are tinted, with a line to where their texture lies."""
 
 from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageDraw
 
-from mtc.layered.decoder import texture
-from mtc.layered.decoder.v1 import sources
+from mtc.layered.decoder import sources
 from mtc.pictures.picture import Picture
-from mtc_bitstream import boxes, classic, container
+from mtc_bitstream import boxes, classic, container, layer
 from mtc_bitstream.geometry import BLOCK, CELL
-from mtc_bitstream.layer import read_decisions
-from mtc_bitstream.layer_header import DEPTH, STRENGTH, Layer
-from mtc_bitstream.v1 import layer, layer_header
 
 Colour = tuple[int, int, int]
 BLUE, ORANGE, GREEN, PURPLE, YELLOW = (0, 114, 230), (230, 130, 0), (0, 170, 115), (204, 90, 190), (235, 220, 60)
 SOURCE_COLOURS = (BLUE, GREEN, ORANGE, PURPLE)
-DEPTH_COLOURS = (YELLOW, GREEN, BLUE, ORANGE, PURPLE)
 TINT, OUTLINE, LINE = 70, 160, 170  # opacities
 
 
@@ -44,26 +38,8 @@ def classic_marks(data: bytes, picture: Picture) -> Iterator[Mark]:
 
 def layered_marks(data: bytes, picture: Picture) -> Iterator[Mark]:
     coded = boxes.parse(data).layer
-    if coded is not None:
-        yield from _block_marks(coded, picture) if isinstance(coded, Layer) else _version_1_marks(coded, picture)
-
-
-def _block_marks(coded: Layer, picture: Picture) -> Iterator[Mark]:
-    blocks, pointers = read_decisions(coded, picture.height, picture.width)
-    extents = texture.blank_source(blocks).shape
-    for row, column in np.argwhere(blocks[STRENGTH]).tolist():
-        depth = int(blocks[DEPTH, row, column])
-        side = 2 * texture.unit_side(depth)
-        for top, left in product(*(range(BLOCK * at, BLOCK * (at + 1), side) for at in (row, column))):
-            offsets = divmod(int(texture.RANKED[pointers[top // CELL, left // CELL] >> 1]), texture.OFFSETS)
-            y, x = (
-                texture.SHRINK * (texture.window(start // 2, side // 2, extent) + offset + side / 4)
-                for start, extent, offset in zip((top, left), extents, offsets, strict=True)
-            )
-            yield Mark(top, left, side, DEPTH_COLOURS[depth], (x, y) if depth else None)
-
-
-def _version_1_marks(coded: layer_header.Layer, picture: Picture) -> Iterator[Mark]:
+    if coded is None:
+        return
     cells = layer.read_cells(coded, picture.height, picture.width)
     places = sources.lay_out(picture.height, picture.width)
     for row, column in np.argwhere(cells[..., layer.GRAIN] | cells[..., layer.TEXTURE]).tolist():

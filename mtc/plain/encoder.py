@@ -6,7 +6,6 @@ from mtc.plain import av1
 from mtc.plain.av1 import Base
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.plain.decoder import decode_base
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
@@ -18,7 +17,7 @@ GRAIN_SLACK = 2  # bytes by which grain usually takes less than its most
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     av1.check_encodable(picture)
-    texture = Texture(picture, settings, fitted_weights(), ThreadPool(pool.threads))
+    texture = Texture(picture, settings, ThreadPool(pool.threads))
     size = settings.budget(picture.width * picture.height)
     if size is None:
         level = av1.level_of(settings.chosen_quality)

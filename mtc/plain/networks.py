@@ -13,8 +13,8 @@ Weights = dict[str, np.ndarray]
 
 
 @cache
-def fitted_weights(path: Path = FITTED) -> Weights:
-    return {name: np.array(values, np.float32) for name, values in json.loads(path.read_bytes()).items()}
+def fitted_weights() -> Weights:
+    return {name: np.array(values, np.float32) for name, values in json.loads(FITTED.read_bytes()).items()}
 
 
 def layer(matrix: np.ndarray, inputs: np.ndarray) -> np.ndarray:

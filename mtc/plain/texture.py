@@ -12,7 +12,7 @@ from mtc.plain.av1 import Base
 from mtc.plain.decoder import decode_base
 from mtc.plain.grain import Grain, fit_grain, shares_of
 from mtc.plain.graphics import is_graphics, text_tiles
-from mtc.plain.networks import Weights, fitted_weights
+from mtc.plain.networks import fitted_weights
 from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
@@ -21,14 +21,14 @@ from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 FADE = ((74, 94), (1.0, 0.0))  # by quality: at the top AV1 keeps the texture itself, and all that we add fades out
+HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
 
 
 class Texture:
     """It is measured once for any number of encodes."""
 
-    def __init__(self, picture: Picture, settings: Settings, weights: Weights, pool: ThreadPool) -> None:
-        """`weights` has the prefilter's."""
-        self.picture, self.settings, self._weights = picture, settings, weights
+    def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
+        self.picture, self.settings = picture, settings
         self.wanted = settings.match
         if self.wanted:
             self._statistics, self._visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
@@ -45,9 +45,8 @@ class Texture:
         settings, tuning = replace(self.settings, effort=1) if quick else self.settings, {}
         if self.strength(level):
             tuning = av1.PLAIN_TUNING
-        elif settings.profile == "layered" and settings.chroma is None:
-            # Drawings, and the top qualities, have no layer to sharpen colour.
-            settings = replace(settings, chroma="444")
+            if settings.chroma is None and self.picture.width * self.picture.height >= HALVED_FROM:
+                settings = replace(settings, chroma="420")
         # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
         image = prefilter.softened(Image.fromarray(self._prefiltered(level, ThreadPool(pool.threads))), softening)
         return av1.encode_base(self.picture, settings, tuning, level, pool, image, exact_alpha)
@@ -55,7 +54,7 @@ class Texture:
     def _prefiltered(self, level: int, pool: ThreadPool) -> np.ndarray:
         if not (strength := self.strength(level)):
             return self.picture.colour
-        gains = strength * prefilter.gains_for(self._statistics, level, self._weights)
+        gains = strength * prefilter.gains_for(self._statistics, level, fitted_weights())
         gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
         return prefilter.prefiltered(self.picture.colour, gains, pool)
 

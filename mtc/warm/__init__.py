@@ -12,7 +12,7 @@ from mtc_jit.threads import ThreadPool
 
 USUAL_JOBS = ("classic", "avif")  # of `jobs.py`: encoding with the default metric, and decoding
 # The longest come first, and those that share kernels with the usual ones come last, to find them compiled.
-ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "version-1", "classic-metrics", "avif-metrics")
+ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "classic-metrics", "avif-metrics")
 
 
 def warm(jobs: Sequence[str], pool: ThreadPool) -> Path:

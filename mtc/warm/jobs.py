@@ -45,20 +45,6 @@ def _other_metrics(*profiles: str) -> None:
         _encode(profile, *METRICS)
 
 
-def _version_1() -> None:
-    from mtc.layered.decoder.v1.decode import add_terms
-    from mtc_bitstream.v1 import layer, layer_header
-    from mtc_jit.threads import ThreadPool
-
-    cells = layer.blank_cells(SIDE, SIDE)
-    cells[..., [layer.TEXTURE, layer.GRAIN, layer.POINTED]] = 1
-    payload, knots = layer.write_cells(cells), (1,) * layer_header.KNOTS
-    for base in _pictures()[3:5]:
-        terms = len(layer_header.LUMA_TERMS) + 2 * len(layer_header.CHROMA_TERMS) * (base.ndim == 3)
-        header = layer_header.LayerHeader(*layer.tally(cells), knots, knots, (1,) * terms)
-        add_terms(base, layer_header.Layer(header, payload), ThreadPool(1))
-
-
 def _hevc() -> None:
     for pixels, metric in product(_pictures(), hevc.METRICS):
         hevc.encode(pixels[:32, :32], metric=metric)
@@ -80,7 +66,6 @@ JOBS: dict[str, Callable[[], object]] = {
     "avif": lambda: _round_trips("layered", "plain"),
     "classic-metrics": lambda: _other_metrics("classic"),
     "avif-metrics": lambda: _other_metrics("layered", "plain"),
-    "version-1": _version_1,
     "hevc": _hevc,
     "metrics": _metrics,
 }

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from mtc_bitstream.av1 import avif_with_grain
-from tests.conformance import plain_layer_1, plain_layer_2
+from tests.conformance import plain_layer
 from tests.conformance.plain_checksum import covered_items
 from tests.conformance.plain_coder import Bytes
 
@@ -22,9 +22,9 @@ def decode(data):
     assert zlib.crc32(covered).to_bytes(4) == content[-4:]
     fields = Bytes(content[1:-4])
     grey = fields.number()
-    layer = {1: plain_layer_1, 2: plain_layer_2}[content[0]] if fields.tell() < len(fields.getvalue()) else None
-    image = Image.open(io.BytesIO(avif_with_grain(data, None) if layer is plain_layer_2 else data))
+    layered = fields.tell() < len(fields.getvalue())
+    image = Image.open(io.BytesIO(avif_with_grain(data, None) if layered and content[0] == 2 else data))
     pixels = np.array(image.convert("RGBA"), int)
     result = pixels[..., 0] if grey else pixels[..., :3]
-    result = layer.add_layer(result, fields) if layer else result
+    result = plain_layer.add_layer(result, fields) if layered else result
     return (np.dstack([result, pixels[..., 3]]) if image.has_transparency_data else result).astype(np.uint8)

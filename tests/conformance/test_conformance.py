@@ -11,8 +11,7 @@ from PIL import Image
 
 import mtc
 from mtc import codec
-from tests.conformance import plain_classic, plain_layer_2, plain_layered
-from tools import ROOT
+from tests.conformance import plain_classic, plain_layered
 from tools.random_files import random_classic, random_layered, random_version_1
 
 FILES = Path(__file__).parent / "files"
@@ -25,12 +24,6 @@ def checksum(content):
 
 def test_the_manifest_lists_every_file():
     assert {path.name for path in FILES.iterdir() if path.suffix != ".png"} == set(MANIFEST)
-
-
-def test_the_weights_are_those_of_the_specification():
-    assert checksum(plain_layer_2.WEIGHTS.read_bytes()) in (ROOT / "bitstream" / "FORMAT.md").read_text(
-        encoding="utf-8"
-    )
 
 
 @pytest.mark.parametrize("name", MANIFEST)

@@ -10,14 +10,14 @@ from scipy import ndimage
 import mtc
 from mtc.codec import encode_picture
 from mtc.layered.decoder.decode import add_layer
+from mtc.layered.encoder import trials
 from mtc.pictures.picture import Picture
 from mtc.plain.decoder import decode_base
 from mtc.settings import METRICS, Settings
 from mtc_bitstream import boxes
 from mtc_bitstream.av1 import avif_with_grain, sequence_of
 from mtc_bitstream.avif import read_avif
-from mtc_bitstream.layer import blank_decisions, write_layer
-from mtc_bitstream.layer_header import DEPTH, FULL_SHARE, STRENGTH
+from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE, blank_cells
 from mtc_jit.threads import ThreadPool
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
 from tools.layer_artefacts import drift, grid_peak
@@ -58,13 +58,31 @@ def test_pointers_bring_the_texture_nearer_to_the_original_than_noise():
         encode_picture(Picture(gravel), Settings("layered", quality=15, metric="none", pointers=pointers))
         for pointers in (True, False)
     )
-    assert matched.matched_share > 0.9 and noisy.matched_share == 0
+    assert matched.matched_share > 0.5 and noisy.matched_share == 0
     assert psnr(gravel, mtc.decode(matched.data)) > psnr(gravel, mtc.decode(noisy.data)) + 0.05
 
 
 def test_the_metric_changes_the_choice():
     gravel = sample("gravel")[:256, :256]
     assert len({mtc.encode(gravel, profile="layered", quality=20, metric=metric) for metric in METRICS}) == 3
+
+
+@pytest.mark.parametrize("metric", ["lri+b", "stsim2"])
+def test_each_block_takes_the_variant_whose_final_pixels_are_the_original(metric):
+    original, rng = sample("gravel")[:64, :128], np.random.default_rng(0)
+    wanted = trials.Variants(*np.array([[[0, -1, 0, 1], [1, 0, -1, 0]], [[0, 0, 1, 0], [0, 1, 0, 0]]]))
+    best = blank_cells(*original.shape)
+    best[..., [GRAIN, TEXTURE]] = 5, MOST_GAIN
+    ranked = [best, best.copy()]
+    ranked[1][..., -1] = 1
+
+    def reconstructed(cells, pool):
+        right = (cells == wanted.of(ranked)).all(2).repeat(16, 0).repeat(16, 1)
+        return np.where(right, original, rng.integers(256, size=original.shape, dtype=np.uint8))
+
+    found = trials.best_variants(original, ranked, reconstructed, Settings("layered", metric=metric), ThreadPool(1))
+    assert np.array_equal(found, wanted)
+    assert found.of(ranked)[0, ::2, GRAIN : TEXTURE + 1].tolist() == [[5, 11], [4, 10], [5, 11], [6, 11]]
 
 
 def test_a_viewer_gets_grain_and_the_decoder_does_not():
@@ -78,16 +96,25 @@ def test_a_viewer_gets_grain_and_the_decoder_does_not():
 @pytest.mark.parametrize(
     ("pixels", "options", "chroma"),
     [
-        (sample("cat"), {}, "420"),
-        (sample("cat"), {"chroma": 444}, "444"),
-        (sample("cat"), {"quality": 95}, "444"),
+        (sample("cat"), {}, "444"),
+        (sample("cat"), {"chroma": 420}, "420"),
         (screenshot(), {}, "444"),
         (screenshot(), {"chroma": 420}, "420"),
     ],
 )
-def test_chroma_is_halved_where_there_is_a_layer(pixels, options, chroma):
+def test_chroma_is_full_unless_asked(pixels, options, chroma):
     data = mtc.encode(pixels[:200, :200], profile="layered", **options)
     assert sequence_of(read_avif(data).picture.data).chroma == chroma
+
+
+@pytest.mark.parametrize(
+    ("pixels", "chroma", "expected"),
+    [(sample("cat"), None, "420"), (sample("cat"), 444, "444"), (screenshot(), None, "444")],
+)
+def test_the_largest_photographs_have_chroma_halved_by_default(monkeypatch, pixels, chroma, expected):
+    monkeypatch.setattr("mtc.plain.texture.HALVED_FROM", 200 * 200)
+    data = mtc.encode(pixels[:200, :200], profile="layered", chroma=chroma)
+    assert sequence_of(read_avif(data).picture.data).chroma == expected
 
 
 def test_a_drawing_gets_nothing():
@@ -132,13 +159,10 @@ def test_grey_texture_in_a_colour_picture_stays_grey():
     assert np.ptp(decoded, axis=2).max() == 0
 
 
-@pytest.mark.parametrize("depth", range(5))
-def test_what_is_added_has_no_grid(depth):
-    rng, base = np.random.default_rng(depth), np.tile(sample("gravel")[..., None], 3)[1:481, 3:483]
-    decisions = blank_decisions(*base.shape[:2])
-    decisions.blocks[STRENGTH], decisions.blocks[DEPTH] = 11, depth
-    decisions.pointers[:] = rng.integers(512, size=decisions.pointers.shape)
-    added = add_layer(base, write_layer(decisions, 10, FULL_SHARE), ThreadPool(1)).astype(float) - base
+@pytest.mark.parametrize("name", ["gravel", "grass"])
+def test_what_is_added_has_no_grid(name):
+    _, decoded, base = coded(np.tile(sample(name)[..., None], 3)[1:481, 3:483], quality=15)
+    added = decoded - base.astype(float)
     assert added.std() > 2 and grid_peak(added) < 20
     added[::2, ::2] += 0.3
     assert grid_peak(added) > 20

@@ -14,7 +14,6 @@ import mtc
 from mtc.layered.decoder.decode import add_layer
 from mtc_bitstream import boxes
 from mtc_bitstream.av1 import avif_with_grain
-from mtc_bitstream.layer_header import Layer
 from mtc_jit.threads import ThreadPool
 from tests.pictures.builders import grey_profile, p3_profile, saved
 from tests.samples import sample
@@ -46,7 +45,7 @@ def test_the_script_is_small():
 def assert_exact_on_the_browsers_base(decode, data):
     """Firefox doubles the chroma of saturated noise less exactly than a photograph's, so the layer is tested apart."""
     file = boxes.parse(data)
-    bare = avif_with_grain(file.base, None) if isinstance(file.layer, Layer) else file.base
+    bare = avif_with_grain(file.base, None) if file.replaces_grain else file.base
     empty = file._replace(base=bare, layer=None).to_bytes()
     base = decode(empty)
     assert differences(base, mtc.decode(empty)).mean() < 1.5

@@ -15,9 +15,9 @@ from mtc import MTCError
 from mtc.files import explain, write_bytes
 from mtc.plain import networks
 from tools.fit_plain.descent import descend, first_weights
-from tools.fitting.examples import SIDE, examples_from
-from tools.fitting.files import as_json
-from tools.fitting.scores import WORTHS
+from tools.fit_plain.examples import SIDE, examples_from
+from tools.fit_plain.files import as_json
+from tools.fit_plain.scores import WORTHS
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks

@@ -9,8 +9,8 @@ from mtc.plain import features, grain, networks
 from mtc.plain.bands import BANDS
 from mtc.plain.prefilter import STEERED_BANDS
 from tools.fit_plain import model
-from tools.fitting.examples import RATES, Example
-from tools.fitting.scores import BYTES_WORTH, WORTHS, Costs
+from tools.fit_plain.examples import RATES, Example
+from tools.fit_plain.scores import BYTES_WORTH, WORTHS, Costs
 from tools.fitting.vgg import Vgg
 
 HIDDEN = 24

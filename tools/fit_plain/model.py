@@ -4,8 +4,8 @@ import numpy as np
 import torch
 
 from mtc.plain import bands, features, grain
-from tools.fitting.base import Outcome, Weights, evaluate, through_av1
-from tools.fitting.examples import Example
+from tools.fit_plain.base import Outcome, Weights, evaluate, through_av1
+from tools.fit_plain.examples import Example
 
 
 def grain_for(coded: features.Coded, weights: Weights) -> torch.Tensor:

@@ -18,12 +18,6 @@ MEAN, DEVIATION = (255 * np.array(values, np.float32) for values in (IMAGENET_ME
 LEAST_SQUARE = np.float32(1e-12)
 
 Stages = list[list[np.ndarray]]  # each stage's input, and then the output of each of its layers
-Mean = Callable[[str, torch.Tensor], torch.Tensor]  # a named figure of one piece, to its mean over the whole picture
-
-
-def alone(name: str, value: torch.Tensor) -> torch.Tensor:
-    """The `Mean` of a piece that is the whole picture."""
-    return value
 
 
 class Pooling(NamedTuple):
@@ -38,18 +32,18 @@ class Vgg:
         self._forward = [filters_of(each, bias.numpy()) for each, bias in zip(kernels, networks.biases, strict=True)]
         self._backward = [filters_of(each[..., ::-1, ::-1].swapaxes(0, 1), np.zeros(0)) for each in kernels]
 
-    def dists(self, original: torch.Tensor) -> Callable[[torch.Tensor, Mean], torch.Tensor]:
+    def dists(self, original: torch.Tensor) -> Callable[[torch.Tensor], torch.Tensor]:
         """The original's features are kept at half precision."""
         kept = [torch.from_numpy(stage[-1]).half() for stage in self._stages(original, HANN)]
         pixels = _maps_of(original) / 255
 
-        def score(picture: torch.Tensor, mean: Mean) -> torch.Tensor:
+        def score(picture: torch.Tensor) -> torch.Tensor:
             stages = self._stages(picture, HANN)
             firsts = [pixels, *(each.float().numpy() for each in kept)]
             seconds = [_maps_of(picture) / 255, *(stage[-1] for stage in stages)]
             moments = [torch.tensor(_moments(*pair), requires_grad=True) for pair in zip(firsts, seconds, strict=True)]
             with torch.enable_grad():
-                a, b, squares, product = mean(f"moments at {pixels.shape}", torch.cat(moments, 1))
+                a, b, squares, product = torch.cat(moments, 1)
                 value = self._networks.dists_of(a, b, squares - a**2 - b**2, product - a * b)
                 slopes = [each.numpy() for each in torch.autograd.grad(value, moments)]
 

@@ -1,16 +1,6 @@
 // What `build.js` makes first, and then bundles.
 
-declare module "built:kernels1" {
-  const binary: Uint8Array<ArrayBuffer>;
-  export default binary;
-}
-
-declare module "built:kernels2" {
-  const binary: Uint8Array<ArrayBuffer>;
-  export default binary;
-}
-
-declare module "built:weights" {
+declare module "built:kernels" {
   const binary: Uint8Array<ArrayBuffer>;
   export default binary;
 }

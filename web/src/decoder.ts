@@ -7,7 +7,7 @@ import type { Bytes } from "./container/fields";
 import { isLayered, type Layered, readLayered } from "./container/layered";
 import { checkedSize, sameSize } from "./container/size";
 import { damaged } from "./errors";
-import { openLayer } from "./layer";
+import { openLayer } from "./layer/open";
 import { type Picture, writePng } from "./png";
 
 /** A picture to show in place of the browser's own. */

@@ -10,7 +10,6 @@ from mtc_bitstream.av1 import with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.layer_header import Layer
-from mtc_bitstream.v1 import layer_header as v1
 from mtc_jit.threads import ThreadPool
 
 UNCHECKED_NOTE = "the input's checksum is wrong and was ignored, so damage would not be noticed"
@@ -18,23 +17,19 @@ UNCHECKED_NOTE = "the input's checksum is wrong and was ignored, so damage would
 
 def decode(file: LayeredFile, max_pixels: int, pool: ThreadPool) -> Picture:
     avif = read_avif(file.base)
-    if isinstance(file.layer, Layer):
+    if file.replaces_grain:
         avif = avif.with_picture(with_grain(avif.picture.data, None))
     base = decode_base(avif, file.grey, pool.during(0, 0.3), max_pixels)
     colour = base.colour.copy() if file.layer is None else add_layer(base.colour, file.layer, pool.during(0.3, 1))
     return replace(base, colour=colour, notes=() if file.checked else (UNCHECKED_NOTE,))
 
 
-def add_layer(base: np.ndarray, layer: Layer | v1.Layer, pool: ThreadPool) -> np.ndarray:
+def add_layer(base: np.ndarray, layer: Layer, pool: ThreadPool) -> np.ndarray:
     # A file with an empty layer, or one that is refused, needs no Numba.
-    if isinstance(layer, v1.Layer):
-        from mtc.layered.decoder.v1.decode import add_terms
+    from mtc.layered.decoder.reconstruct import reconstruct
+    from mtc.layered.decoder.sources import luma_of, make_sources
+    from mtc_bitstream.layer import read_cells
 
-        return add_terms(base, layer, pool)
-    from mtc.layered.decoder.synthesis import synthesise
-    from mtc.layered.decoder.texture import make_source
-    from mtc_bitstream.layer import read_decisions
-
-    decisions = read_decisions(layer, *base.shape[:2])
-    source = make_source(base, decisions.blocks, pool.during(0, 0.1))
-    return synthesise(base, source, decisions, *layer.header[2:], pool.during(0.1, 1))
+    cells = read_cells(layer, *base.shape[:2])
+    sources = make_sources(luma_of(base, pool.during(0, 0.05)), pool.during(0.05, 0.25))
+    return reconstruct(base, sources, cells, layer.header, pool.during(0.25, 1))

@@ -4,33 +4,30 @@ from dataclasses import replace
 from functools import cache
 
 from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
-from mtc.layered.encoder import analysis
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Encoded, Picture
 from mtc.plain import av1
 from mtc.plain.av1 import Base
 from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.plain.decoder import decode_base
-from mtc.plain.networks import fitted_weights
 from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile
 from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.layer_header import FULL_SHARE
 from mtc_jit.threads import ThreadPool
 
 LAYER_TRIES, ROUNDS = 12, 3
-FIELD_BITS, POINTER_SHARE = 4.0, 0.02  # what is first set aside: bits a block, and a share of the budget
-POINTER_STRETCH = (0.6, 2.0)  # of their usual size: over this range the pointers' bits are worth about the base's
-MOST_LAYER_SHARE = 0.2
-FINENESS = Knob(start=0.0, low=-3.0, high=1.5, slope=0.04, resolution=1e-3)  # -ln of a bit's price to the pointers
+# What is first set aside for the layer
+LAYER_HEADER, LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 50, 14, 0.15
+LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
+FINENESS = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
 
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     av1.check_encodable(picture)
-    texture = Texture(picture, settings, fitted_weights(analysis.FITTED), ThreadPool(pool.threads))
+    texture = Texture(picture, settings, ThreadPool(pool.threads))
     size = settings.budget(picture.width * picture.height)
     if size is not None:
         return _within(size, picture, texture, settings, pool)
@@ -42,12 +39,11 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 def _within(size: int, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> Encoded:
     pixels, passes = picture.width * picture.height, pool.passes()
     bases = Bases(texture, size, passes)
-    least, layer = OVERHEAD * settings.match, MOST_BYTES + FIELD_BITS / 8 * pixels / BLOCK**2
-    fixed = least + min(layer, MOST_LAYER_SHARE * size) * texture.wanted
-    pointers, found = POINTER_SHARE * size * (texture.wanted and settings.pointers), []
+    least, found, stretch = OVERHEAD * settings.match, [], LAYER_STRETCH
+    layer = min(MOST_BYTES + LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size)
+    layer *= texture.wanted
     for _ in range(ROUNDS):
-        spans = (LEAST_FILL * size - POINTER_STRETCH[1] * pointers, size - POINTER_STRETCH[0] * pointers)
-        base = bases.between(*(span - fixed for span in spans))
+        base = bases.between(LEAST_FILL * size - least - stretch[1] * layer, size - least - stretch[0] * layer)
         if len(base.data) + least > size:
             raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + least)
         files = _Files(base, picture, texture, settings, next(passes))
@@ -55,7 +51,8 @@ def _within(size: int, picture: Picture, texture: Texture, settings: Settings, p
         found.append((file is not files.bare, file))  # a file with texture comes before a fuller one without
         if LEAST_FILL * size <= len(file.data) or base.level >= TRANSPARENT_LEVEL:
             break
-        fixed, pointers = min(len(files.at(FINENESS.start).data) - len(base.data), least + MOST_LAYER_SHARE * size), 0
+        layer = min(len(files.at(FINENESS.start).data) - len(base.data) - least, MOST_LAYER_SHARE * size)
+        stretch = (1.0, 1.0)
     return max(found, key=lambda each: (each[0], len(each[1].data)))[1]
 
 
@@ -68,20 +65,21 @@ class _Files:
         # An empty layer still brings the checksum, and tells grey from colour.
         data = LayeredFile(base.data, self._grey, None).to_bytes() if settings.match else base.data
         self.bare = Encoded(data, 0.0, lambda: decode_base(read_avif(base.data), self._grey, self._quiet))
-        if share := round(FULL_SHARE * texture.strength(base.level)):
+        if gain := texture.strength(base.level):
             coded = texture.coded(base, pool.during(0, 0.1))
-            rate = 8 * (len(base.data) - picture.metadata_bytes) / (picture.width * picture.height)
-            self._search = LayerSearch(coded, texture.text, rate, share, settings, pool.during(0.1, 1))
+            self._search = LayerSearch(coded, texture.text, settings, gain, pool.during(0.1, 1))
             self._grained = texture.grained(base, coded, self._quiet)
 
     def at(self, fineness: float) -> Encoded:
         search = self._search
         if search is None:
             return self.bare
-        decisions, layer = search.layer(fineness)
+        cells, layer = search.layer(fineness)
+        if layer is None:
+            return self.bare
 
         def reconstruction() -> Picture:
-            return replace(self.bare.reconstruction(), colour=search.synthesised(decisions, self._quiet))
+            return replace(self.bare.reconstruction(), colour=search.reconstructed(cells, self._quiet))
 
         matched, _ = layer.shares(self._picture.height, self._picture.width)
         return Encoded(LayeredFile(self._grained, self._grey, layer).to_bytes(), matched, reconstruction)

@@ -1,82 +1,76 @@
-"""Finds the layer for a decoded base: the network proposes, and a texture metric chooses among the final pixels."""
+"""Finds the layer for a decoded base."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from mtc.encoding.text import CERTAIN, LIKELY
-from mtc.layered.decoder.synthesis import synthesise
-from mtc.layered.decoder.texture import make_source
-from mtc.layered.encoder import analysis, trials
-from mtc.layered.encoder.matching import best_pointers
+from mtc.layered.decoder.reconstruct import TermInputs, reconstruct
+from mtc.layered.decoder.sources import make_sources
+from mtc.layered.encoder import choices, covariances, search, trials, weights
+from mtc.layered.encoder.analysis import analyse
+from mtc.layered.encoder.targets import TargetGain, assess, spread
 from mtc.plain.features import Coded
-from mtc.plain.guard import FLAT
-from mtc.plain.networks import fitted_weights
 from mtc.settings import Settings
-from mtc_bitstream.layer import Decisions, neighbours, write_layer
-from mtc_bitstream.layer_header import DEPTH, FIELDS, LEAST, MOST, MOST_LEVEL, STRENGTH, Layer
-from mtc_jit import noalloc_kernel
+from mtc_bitstream.geometry import CELL, count
+from mtc_bitstream.layer import tally, write_cells
+from mtc_bitstream.layer_header import Layer, LayerHeader
 from mtc_jit.threads import ThreadPool
 
-LEAST_DEPTH = 0.1  # before rounding, so that cheap enough bits reach every block
-LENIENCE = 0.75  # a field this near its prediction takes it, which saves bits
+CELLS_EVERYWHERE_FROM = 4  # the effort from which every cell is searched, and not just those that may pay
 
 
 class LayerSearch:
     """Searches once. Layers of any size can then be drawn from what it found."""
 
-    def __init__(
-        self, coded: Coded, text: np.ndarray, rate: float, share: int, settings: Settings, pool: ThreadPool
-    ) -> None:
-        self._base, self._header = coded.decoded, (min(coded.level, MOST_LEVEL), share)
-        self._pointers, self._quiet = settings.pointers, ThreadPool(pool.threads)
-        text = analysis.in_blocks(text)
-        written = (text.max((1, 3)) == CERTAIN) & (text.mean((1, 3)) >= LIKELY)  # such blocks stay as AV1 made them
-        detail = np.maximum(coded.statistics.luma[0], coded.losses.error.max(0))
-        self._active = analysis.in_blocks(coded.visible & (detail >= FLAT)).any((1, 3)) & ~written
-        self._fields, self._target = analysis.analyse(coded, rate, fitted_weights(analysis.FITTED), pool.during(0, 0.3))
-        self._source = make_source(self._base, self._fields, self._quiet)
-        self._tried = Decisions(np.empty(0), np.empty(0))
-        if settings.metric != "none":
-            self._try(coded, settings, pool.during(0.3, 1))
+    def __init__(self, coded: Coded, text: np.ndarray, settings: Settings, layer_gain: float, pool: ThreadPool) -> None:
+        analysis = analyse(coded.colour, coded.decoded, pool.during(0, 0.1))
+        sources = make_sources(analysis.base, pool.during(0.1, 0.15))
+        block_stats, cell_stats = search.describe_sources(sources, pool.during(0.15, 0.2))
+        blocks, cells = assess(analysis.tiles, analysis.envelopes, text)
+        found = search.find_matches(analysis, sources, blocks, block_stats, settings, pool.during(0.2, 0.7))
+        # With the best pointers, and with the next best
+        self._blocks = [choices.list_options(blocks, cells, found[:, :, rank]) for rank in range(2)]
+        searched = cells
+        if settings.effort < CELLS_EVERYWHERE_FROM:
+            gain = cells.texture.gain * spread(choices.may_split(self._blocks[0], cells), 2)
+            searched = cells._replace(texture=TargetGain(gain, cells.texture.visibility))
+        found = search.find_matches(analysis, sources, searched, cell_stats, settings, pool.during(0.7, 0.85))
+        self._cells = [choices.list_options(cells, cells, found[:, :, rank]) for rank in range(2)]
+        self.block_features = blocks.features
+        self._shape, self._knots = tuple(count(side, CELL) for side in analysis.base.shape), analysis.knots
+        self.inputs = TermInputs(coded.decoded, sources, self._choose(0)[0], analysis.envelopes)
+        self._original_luma, self._base_luma = analysis.original, analysis.base
+        del analysis
+        self.covariances = covariances.measure(coded.colour, self.inputs, pool.during(0.85, 1))
+        self._settings, self._layer_gain, self._quiet = settings, layer_gain, ThreadPool(pool.threads)
 
-    def _blocks(self, fineness: float) -> np.ndarray:
-        """The pointers' worth grows as the root of their bits, and so as their depth."""
-        fields, blocks = self._fields.copy(), np.zeros(self._fields.shape, np.int16)
-        fields[DEPTH] = np.maximum(fields[DEPTH], LEAST_DEPTH) * math.exp(fineness) * self._pointers
-        _round(fields, self._active, LENIENCE, blocks)
-        return blocks
+    @cached_property
+    def _weights(self) -> tuple[int, ...]:
+        """Put off until a layer is drawn, so that `tools.fit_strengths` can measure a new basis vector."""
+        return weights.fit_weights(self.covariances, self._layer_gain)
 
-    def _try(self, coded: Coded, settings: Settings, pool: ThreadPool) -> None:
-        blocks = self._blocks(0)
-        best, second = best_pointers(self._source, self._target, blocks, self._quiet)
-        steps, seconds = trials.choose(coded.colour, Decisions(blocks, best), second, self.synthesised, settings, pool)
-        self._fields[STRENGTH] += steps
-        self._tried = Decisions(blocks, np.choose(_of_cells(seconds), (best, second)))
+    @cached_property
+    def _variants(self) -> trials.Variants:
+        """The metrics see only luma, so the trials make no colour."""
 
-    def layer(self, fineness: float) -> tuple[Decisions, Layer]:
-        """When a pointer's bit has exp(-fineness) times its usual price."""
-        blocks = self._blocks(fineness)
-        pointers = best_pointers(self._source, self._target, blocks, self._quiet)[0]
-        if self._tried.blocks.size:
-            pointers = np.where(_of_cells(self._tried.blocks[DEPTH] == blocks[DEPTH]), self._tried.pointers, pointers)
-        decisions = Decisions(blocks, pointers)
-        return decisions, write_layer(decisions, *self._header)
+        def luma(cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
+            return reconstruct(self._base_luma, self.inputs.sources, cells, self._header(cells), pool)
 
-    def synthesised(self, decisions: Decisions, pool: ThreadPool) -> np.ndarray:
-        return synthesise(self._base, self._source, decisions, *self._header, pool)
+        return trials.best_variants(self._original_luma, self._choose(0), luma, self._settings, self._quiet)
 
+    def _choose(self, fineness: float) -> list[np.ndarray]:
+        """The decisions with the best pointers, and with the next best."""
+        price = choices.LAYER_BIT_PRICE * math.exp(-fineness)
+        return [choices.choose(*pair, price, self._shape) for pair in zip(self._blocks, self._cells, strict=True)]
 
-def _of_cells(blocks: np.ndarray) -> np.ndarray:
-    return blocks.repeat(2, 0).repeat(2, 1)
+    def _header(self, cells: np.ndarray) -> LayerHeader:
+        return LayerHeader(*tally(cells), *self._knots, self._weights)
 
+    def layer(self, fineness: float) -> tuple[np.ndarray, Layer | None]:
+        """The decisions and the layer, when a bit has exp(-fineness) times its usual price."""
+        cells = self._variants.of(self._choose(fineness))
+        return cells, Layer(self._header(cells), write_cells(cells)) if any(tally(cells)) else None
 
-@noalloc_kernel
-def _round(fields: np.ndarray, active: np.ndarray, lenience: float, blocks: np.ndarray) -> None:
-    for row in range(blocks.shape[1]):
-        for column in range(blocks.shape[2]):
-            for field in range(FIELDS * active[row, column]):
-                above, left = neighbours(blocks, field, row, column)
-                value, predicted = fields[field, row, column], (above + left) >> 1
-                whole = predicted if abs(value - predicted) < lenience else round(value)
-                blocks[field, row, column] = min(max(whole, LEAST[field] + (field == STRENGTH)), MOST[field])
+    def reconstructed(self, cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
+        return reconstruct(self.inputs.base, self.inputs.sources, cells, self._header(cells), pool)

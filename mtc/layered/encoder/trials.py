@@ -1,58 +1,75 @@
 """The closed loop: the decoder's own pixels are made for a few candidates, and each block takes its best."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from mtc.encoding import likeness
+from mtc.layered.encoder.targets import spread
 from mtc.plain.blocks import luma_squares
 from mtc.settings import Settings
 from mtc_bitstream.geometry import BLOCK
-from mtc_bitstream.layer import Decisions
-from mtc_bitstream.layer_header import MOST, STRENGTH
+from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE
 from mtc_jit import kernel
 from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
-# A candidate's step of strength, and whether it has the second best pointers
+# A candidate's step of gain, and whether it has the second best pointers
 CANDIDATES = ((0, False), (-1, False), (0, True), (1, False))
 TRIED = {1: 2, 2: 2, 3: 4, 4: 4, 5: 4}  # by effort
-# The unlikeness that a unit of log squared error is worth, and that a step of strength must gain
-PRICES = {"lri+b": (7.0, 0.5), "stsim2": (2.0, 0.5)}
-SECOND_POINTERS_STEPS = 0.5  # what leaving the best pointers must gain, in steps of strength
+# The unlikeness that a unit of log squared error is worth, and that a step of gain must gain
+PRICES = {"lri+b": (7.0, 0.65), "stsim2": (2.0, 0.5)}
+SECOND_POINTERS_STEPS = 0.5  # what leaving the best pointers must gain, in steps of gain
 BLOCKS_A_PART = 64
 
 
-def choose(
+class Variants(NamedTuple):
+    """How each block departs from what the search chose."""
+
+    steps: np.ndarray
+    seconds: np.ndarray
+
+    def of(self, ranked: list[np.ndarray]) -> np.ndarray:
+        """The decisions, from those with the best pointers and those with the second best."""
+        rows, columns = ranked[0].shape[:2]
+        steps, seconds = (spread(each, 2)[:rows, :columns, None] for each in self)
+        cells = np.where(seconds, ranked[1], ranked[0])
+        gains = cells[..., GRAIN : TEXTURE + 1]
+        gains[:] = np.clip(gains + steps, 1, MOST_GAIN) * (gains > 0)
+        return cells
+
+
+def best_variants(
     original: np.ndarray,
-    proposed: Decisions,
-    second: np.ndarray,
-    synthesised: Callable[[Decisions, ThreadPool], np.ndarray],
+    ranked: list[np.ndarray],
+    reconstructed: Callable[[np.ndarray, ThreadPool], np.ndarray],
     settings: Settings,
     pool: ThreadPool,
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each block: the step of its strength, and whether it takes the second best pointers."""
-    candidates, strengths = np.array(CANDIDATES[: TRIED[settings.effort]]), proposed.blocks[STRENGTH]
-    judge = _Judge(original, strengths, settings.metric, pool.threads)
-    error_price, step_price = PRICES[settings.metric]
+) -> Variants:
+    textured = ranked[0][..., GRAIN : TEXTURE + 1].max(2) > 0
+    for axis in range(2):
+        textured = np.logical_or.reduceat(textured, range(0, textured.shape[axis], 2), axis)
+    if settings.metric == "none" or not textured.any():
+        return Variants(*np.zeros((2, *textured.shape), int))
+    candidates = np.array(CANDIDATES[: TRIED[settings.effort]])
+    judge, (error_price, step_price) = (
+        _Judge(original, textured, settings.metric, pool.threads),
+        PRICES[settings.metric],
+    )
     costs = []
-    for index, (step, takes_second) in enumerate(candidates):
-        blocks = proposed.blocks.copy()
-        blocks[STRENGTH] = np.clip(strengths + step, strengths > 0, MOST[STRENGTH] * (strengths > 0))
-        decisions = Decisions(blocks, second if takes_second else proposed.pointers)
-        unlikeness, log_error = judge.scores(
-            synthesised(decisions, pool.during(index / len(candidates), (index + 1) / len(candidates)))
-        )
-        steps = abs(step) + SECOND_POINTERS_STEPS * takes_second
-        costs.append(unlikeness + error_price * log_error + step_price * steps)
-    return tuple(candidates.T[:, np.argmin(costs, 0)])
+    for step, second in candidates:
+        cells = Variants(np.full(textured.shape, step), np.full(textured.shape, second)).of(ranked)
+        unlikeness, log_error = judge.scores(reconstructed(cells, pool))
+        costs.append(unlikeness + error_price * log_error + step_price * (abs(step) + SECOND_POINTERS_STEPS * second))
+    return Variants(*candidates.T[:, np.argmin(costs, 0)])
 
 
 class _Judge:
-    """Compares the blocks that have a strength with the original's, which are described once."""
+    """Compares the active blocks with the original's, which are described once."""
 
-    def __init__(self, original: np.ndarray, strengths: np.ndarray, metric: str, threads: int) -> None:
-        self._original, self._active, self._metric, self._pool = original, strengths > 0, metric, ThreadPool(threads)
+    def __init__(self, original: np.ndarray, active: np.ndarray, metric: str, threads: int) -> None:
+        self._original, self._active, self._metric, self._pool = original, active, metric, ThreadPool(threads)
         self._plan = likeness.plan_for(metric)
         self._side = len(likeness.blank_square(self._plan, BLOCK))
         self._corners = BLOCK * np.argwhere(self._active) - (self._side - BLOCK) // 2

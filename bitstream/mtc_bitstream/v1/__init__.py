@@ -1,1 +1,0 @@
-"""The syntax of the texture layer in version 1, which is read for good."""

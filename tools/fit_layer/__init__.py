@@ -1,1 +1,0 @@
-"""Trains the layered profile's synthesiser, and the encoder's networks with it."""

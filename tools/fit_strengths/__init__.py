@@ -1,0 +1,1 @@
+"""Fits the layered encoder's strengths."""

@@ -1,0 +1,94 @@
+// The WebAssembly module: the base and the layer's decisions to pixels, a sheet at a time.
+// The caller allocates and fills the base and the cells, fills the envelopes and the weights, and makes the sources.
+
+import { allocateBase, baseHeight, baseWidth, loadBase, makeLuma, pixelAt } from "./base";
+import { layUnits, sourcesInUse } from "./blend";
+import { applyEnvelopes, measureSlopes, TEXTURE_REACH } from "./envelope";
+import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "./lanes";
+import { drawNoise } from "./noise";
+import * as p from "./planes";
+import { changeFour, PIXEL } from "./rgba";
+import * as sheet from "./sheet";
+import { makeSource, NOISE } from "./sources";
+import { chromaChange, lumaChange } from "./terms";
+
+export { allocateCells } from "./blend";
+export { ENVELOPES } from "./envelope";
+export { SHEET_HEIGHT, SHEET_WIDTH } from "./sheet";
+export { WEIGHTS } from "./terms";
+
+export const RESULT = memory.data(PIXEL * sheet.SHEET_WIDTH * sheet.SHEET_HEIGHT, VECTOR); // the sheet's RGBA, in whole rows
+
+/** Forget the last picture. Returns the address for this one's base. */
+export function begin(rows: i32, columns: i32): usize {
+  heap.reset();
+  return allocateBase(rows, columns);
+}
+
+export function makeSources(): void {
+  const used = sourcesInUse();
+  const luma = used & ~(1 << NOISE) ? makeLuma() : 0;
+  for (let source = 0; source <= NOISE; source++) if (used & (1 << source)) makeSource(source, luma);
+}
+
+/** `blur(source, 1)` and `blur(source, 1, 2)`. */
+function blurTwice(source: usize, once: usize, twice: usize, margin: i32): void {
+  sheet.blur(source, once, 1, margin + 2);
+  sheet.blur(once, twice, 2, margin);
+}
+
+function fillPlanes(colour: bool): void {
+  loadBase(colour);
+  sheet.blur(p.Y, p.Y1, 1, sheet.HALO - 1);
+  sheet.blur(p.Y1, p.Y2, 2, 4);
+  sheet.blur(p.Y2, p.Y3, 4, 0);
+  for (let at = sheet.start(3), stop = sheet.end(3); at < stop; at += VECTOR)
+    sheet.put(p.B, at, magnitude(minus(sheet.get(p.Y, at), sheet.get(p.Y2, at))));
+  blurTwice(p.B, p.B, p.B, 0);
+  measureSlopes();
+  applyEnvelopes();
+  blurTwice(p.T0, p.T1, p.T2, TEXTURE_REACH - 3);
+  sheet.blur(p.T2, p.T3, 2, 0);
+  drawNoise(p.N0, p.CB_NOISE, p.CR_NOISE, 3);
+  blurTwice(p.N0, p.N1, p.N2, 0);
+  if (!colour) return;
+  blurTwice(p.CB_NOISE, p.CB_NOISE, p.CB_NOISE2, 0);
+  blurTwice(p.CR_NOISE, p.CR_NOISE, p.CR_NOISE2, 0);
+  sheet.blurThrice(p.CB, p.CB3, 4, 0);
+  sheet.blurThrice(p.CR, p.CR3, 4, 0);
+}
+
+function inLevels(change: v128): v128 {
+  return down(plus(change, all(8)), 4);
+}
+
+function changeEight(y: i32, x: i32, red: v128, green: v128, blue: v128): void {
+  const pixels = pixelAt(sheet.top + y, sheet.left + x);
+  const at = PIXEL * (y * sheet.SHEET_WIDTH + x);
+  sheet.put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
+  sheet.put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
+}
+
+function addTerms(colour: bool): void {
+  for (let y = 0; y < sheet.height; y++) {
+    for (let x = 0; x < sheet.width; x += LANES) {
+      const at = sheet.offsetOf(y, x);
+      const luma = lumaChange(at);
+      const cb = colour ? chromaChange(0, p.CB, p.CB3, p.CB_NOISE, p.CB_NOISE2, at) : all(0);
+      const cr = colour ? chromaChange(1, p.CR, p.CR3, p.CR_NOISE, p.CR_NOISE2, at) : all(0);
+      const red = plus(luma, product(cr, all(1436), 10));
+      const green = minus(luma, plus(product(cb, all(352), 10), product(cr, all(731), 10)));
+      const blue = plus(luma, product(cb, all(1815), 10));
+      changeEight(y, x, inLevels(red), inLevels(green), inLevels(blue));
+    }
+  }
+}
+
+/** Put the sheet that starts there in `RESULT`. False if the layer leaves it as it is. */
+export function reconstructSheet(y: i32, x: i32, colour: bool): bool {
+  sheet.place(y, x, baseHeight, baseWidth);
+  if (!layUnits()) return false;
+  fillPlanes(colour);
+  addTerms(colour);
+  return true;
+}

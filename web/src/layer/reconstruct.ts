@@ -1,0 +1,50 @@
+// Adds the layer to the base, by the WebAssembly that is built from `kernels/`.
+
+import binary from "built:kernels";
+import { instantiate } from "../wasm";
+import type { Layer } from "./layer";
+
+const PIXEL = 4; // bytes
+
+type Constant = { value: number };
+
+/** The exports of `kernels/module.ts`. */
+interface Kernels {
+  memory: WebAssembly.Memory;
+  SHEET_WIDTH: Constant;
+  SHEET_HEIGHT: Constant;
+  ENVELOPES: Constant;
+  WEIGHTS: Constant;
+  RESULT: Constant;
+  begin(height: number, width: number): number;
+  allocateCells(): number;
+  makeSources(): void;
+  reconstructSheet(top: number, left: number, colour: boolean): number;
+}
+
+let compiled: Kernels | undefined;
+
+/** In place. For a grey layer, red, green and blue must be equal. */
+export function addLayer({ data, width, height }: ImageData, layer: Layer): void {
+  compiled ??= instantiate<Kernels>(binary);
+  const kernels = compiled;
+  const [base, cells] = [kernels.begin(height, width), kernels.allocateCells()];
+  new Uint8ClampedArray(kernels.memory.buffer, base).set(data);
+  new Uint8Array(kernels.memory.buffer, cells).set(layer.cells);
+  new Int16Array(kernels.memory.buffer, kernels.ENVELOPES.value).set(layer.envelopes);
+  new Int16Array(kernels.memory.buffer, kernels.WEIGHTS.value).set(layer.weights);
+  kernels.makeSources();
+
+  const result = new Uint8ClampedArray(kernels.memory.buffer, kernels.RESULT.value); // memory grows no more
+  const [sheetHeight, sheetWidth] = [kernels.SHEET_HEIGHT.value, kernels.SHEET_WIDTH.value];
+  for (let top = 0; top < height; top += sheetHeight) {
+    for (let left = 0; left < width; left += sheetWidth) {
+      if (!kernels.reconstructSheet(top, left, !layer.grey)) continue;
+      const length = PIXEL * Math.min(sheetWidth, width - left);
+      for (let row = 0; row < Math.min(sheetHeight, height - top); row++) {
+        const start = PIXEL * row * sheetWidth;
+        data.set(result.subarray(start, start + length), PIXEL * ((top + row) * width + left));
+      }
+    }
+  }
+}
