@@ -13,6 +13,7 @@ from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.film_grain import FilmGrain
@@ -81,7 +82,7 @@ def random_layered(
     terms = len(layer_header.LUMA_TERMS) + (0 if grey else 2 * len(layer_header.CHROMA_TERMS))
     weights = tuple((rng.integers(1, 32) * _heavy_tailed(rng, (terms,), 32)).tolist())
     header = layer_header.LayerHeader(*layer.tally(cells), texture, grain, weights)
-    return LayeredFile(base, grey, layer_header.Layer(header, payload), version).to_bytes()
+    return LayeredFile(read_avif(base), grey, layer_header.Layer(header, payload), version).to_bytes()
 
 
 random_version_1 = partial(random_layered, version=1)

@@ -4,7 +4,7 @@ import zlib
 from dataclasses import replace
 from typing import NamedTuple
 
-from mtc_bitstream.av1 import sequence_of
+from mtc_bitstream.av1 import sequence_of, with_grain
 from mtc_bitstream.avif import BOX_HEADER, Avif, Box, Item, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed, seal
@@ -29,19 +29,21 @@ def is_layered(data: bytes) -> bool:
 
 
 class LayeredFile(NamedTuple):
-    base: bytes  # an AVIF
+    base: Avif
     grey: bool
     layer: Layer | None
     version: int = VERSION
     checked: bool = True  # False if a wrong checksum was ignored
 
     @property
-    def replaces_grain(self) -> bool:
-        """Whether the base's film grain is for viewers only. Version 1 adds its layer to what they show."""
-        return self.layer is not None and self.version > 1
+    def under_layer(self) -> Avif:
+        """What the layer is added to. From version 2 on, the base's film grain is for viewers only."""
+        if self.layer is None or self.version == 1:
+            return self.base
+        return self.base.with_picture(with_grain(self.base.picture.data, None))
 
     def to_bytes(self) -> bytes:
-        avif = read_avif(self.base)
+        avif = self.base
         fields = bytes([self.version, self.grey]) + (self.layer.to_bytes() if self.layer else b"")
         box = Box(UUID, LAYER_ID + fields + checksum_of(avif, fields))
         data = replace(avif, brands=avif.brands + (BRAND,) * (BRAND not in avif.brands), trailing=(box,)).to_bytes()
@@ -70,12 +72,7 @@ def parse(data: bytes, *, ignore_checksum: bool = False) -> LayeredFile:
     if BRAND not in avif.brands:
         raise damaged("it has a texture layer, but not the brand of one")
     grey = bool(fields.number("kind of colour", 0, 1))
-    base = data.removesuffix(box.to_bytes())
-    if len(base) == len(data):  # another program has put something after the layer
-        base = replace(avif, trailing=()).to_bytes()
-    if not fields.left:
-        return LayeredFile(base, grey, None, version, sound)
-    return LayeredFile(base, grey, read_layer(fields, grey), version, sound)
+    return LayeredFile(avif, grey, read_layer(fields, grey, version) if fields.left else None, version, sound)
 
 
 def checksum_of(avif: Avif, fields: bytes) -> bytes:

@@ -14,6 +14,7 @@ LUMA_TERMS = (
     *("fine grain", "middle grain", "steered grain", "faint fine grain", "faint middle grain", "busy grain"),
 )
 CHROMA_TERMS = ("colour", "tinted detail", "shaded detail", "tinted texture", "shaded texture", "colour grain")
+CB_NOISE, OWN_CR_NOISE = 1, 2  # one noise for both keeps colour grain to one axis of hues
 MOST_WEIGHT = 1023
 MOST_CELLS = 1 << 31
 
@@ -24,6 +25,7 @@ class LayerHeader(NamedTuple):
     texture_envelope: tuple[int, ...]  # at each knot, in quarters of a level
     grain_envelope: tuple[int, ...]
     weights: tuple[int, ...]  # in 64ths: of the luma terms, then for a colour picture of Cb's and Cr's
+    cr_noise: int = CB_NOISE  # which noise Cr's grain is made from; the file's version decides
 
 
 class Layer(NamedTuple):
@@ -31,7 +33,7 @@ class Layer(NamedTuple):
     payload: bytes
 
     def to_bytes(self) -> bytes:
-        matched, noise, texture_envelope, grain_envelope, weights = self.header
+        matched, noise, texture_envelope, grain_envelope, weights, _ = self.header
         folded = (2 * weight if weight >= 0 else -2 * weight - 1 for weight in weights)
         return pack_numbers(matched, noise, *texture_envelope, *grain_envelope, *folded) + self.payload
 
@@ -41,10 +43,11 @@ class Layer(NamedTuple):
         return self.header.matched_cells / cells, self.header.noise_cells / cells
 
 
-def read_layer(fields: Fields, grey: bool) -> Layer:
+def read_layer(fields: Fields, grey: bool, version: int) -> Layer:
     matched, noise = (fields.number("count of cells", 0, MOST_CELLS) for _ in range(2))
     texture, grain = (tuple(fields.number("envelope", 0, 255) for _ in range(KNOTS)) for _ in range(2))
     terms = LUMA_TERMS if grey else LUMA_TERMS + 2 * CHROMA_TERMS
     folded = [fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in terms]
     weights = tuple(-(value + 1) // 2 if value % 2 else value // 2 for value in folded)
-    return Layer(LayerHeader(matched, noise, texture, grain, weights), fields.take(fields.left))
+    cr_noise = OWN_CR_NOISE if version == 1 else CB_NOISE
+    return Layer(LayerHeader(matched, noise, texture, grain, weights, cr_noise), fields.take(fields.left))

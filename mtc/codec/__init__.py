@@ -88,10 +88,11 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         matched, noise = layered.layer.shares(height, width) if layered and layered.layer else (0.0, 0.0)
         details = {} if layered else _describe_grain(data)
         if layered:
+            layer_bytes = len(boxes.layer_box(layered.base).to_bytes())
             details = {
                 "version": layered.version,
-                "base_bytes": len(layered.base),
-                "layer_bytes": len(data) - len(layered.base),
+                "base_bytes": len(data) - layer_bytes,
+                "layer_bytes": layer_bytes,
                 "noise_share": noise,
             }
     return {

@@ -52,7 +52,8 @@ def test_a_pointer_out_of_the_picture_is_refused(pointer):
 
 
 def test_a_layered_file_cut_at_its_layer_is_not_taken_for_a_plain_avif():
-    base = boxes.parse(mtc.encode(GRASS, profile="layered")).base
+    data = mtc.encode(GRASS, profile="layered")
+    base = data[: -mtc.info(data)["layer_bytes"]]
     assert np.array(Image.open(io.BytesIO(base))).shape == GRASS.shape
     with pytest.raises(mtc.MTCError, match="layer is missing"):
         mtc.decode(base)

@@ -11,8 +11,8 @@ ACTIVITIES = np.array([0, 4, 8, 16, 32, 64, 128, 384])
 EDGE = 48  # stands for "for ever"
 
 
-def add_layer(base, fields):
-    return np.clip(base + ((change(base, fields) + 8) >> 4), 0, 255)
+def add_layer(base, fields, version):
+    return np.clip(base + ((change(base, fields, version) + 8) >> 4), 0, 255)
 
 
 def shift(plane, y, x):
@@ -123,7 +123,7 @@ def envelope(knots, activity):
     return 4 * (knots[i] * (a1 - a) + knots[i + 1] * (a - a0)) // (a1 - a0)
 
 
-def change(base, fields):
+def change(base, fields, version):
     grey, shape = base.ndim == 2, base.shape[:2]
     texture_knots, grain_knots = np.reshape([fields.number() for _ in range(18)][2:], (2, 8))
     weights = iter([-(n + 1) // 2 if n % 2 else n // 2 for n in [fields.number() for _ in range(26 if grey else 38)]])
@@ -179,7 +179,7 @@ def change(base, fields):
         )
     ]
     for n, c in enumerate(chroma, 1):
-        c3, m = blur(c, 1, 2, 4), blur(noise(shape, n), 1)
+        c3, m = blur(c, 1, 2, 4), blur(noise(shape, n if version == 1 else 1), 1)
         shade = (clamp(towards_zero(256 * c3, y3 + 256), 511) * present) >> 8
         changes.append(
             total((c - c3, y - y3, present), (y - y3, shade), (t1, 256), (t1, shade), (m - blur(m, 2), grain))

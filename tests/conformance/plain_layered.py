@@ -26,5 +26,5 @@ def decode(data):
     image = Image.open(io.BytesIO(avif_with_grain(data, None) if layered and content[0] == 2 else data))
     pixels = np.array(image.convert("RGBA"), int)
     result = pixels[..., 0] if grey else pixels[..., :3]
-    result = plain_layer.add_layer(result, fields) if layered else result
+    result = plain_layer.add_layer(result, fields, content[0]) if layered else result
     return (np.dstack([result, pixels[..., 3]]) if image.has_transparency_data else result).astype(np.uint8)

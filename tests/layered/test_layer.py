@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 from scipy import ndimage
+from scipy.stats import zscore
 
 import mtc
 from mtc.codec import encode_picture
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder import trials
 from mtc.pictures.picture import Picture
+from mtc.plain.bands import TO_RGB, TO_YCBCR
 from mtc.plain.decoder import decode_base
 from mtc.settings import METRICS, Settings
 from mtc_bitstream import boxes
@@ -89,8 +91,8 @@ def test_a_viewer_gets_grain_and_the_decoder_does_not():
     data = mtc.encode(sample("gravel")[:256, :256], profile="layered", quality=15)
     shown, bare = (np.array(Image.open(io.BytesIO(each))) for each in (data, avif_with_grain(data, None)))
     assert fine_detail(shown) > 1.03 * fine_detail(bare)
-    file = boxes.parse(data)
-    assert np.array_equal(mtc.decode(file._replace(base=avif_with_grain(file.base, None)).to_bytes()), mtc.decode(data))
+    grainless = boxes.parse(data)._replace(base=read_avif(avif_with_grain(data, None)))
+    assert np.array_equal(mtc.decode(grainless.to_bytes()), mtc.decode(data))
 
 
 @pytest.mark.parametrize(
@@ -159,6 +161,16 @@ def test_grey_texture_in_a_colour_picture_stays_grey():
     assert np.ptp(decoded, axis=2).max() == 0
 
 
+@pytest.mark.parametrize("hue", [(-1, 1), (1, 1), (1, 0)], ids=["orange to blue", "green to violet", "yellow to blue"])
+def test_colour_grain_keeps_to_the_hues_of_the_original(hue):
+    along = np.array(hue) / np.hypot(*hue)
+    tints = 6 * zscore(ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(256, 256)), 0.8), None)
+    pixels = 50 + 0.6 * sample("gravel")[:256, :256, None] + tints[..., None] * (TO_RGB[:, 1:] @ along)
+    _, decoded, base = coded(pixels.round().astype(np.uint8), quality=10)
+    added = (decoded - base) @ TO_YCBCR[1:].T
+    assert (added @ along).std() > max(1, 3 * (added @ (along[1], -along[0])).std())
+
+
 @pytest.mark.parametrize("name", ["gravel", "grass"])
 def test_what_is_added_has_no_grid(name):
     _, decoded, base = coded(np.tile(sample(name)[..., None], 3)[1:481, 3:483], quality=15)
@@ -194,6 +206,6 @@ def test_a_turned_plain_avif_is_described_as_it_decodes():
 
 def test_a_base_off_by_one_level_moves_the_result_only_slightly():
     file = boxes.parse(mtc.encode(sample("coffee"), profile="layered", rate=0.3))
-    base = decode_base(read_avif(avif_with_grain(file.base, None)), False, ThreadPool(1)).colour
+    base = decode_base(file.under_layer, False, ThreadPool(1)).colour
     other = np.clip(base + np.random.default_rng(0).integers(-1, 2, base.shape), 0, 255).astype(np.uint8)
     assert psnr(*(add_layer(pixels, file.layer, ThreadPool(1)) for pixels in (base, other))) > 43

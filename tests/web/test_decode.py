@@ -13,7 +13,7 @@ from PIL import Image
 import mtc
 from mtc.layered.decoder.decode import add_layer
 from mtc_bitstream import boxes
-from mtc_bitstream.av1 import avif_with_grain
+from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
 from tests.pictures.builders import grey_profile, p3_profile, saved
 from tests.samples import sample
@@ -45,8 +45,7 @@ def test_the_script_is_small():
 def assert_exact_on_the_browsers_base(decode, data):
     """Firefox doubles the chroma of saturated noise less exactly than a photograph's, so the layer is tested apart."""
     file = boxes.parse(data)
-    bare = avif_with_grain(file.base, None) if file.replaces_grain else file.base
-    empty = file._replace(base=bare, layer=None).to_bytes()
+    empty = file._replace(base=file.under_layer, layer=None).to_bytes()
     base = decode(empty)
     assert differences(base, mtc.decode(empty)).mean() < 1.5
     expected = add_layer(np.ascontiguousarray(base[..., 0] if file.grey else base[..., :3]), file.layer, ThreadPool(1))
@@ -81,7 +80,7 @@ def test_grain_is_shown_in_a_plain_file_and_taken_out_under_a_layer(decode, chro
     plain, layered = (mtc.encode(pixels, quality=20, profile=name, chroma=chroma) for name in ("plain", "layered"))
     assert mtc.info(plain)["grain"]
     assert_alike(decode(plain), plain)
-    data = boxes.parse(layered)._replace(base=plain).to_bytes()
+    data = boxes.parse(layered)._replace(base=read_avif(plain)).to_bytes()
     assert_alike(decode(data), data)
 
 
@@ -114,8 +113,9 @@ def test_a_base_may_be_a_grid_in_version_1_alone(decode, tab, tmp_path):
     pixels = sample("cat")[100:228, 100:228]
     Image.fromarray(pixels).save(tmp_path / "a.png")
     subprocess.run(["avifenc", "--grid", "2x2", "-s", "10", "a.png", "a.avif"], cwd=tmp_path, check=True)
+    grid = read_avif((tmp_path / "a.avif").read_bytes())
     old, new = (
-        boxes.parse(make(np.random.default_rng(0), (128, 128)))._replace(base=(tmp_path / "a.avif").read_bytes())
+        boxes.parse(make(np.random.default_rng(0), (128, 128)))._replace(base=grid)
         for make in (random_version_1, random_layered)
     )
     assert_exact_on_the_browsers_base(decode, old.to_bytes())

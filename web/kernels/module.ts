@@ -37,7 +37,7 @@ function blurTwice(source: usize, once: usize, twice: usize, margin: i32): void 
   sheet.blur(once, twice, 2, margin);
 }
 
-function fillPlanes(colour: bool): void {
+function fillPlanes(colour: bool, crNoise: i32): void {
   loadBase(colour);
   sheet.blur(p.Y, p.Y1, 1, sheet.HALO - 1);
   sheet.blur(p.Y1, p.Y2, 2, 4);
@@ -49,7 +49,7 @@ function fillPlanes(colour: bool): void {
   applyEnvelopes();
   blurTwice(p.T0, p.T1, p.T2, TEXTURE_REACH - 3);
   sheet.blur(p.T2, p.T3, 2, 0);
-  drawNoise(p.N0, p.CB_NOISE, p.CR_NOISE, 3);
+  drawNoise(p.N0, p.CB_NOISE, p.CR_NOISE, crNoise, 3);
   blurTwice(p.N0, p.N1, p.N2, 0);
   if (!colour) return;
   blurTwice(p.CB_NOISE, p.CB_NOISE, p.CB_NOISE2, 0);
@@ -85,10 +85,10 @@ function addTerms(colour: bool): void {
 }
 
 /** Put the sheet that starts there in `RESULT`. False if the layer leaves it as it is. */
-export function reconstructSheet(y: i32, x: i32, colour: bool): bool {
+export function reconstructSheet(y: i32, x: i32, colour: bool, crNoise: i32): bool {
   sheet.place(y, x, baseHeight, baseWidth);
   if (!layUnits()) return false;
-  fillPlanes(colour);
+  fillPlanes(colour, crNoise);
   addTerms(colour);
   return true;
 }

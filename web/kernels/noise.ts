@@ -26,8 +26,8 @@ function noise(first: v128, second: v128, byte: i32): v128 {
   return minus(times(i16x8.narrow_i32x4_s(low, high), 2), all(255));
 }
 
-/** Fill three planes with `noise(0)`, `noise(1)` and `noise(2)`. */
-export function drawNoise(luma: usize, blue: usize, red: usize, margin: i32): void {
+/** Fill three planes with `noise(0)`, `noise(1)` and `noise(last)`. */
+export function drawNoise(luma: usize, blue: usize, red: usize, last: i32, margin: i32): void {
   for (let y = -margin; y < height + margin; y++) {
     for (let x = -HALO; x < width + HALO; x += LANES) {
       const first = hashes(top + y, left + x);
@@ -35,7 +35,7 @@ export function drawNoise(luma: usize, blue: usize, red: usize, margin: i32): vo
       const at = offsetOf(y, x);
       put(luma, at, noise(first, second, 0));
       put(blue, at, noise(first, second, 1));
-      put(red, at, noise(first, second, 2));
+      put(red, at, noise(first, second, last));
     }
   }
 }

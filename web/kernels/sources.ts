@@ -95,7 +95,7 @@ function shrink(luma: usize, halves: i32): void {
 }
 
 function drawRedNoise(): void {
-  drawNoise(SHRUNK, SMOOTH, DETAIL, REACH + 1);
+  drawNoise(SHRUNK, SMOOTH, DETAIL, 0, REACH + 1);
   for (let at = start(REACH + 1); at < end(REACH + 1); at += VECTOR) put(SHRUNK, at, times(get(SHRUNK, at), 8));
   blur(SHRUNK, SHRUNK, 1, REACH);
 }

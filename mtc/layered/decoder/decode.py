@@ -6,8 +6,6 @@ import numpy as np
 
 from mtc.pictures.picture import Picture
 from mtc.plain.decoder import decode_base
-from mtc_bitstream.av1 import with_grain
-from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.layer_header import Layer
 from mtc_jit.threads import ThreadPool
@@ -16,10 +14,7 @@ UNCHECKED_NOTE = "the input's checksum is wrong and was ignored, so damage would
 
 
 def decode(file: LayeredFile, max_pixels: int, pool: ThreadPool) -> Picture:
-    avif = read_avif(file.base)
-    if file.replaces_grain:
-        avif = avif.with_picture(with_grain(avif.picture.data, None))
-    base = decode_base(avif, file.grey, pool.during(0, 0.3), max_pixels)
+    base = decode_base(file.under_layer, file.grey, pool.during(0, 0.3), max_pixels)
     colour = base.colour.copy() if file.layer is None else add_layer(base.colour, file.layer, pool.during(0.3, 1))
     return replace(base, colour=colour, notes=() if file.checked else (UNCHECKED_NOTE,))
 

@@ -10,7 +10,7 @@ from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_
 from mtc.layered.decoder.sources import Sources
 from mtc.layered.decoder.stripes import HALO, LEVEL, MOST, Area, Stripe, blur, draw_noise, each_stripe
 from mtc.layered.decoder.terms import CHANNEL_TERMS
-from mtc_bitstream.layer_header import LayerHeader
+from mtc_bitstream.layer_header import CB_NOISE, LayerHeader
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
@@ -27,12 +27,14 @@ class TermInputs(NamedTuple):
     sources: Sources
     cells: np.ndarray
     envelopes: np.ndarray  # the tables for texture and for grain
+    cr_noise: int = CB_NOISE
 
 
 def reconstruct(
     base: np.ndarray, sources: Sources, cells: np.ndarray, header: LayerHeader, pool: ThreadPool
 ) -> np.ndarray:
-    inputs = TermInputs(base, sources, cells, envelope_tables(header.texture_envelope, header.grain_envelope))
+    envelopes = envelope_tables(header.texture_envelope, header.grain_envelope)
+    inputs = TermInputs(base, sources, cells, envelopes, header.cr_noise)
     weights, colour = np.array(header.weights, np.int16), np.empty_like(base)
     rows, depth = (base.reshape(len(base), -1), colour.reshape(len(base), -1)), 1 if base.ndim == 2 else 3
 
@@ -52,7 +54,7 @@ def fill_planes(stripe: Stripe, inputs: TermInputs) -> None:
     lay_texture(inputs.cells, inputs.sources, stripe.area, planes[p.TEXTURE])
     lay_gains(inputs.cells, stripe.area, planes[p.GRAIN], planes[p.PRESENT])
     apply_envelopes(planes, inputs.envelopes)
-    draw_noise(stripe.area, planes[p.NOISE :])
+    draw_noise(stripe.area, planes[p.NOISE :], inputs.cr_noise)
     blur(planes, stripe.stride, p.COLOUR_BLURS if inputs.base.ndim == 3 else p.GREY_BLURS)
 
 

@@ -54,7 +54,7 @@ def make_sources(luma: np.ndarray, pool: ThreadPool) -> Sources:
         stripe = buffers.stripe(area)
         planes = stripe.planes
         if source == NOISE_SOURCE:
-            stripes.draw_noise(area, planes[SMOOTH:])
+            stripes.draw_noise(area, planes[SMOOTH:], 0)
             planes[SMOOTH] *= 8
             stripes.blur(planes, stripe.stride, _REDDEN)
         else:

@@ -150,8 +150,8 @@ def scramble(y: int, x: int) -> int:
 
 
 @noalloc_kernel
-def draw_noise(area: Area, planes: np.ndarray) -> None:
-    """White noise within +-255 in three planes."""
+def draw_noise(area: Area, planes: np.ndarray, last: int) -> None:
+    """White noise within +-255 in three planes: FORMAT.md's `noise(n)`, for 0, 1 and `last`."""
     stride = area.width + 2 * HALO
     for line in range(area.height + 2 * HALO):
         first, second, third = planes[0, line * stride :], planes[1, line * stride :], planes[2, line * stride :]
@@ -159,7 +159,7 @@ def draw_noise(area: Area, planes: np.ndarray) -> None:
             bits = scramble(area.top - HALO + line, area.left - HALO + x)
             first[x] = 2 * (bits & 255) - 255
             second[x] = 2 * (bits >> 8 & 255) - 255
-            third[x] = 2 * (bits >> 16 & 255) - 255
+            third[x] = 2 * (bits >> 8 * last & 255) - 255
 
 
 @vector_loop

@@ -42,6 +42,7 @@ _LOSSES = [_BANDS | _FOR_STATISTICS] + [
     }
     for colour, lost, smooth in ((p.CB3, CB_LOST, CB_LOST3), (p.CR3, CR_LOST, CR_LOST3))
 ]
+_LOSSES[1]["loss of Cr"] = _LOSSES[2]["loss"]  # for how the two go together
 _MEASURED = [terms | losses for terms, losses in zip(CHANNEL_TERMS, _LOSSES, strict=True)]
 _STARTS = np.cumsum([0, *map(len, _MEASURED)])
 
@@ -57,12 +58,14 @@ class Covariance(NamedTuple):
         energies = self.sums.diagonal() + 1
         return math.sqrt(energies[self.names.index(first)] / energies[self.names.index(second)])
 
+    def between(self, rows: list[str], columns: list[str]) -> np.ndarray:
+        return self.sums[np.ix_(*([self.names.index(name) for name in names] for names in (rows, columns)))]
+
     def regress(self, terms: list[str], losses: list[str]) -> list[float]:
         """The weights of the terms that come nearest to the sum of the losses."""
-        rows, columns = ([self.names.index(name) for name in names] for names in (terms, losses))
-        among = self.sums[np.ix_(rows, rows)]
+        among = self.between(terms, terms)
         among = among + np.diag(RIDGE * among.diagonal() + 1)
-        return list(np.linalg.solve(among, self.sums[np.ix_(rows, columns)].sum(1)))
+        return list(np.linalg.solve(among, self.between(terms, losses).sum(1)))
 
 
 def measure(original: np.ndarray, inputs: TermInputs, pool: ThreadPool) -> list[Covariance]:

@@ -60,15 +60,15 @@ class _Files:
     """The files that can be made on one base."""
 
     def __init__(self, base: Base, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> None:
-        self._picture, self._base, self._quiet = picture, base.data, ThreadPool(pool.threads)
+        self._picture, self._quiet, avif = picture, ThreadPool(pool.threads), read_avif(base.data)
         self._grey, self._search = picture.colour.ndim == 2, None
         # An empty layer still brings the checksum, and tells grey from colour.
-        data = LayeredFile(base.data, self._grey, None).to_bytes() if settings.match else base.data
-        self.bare = Encoded(data, 0.0, lambda: decode_base(read_avif(base.data), self._grey, self._quiet))
+        data = LayeredFile(avif, self._grey, None).to_bytes() if settings.match else base.data
+        self.bare = Encoded(data, 0.0, lambda: decode_base(avif, self._grey, self._quiet))
         if gain := texture.strength(base.level):
             coded = texture.coded(base, pool.during(0, 0.1))
             self._search = LayerSearch(coded, texture.text, settings, gain, pool.during(0.1, 1))
-            self._grained = texture.grained(base, coded, self._quiet)
+            self._grained = read_avif(texture.grained(base, coded, self._quiet))
 
     def at(self, fineness: float) -> Encoded:
         search = self._search

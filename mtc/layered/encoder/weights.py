@@ -49,7 +49,19 @@ def _luma_basis(covariances: Covariance) -> Basis:
     return basis
 
 
-def _chroma_basis(covariances: Covariance) -> Basis:
+def _colour_grain(cb: Covariance) -> np.ndarray:
+    """Its weights in Cb and Cr. It keeps to the main axis of the lost colour that luma does not account for.
+
+    Sand varies from orange to blue, so grain in any other direction would speckle it with green and violet.
+    """
+    chroma, luma = ["loss", "loss of Cr"], ["tinted loss"]
+    shared = cb.between(chroma, luma)
+    energies, axes = np.linalg.eigh(cb.between(chroma, chroma) - shared @ shared.T / (cb.between(luma, luma) + 1))
+    size = math.sqrt(max(energies[1], 0) / (cb.between(["colour grain"], ["colour grain"]).item() + 1))
+    return axes[:, 1] * math.copysign(size, axes[0, 1])
+
+
+def _chroma_basis(covariances: Covariance, grain: float) -> Basis:
     """Colour is sharpened by least squares alone. More, which DISTS would like, leaves a fringe on sky."""
 
     def fit(terms: list[str], models: list[str] | None = None) -> dict[str, float]:
@@ -58,13 +70,15 @@ def _chroma_basis(covariances: Covariance) -> Basis:
     return {
         "colour by least squares": fit(["colour", "tinted detail", "shaded detail"]),
         "colour of texture": fit(["tinted texture", "shaded texture"], ["tinted loss", "shaded loss"]),
-        "colour grain": {"colour grain": covariances.ratio("loss", "colour grain")},
+        "colour grain": {"colour grain": grain},
     }
 
 
 def basis(covariances: list[Covariance]) -> dict[str, np.ndarray]:
     """Each basis vector, by name: weights, for the terms of every channel."""
-    channels = [_luma_basis(covariances[0]), *map(_chroma_basis, covariances[1:])]
+    channels = [_luma_basis(covariances[0])]
+    if chroma := covariances[1:]:
+        channels += map(_chroma_basis, chroma, _colour_grain(chroma[0]))
     terms = [(found, term) for found, terms in zip(channels, CHANNEL_TERMS, strict=False) for term in terms]
     names = [name for found in channels[:2] for name in found]
     return {name: np.array([found.get(name, {}).get(term, 0) for found, term in terms]) for name in names}

@@ -1,6 +1,7 @@
 // Reads the texture layer.
 
 import { type Bytes, Fields } from "../container/fields";
+import type { Layered } from "../container/layered";
 import type { Size } from "../container/size";
 import { damaged } from "../errors";
 import { readCells, tally } from "./cells";
@@ -12,12 +13,13 @@ const MOST_CELLS = 2 ** 31;
 
 export interface Layer {
   grey: boolean;
+  crNoise: number; // which noise Cr's grain is made from
   envelopes: number[]; // texture's at every activity, then grain's
   weights: number[];
   cells: Bytes;
 }
 
-export function readLayer(content: Bytes, grey: boolean, size: Size): Layer {
+export function readLayer({ version, grey, layer: content }: Layered, size: Size): Layer {
   const fields = new Fields(content);
   const numbers = (length: number, name: string, most: number): number[] =>
     Array.from({ length }, () => fields.number(name, most));
@@ -28,7 +30,8 @@ export function readLayer(content: Bytes, grey: boolean, size: Size): Layer {
   const cells = readCells(fields.rest, size);
   const found = tally(cells);
   if (found.matched !== matched || found.noise !== noise) throw damaged("its layer miscounts the textured cells");
-  return { grey, envelopes, weights: folded.map((value) => (value % 2 ? -(value + 1) / 2 : value / 2)), cells };
+  const weights = folded.map((value) => (value % 2 ? -(value + 1) / 2 : value / 2));
+  return { grey, crNoise: version === 1 ? 2 : 1, envelopes, weights, cells };
 }
 
 /** Straight lines between an envelope's knots. */

@@ -15,11 +15,11 @@ export interface Opened {
 }
 
 /** Parses the whole layer, so that a damaged one is refused before its base is decoded. */
-export function openLayer(avif: Avif, { version, grey, layer: content }: Layered, size: Size): Opened {
-  if (!content.length) return { base: avif };
-  const layer = readLayer(content, grey, size);
+export function openLayer(avif: Avif, file: Layered, size: Size): Opened {
+  if (!file.layer.length) return { base: avif };
+  const layer = readLayer(file, size);
   const addTo = (pixels: ImageData) => addLayer(pixels, layer);
-  if (version === 1) return { base: avif, addTo };
+  if (file.version === 1) return { base: avif, addTo };
   if (avif.picture.kind !== "av01") throw damaged("its base is not one AV1 frame");
   return { base: withPicture(avif, withoutGrain(avif.picture.data)), addTo };
 }

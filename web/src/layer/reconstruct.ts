@@ -19,7 +19,7 @@ interface Kernels {
   begin(height: number, width: number): number;
   allocateCells(): number;
   makeSources(): void;
-  reconstructSheet(top: number, left: number, colour: boolean): number;
+  reconstructSheet(top: number, left: number, colour: boolean, crNoise: number): number;
 }
 
 let compiled: Kernels | undefined;
@@ -39,7 +39,7 @@ export function addLayer({ data, width, height }: ImageData, layer: Layer): void
   const [sheetHeight, sheetWidth] = [kernels.SHEET_HEIGHT.value, kernels.SHEET_WIDTH.value];
   for (let top = 0; top < height; top += sheetHeight) {
     for (let left = 0; left < width; left += sheetWidth) {
-      if (!kernels.reconstructSheet(top, left, !layer.grey)) continue;
+      if (!kernels.reconstructSheet(top, left, !layer.grey, layer.crNoise)) continue;
       const length = PIXEL * Math.min(sheetWidth, width - left);
       for (let row = 0; row < Math.min(sheetHeight, height - top); row++) {
         const start = PIXEL * row * sheetWidth;
