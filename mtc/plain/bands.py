@@ -12,7 +12,7 @@ from mtc_jit.threads import ThreadPool
 
 BANDS = 4
 WINDOW = 384  # pixels a side, which keeps a window's planes in the cache
-MARGIN = 2 * 2**BANDS  # pixels that the coarsest band of halved chroma reads beyond a window
+MARGIN = 2**BANDS - 1  # samples that the coarsest band reads beyond a window
 # BT.601 at full range, as the AVIF library converts.
 TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], np.float32)
 TO_RGB = np.linalg.inv(TO_YCBCR)
@@ -27,15 +27,6 @@ class Window(NamedTuple):
     @property
     def tiles(self) -> tuple[slice, slice]:
         return slice(self.rows.start, self.rows.stop), slice(self.columns.start, self.columns.stop)
-
-    def cut(self, pixels: np.ndarray) -> np.ndarray:
-        """Its pixels and their margin as planes of floats. The picture's edge is repeated."""
-        spans = [(span.start * TILE - MARGIN, span.stop * TILE + MARGIN) for span in self]
-        inside = np.atleast_3d(pixels)[tuple(slice(max(start, 0), stop) for start, stop in spans)]
-        beyond = [
-            (max(-start, 0), max(stop - side, 0)) for (start, stop), side in zip(spans, pixels.shape, strict=False)
-        ]
-        return np.pad(np.moveaxis(inside, 2, 0).copy(), [(0, 0), *beyond], "edge").astype(np.float32)
 
 
 def tile_grid(pixels: np.ndarray) -> tuple[int, int]:
@@ -69,15 +60,6 @@ def mixed(weights: np.ndarray, planes: np.ndarray) -> np.ndarray:
 
 def luma_of(planes: np.ndarray) -> np.ndarray:
     return planes[0] if len(planes) == 1 else mixed(TO_YCBCR[0], planes)
-
-
-def halved_chroma_of(planes: np.ndarray) -> np.ndarray:
-    """Cb and Cr, or zeros for grey."""
-    if len(planes) == 1:
-        return np.zeros((2, planes.shape[1] // 2, planes.shape[2] // 2), np.float32)
-    rows = planes[:, ::2] + planes[:, 1::2]
-    sums = rows[..., ::2] + rows[..., 1::2]
-    return np.array([mixed(weights / 4, sums) for weights in TO_YCBCR[1:]])
 
 
 def split(planes: np.ndarray, margin: int, count: int = BANDS) -> Iterator[np.ndarray]:

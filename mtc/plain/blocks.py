@@ -1,11 +1,11 @@
-"""Samples of a picture's luma. What holds for a whole picture is measured on these, at a cost that does not grow."""
+"""Cuts luma and chroma out of a picture. What holds for all of it is measured on samples, at a cost that is bounded."""
 
 import numpy as np
 
 from mtc.plain import bands
 from mtc_bitstream.geometry import TILE
 from mtc_jit import noalloc_kernel
-from mtc_jit.integers import clamp, u64
+from mtc_jit.integers import clamp, i32, u64
 
 
 def sampled(eligible: np.ndarray, most: int) -> np.ndarray:
@@ -24,11 +24,24 @@ def luma_window(pixels: np.ndarray, window: bands.Window, margin: int) -> np.nda
     return _luma_boxes(pixels, corner, *(len(span) * TILE + 2 * margin for span in window))[0]
 
 
+def chroma_window(pixels: np.ndarray, window: bands.Window) -> np.ndarray:
+    """Cb and Cr at half size, with the bands' margin. They are zeros for grey."""
+    planes = np.zeros((2, *(len(span) * TILE // 2 + 2 * bands.MARGIN for span in window)), np.float32)
+    if pixels.ndim == 3:
+        top, left = (span.start * TILE - 2 * bands.MARGIN for span in window)
+        _fill_halved(rows_of(pixels), top, left, bands.TO_YCBCR[1:] / 4, planes)
+    return planes
+
+
+def rows_of(pixels: np.ndarray) -> np.ndarray:
+    rows = np.ascontiguousarray(pixels).reshape(len(pixels), -1)
+    rows.flags.writeable = False  # always, or the kernels would be compiled for both kinds
+    return rows
+
+
 def _luma_boxes(pixels: np.ndarray, corners: np.ndarray, height: int, width: int) -> np.ndarray:
-    samples = np.ascontiguousarray(pixels).reshape(len(pixels), -1)
-    samples.flags.writeable = False  # always, or the kernel would be compiled for both kinds
     boxes = np.empty((len(corners), height, width), np.float32)
-    _fill_boxes(samples, pixels.shape[1], np.ascontiguousarray(corners), bands.TO_YCBCR[0], boxes)
+    _fill_boxes(rows_of(pixels), pixels.shape[1], np.ascontiguousarray(corners), bands.TO_YCBCR[0], boxes)
     return boxes
 
 
@@ -52,3 +65,18 @@ def _fill_boxes(rows: np.ndarray, width: int, corners: np.ndarray, weights: np.n
                 boxes[index, y, x] = row[0]
             for x in range(count, len(row)):
                 row[u64(x)] = row[count - 1]
+
+
+@noalloc_kernel
+def _fill_halved(rows: np.ndarray, top: int, left: int, weights: np.ndarray, planes: np.ndarray) -> None:
+    lowest, last = len(rows) - 1, rows.shape[1] // 3 - 1
+    for y in range(planes.shape[1]):
+        upper, lower = rows[clamp(top + 2 * y, 0, lowest)], rows[clamp(top + 2 * y + 1, 0, lowest)]
+        for x in range(planes.shape[2]):
+            first, second = 3 * clamp(left + 2 * x, 0, last), 3 * clamp(left + 2 * x + 1, 0, last)
+            cb = cr = np.float32(0)
+            for channel in range(3):
+                one, other = u64(first + channel), u64(second + channel)
+                total = np.float32(i32(upper[one] + upper[other] + lower[one] + lower[other]))
+                cb, cr = cb + weights[0, channel] * total, cr + weights[1, channel] * total
+            planes[0, y, x], planes[1, y, x] = cb, cr

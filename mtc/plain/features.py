@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.plain import bands
 from mtc.plain.bands import BANDS, MARGIN, Window
-from mtc.plain.blocks import luma_window
+from mtc.plain.blocks import chroma_window, luma_window
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
@@ -47,18 +47,17 @@ class Coded(NamedTuple):
 
 def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
     def measure(window: Window) -> list[np.ndarray]:
-        planes = window.cut(colour)
-        luma, chroma = bands.luma_of(planes), bands.halved_chroma_of(planes)
+        luma, chroma = luma_window(colour, window, MARGIN), chroma_window(colour, window)
         near = bands.trimmed(luma, MARGIN - 1)
         across, down = near[1:-1, 2:] - near[1:-1, :-2], near[2:, 1:-1] - near[:-2, 1:-1]
         return [
             *map(bands.tile_rms, bands.split(luma, MARGIN)),
             *(
                 np.sqrt(sum(bands.tile_products(plane, plane, TILE // 2) for plane in band))
-                for band in bands.split(chroma, MARGIN // 2)
+                for band in bands.split(chroma, MARGIN)
             ),
             bands.tile_means(bands.trimmed(luma, MARGIN)),
-            *(bands.tile_means(plane, TILE // 2) for plane in bands.trimmed(chroma, MARGIN // 2)),
+            *(bands.tile_means(plane, TILE // 2) for plane in bands.trimmed(chroma, MARGIN)),
             *(bands.tile_products(*pair, TILE) for pair in ((across, across), (down, down), (across, down))),
         ]
 

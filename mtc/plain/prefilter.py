@@ -4,21 +4,22 @@ AV1 spends nothing on detail that is under its threshold. Weakening a band so gi
 saves it from being dropped. Luma's finer bands can also favour the direction that leads in the tile.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 from PIL import Image, ImageFilter
 
 from mtc.plain import bands, networks
 from mtc.plain.bands import BANDS, MARGIN, Window
+from mtc.plain.blocks import chroma_window, luma_window, rows_of
 from mtc.plain.features import Statistics, prefilter_features
 from mtc_bitstream.geometry import TILE
-from mtc_jit import kernel
+from mtc_jit import helper, kernel
+from mtc_jit.integers import clamp, i32, u64
 from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
 MOST_CHROMA_GAIN = 0.5  # more leaves patches of colour on stony ground
 STEERED_BANDS = 3
+STEERING_REACH = 2 ** (STEERED_BANDS - 1)
 OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
 LUMA_PARTS = BANDS + 2 * STEERED_BANDS
 # The output that scales each part of luma, and then of chroma.
@@ -38,38 +39,21 @@ def full_gains(statistics: Statistics) -> np.ndarray:
     return np.concatenate([MOST_GAIN * np.array(plain + direction * STEERED_BANDS), MOST_CHROMA_GAIN * np.array(plain)])
 
 
-def luma_parts(planes: np.ndarray) -> Iterator[np.ndarray]:
-    """The bands. Then for each steered band: its upright detail less its level detail, and the same for diagonals."""
-    reach = 2 ** (STEERED_BANDS - 1)
-    wide = list(bands.split(bands.luma_of(planes), MARGIN - reach))
-    yield from (bands.trimmed(band, reach) for band in wide)
-    for index, band in enumerate(wide[:STEERED_BANDS]):
-        step = 2**index
-        near = bands.trimmed(band, reach - step)
-        before, middle, after = slice(-2 * step), slice(step, -step), slice(2 * step, None)
-        yield (near[before, middle] + near[after, middle] - near[middle, before] - near[middle, after]) / 4
-        yield (near[before, after] + near[after, before] - near[before, before] - near[after, after]) / 8
-
-
-def chroma_parts(planes: np.ndarray) -> Iterator[np.ndarray]:
-    return bands.split(bands.halved_chroma_of(planes), MARGIN // 2)
-
-
 def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.ndarray:
-    result = np.empty_like(colour)
-    padded = np.pad(gains, [(0, 0), (1, 1), (1, 1)], "edge")
+    rows, result = rows_of(colour), np.empty(colour.shape, np.uint8)
+    padded = np.pad(gains.astype(np.float32, copy=False), [(0, 0), (1, 1), (1, 1)], "edge")
 
     def apply(window: Window) -> None:
         near = padded[:, window.rows.start : window.rows.stop + 2, window.columns.start : window.columns.stop + 2]
-        planes = window.cut(colour)
-        changed = bands.trimmed(planes, MARGIN) + (_weighted(luma_parts(planes), near[:LUMA_PARTS], 1, TILE) + 0.5)
+        top, left, height, width = (TILE * each for each in (*(span.start for span in window), *map(len, window)))
+        luma, chroma = np.zeros((1, height, width), np.float32), np.zeros((2, height // 2, width // 2), np.float32)
+        for index, band in enumerate(bands.split(luma_window(colour, window, MARGIN + STEERING_REACH), MARGIN)):
+            steered = [BANDS + 2 * index, BANDS + 2 * index + 1] * (index < STEERED_BANDS)
+            _add_weighted(band[None], near.take([index, *steered], 0), 2**index, luma)
         if colour.ndim == 3:
-            chroma = _weighted(chroma_parts(planes), near[LUMA_PARTS:], 2, TILE // 2)
-            for plane, mix in zip(changed, bands.TO_RGB[:, 1:], strict=True):
-                plane.reshape(-1, 2, plane.shape[1])[:] += bands.mixed(mix, chroma).repeat(2, 1)[:, None]
-        target = np.atleast_3d(result)[tuple(slice(span.start * TILE, span.stop * TILE) for span in window)]
-        for channel, plane in enumerate(changed.clip(0, 255, out=changed)):
-            target[..., channel] = plane[: target.shape[0], : target.shape[1]]
+            for index, band in enumerate(bands.split(chroma_window(colour, window), MARGIN)):
+                _add_weighted(band, near.take([LUMA_PARTS + index], 0), 0, chroma)
+        _add_changes(rows, top, left, luma[0], chroma, bands.TO_RGB, np.atleast_3d(result))
 
     pool.each(apply, bands.windows_of(colour))
     return result
@@ -83,28 +67,75 @@ def softened(image: Image.Image, softening: float) -> Image.Image:
     return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
 
 
-def _weighted(parts: Iterator[np.ndarray], gains: np.ndarray, count: int, side: int) -> np.ndarray:
-    total = np.zeros((count, *(side * (tiles - 2) for tiles in gains.shape[1:])), np.float32)
-    for part, gain in zip(parts, gains, strict=True):
-        _add_weighted(
-            np.ascontiguousarray(part).reshape(total.shape), np.ascontiguousarray(gain, np.float32), side, total
-        )
-    return total
+@kernel
+def _add_weighted(band: np.ndarray, gains: np.ndarray, step: int, total: np.ndarray) -> None:
+    """Adds a band times its gain. Gains are bilinear between the tiles' centres, and have one more tile all round.
+
+    Two more gains steer it: they weigh its upright detail less its level detail, and the same for the diagonals.
+    """
+    _, height, width = total.shape
+    side, reach = width // (gains.shape[2] - 2), (band.shape[2] - width) // 2
+    rows, gain = np.empty((len(gains), gains.shape[1], width), np.float32), np.empty((len(gains), width), np.float32)
+    for part in range(len(gains)):
+        for row in range(gains.shape[1]):
+            _stretch(gains[part, row], side, rows[part, row])
+    for y in range(height):
+        tile, offset = divmod(y + side // 2, side)
+        share = np.float32((offset + 0.5) / side)
+        for part in range(len(gains)):
+            above, below, between = rows[part, tile], rows[part, tile + 1], gain[part]
+            for x in range(width):
+                between[x] = above[x] + (below[x] - above[x]) * share
+        for plane in range(len(band)):
+            values, sums, plain = band[plane, reach + y, reach:], total[plane, y], gain[0]
+            for x in range(width):
+                sums[x] += values[x] * plain[x]
+        if len(gains) > 1:
+            _add_steered(band[0, reach + y - step :], reach, step, gain[1], gain[2], total[0, y])
+
+
+@helper
+def _stretch(tiles: np.ndarray, side: int, row: np.ndarray) -> None:
+    for offset in range(side):
+        before, place = divmod(offset + side // 2, side)
+        share, near = np.float32((place + 0.5) / side), tiles[before:]
+        for tile in range(len(row) // side):
+            row[u64(tile * side + offset)] = near[tile] + (near[tile + 1] - near[tile]) * share
+
+
+@helper
+def _add_steered(
+    rows: np.ndarray, left: int, step: int, upright: np.ndarray, slanted: np.ndarray, sums: np.ndarray
+) -> None:
+    """For the row `step` down."""
+    north_west, north, north_east = rows[0, left - step :], rows[0, left:], rows[0, left + step :]
+    west, east, lower = rows[step, left - step :], rows[step, left + step :], rows[2 * step]
+    south_west, south, south_east = lower[left - step :], lower[left:], lower[left + step :]
+    for x in range(len(sums)):
+        sums[x] += (north[x] + south[x] - west[x] - east[x]) * upright[x] * np.float32(1 / 4)
+    for x in range(len(sums)):
+        sums[x] += (north_east[x] + south_west[x] - north_west[x] - south_east[x]) * slanted[x] * np.float32(1 / 8)
 
 
 @kernel
-def _add_weighted(planes: np.ndarray, gains: np.ndarray, side: int, total: np.ndarray) -> None:
-    """Gains are bilinear between the tiles' centres, and have one more tile all round."""
-    rows = np.empty((len(gains), planes.shape[2]), np.float32)
-    for x in range(planes.shape[2]):
-        tile, offset = divmod(x + side // 2, side)
-        share = np.float32((offset + 0.5) / side)
-        for row in range(len(gains)):
-            rows[row, x] = gains[row, tile] + (gains[row, tile + 1] - gains[row, tile]) * share
-    for y in range(planes.shape[1]):
-        tile, offset = divmod(y + side // 2, side)
-        above, below, share = rows[tile], rows[tile + 1], np.float32((offset + 0.5) / side)
-        for plane in range(len(planes)):
-            part, sums = planes[plane, y], total[plane, y]
-            for x in range(len(sums)):
-                sums[x] += part[x] * (above[x] + (below[x] - above[x]) * share)
+def _add_changes(
+    rows: np.ndarray, top: int, left: int, luma: np.ndarray, chroma: np.ndarray, to_rgb: np.ndarray, out: np.ndarray
+) -> None:
+    """A window of the picture, with these changes of luma and of halved chroma."""
+    channels, width = out.shape[2], min(luma.shape[1], out.shape[1] - left)
+    targets, changes = out.reshape(rows.shape), np.zeros(channels * luma.shape[1], np.float32)
+    tints = changes.copy()
+    for y in range(min(len(luma), len(out) - top)):
+        light, cb, cr = luma[y], chroma[0, y // 2], chroma[1, y // 2]
+        if channels == 1:
+            changes = light
+        else:
+            for x in range(len(cb) * (1 - y % 2)):
+                for channel in range(3):
+                    tint = to_rgb[channel, 1] * cb[x] + to_rgb[channel, 2] * cr[x]
+                    tints[u64(6 * x + channel)] = tints[u64(6 * x + 3 + channel)] = tint
+            for x in range(width):
+                changes[u64(3 * x)] = changes[u64(3 * x + 1)] = changes[u64(3 * x + 2)] = light[x]
+        source, target = rows[top + y, channels * left :], targets[top + y, channels * left :]
+        for x in range(channels * width):
+            target[x] = clamp(i32(np.float32(source[x]) + changes[x] + tints[x] + np.float32(0.5)), 0, 255)

@@ -47,6 +47,18 @@ def test_chromas_gains_change_chroma_alone():
     assert np.abs(added - 0.5 * bands_of(before).sum(0))[8:-8, 8:-8].max() < 1 < added.max()
 
 
+@pytest.mark.parametrize("band", range(3))
+@pytest.mark.parametrize(
+    ("slanted", "taps"), [(0, [[0, 2, 0], [-2, 0, -2], [0, 2, 0]]), (1, [[-1, 0, 1], [0, 0, 0], [1, 0, -1]])]
+)
+def test_a_steered_band_is_its_curvature_one_way_less_that_the_other(band, slanted, taps):
+    grey, step = sample("gravel")[:96, :443], 2**band
+    gains, spaced = np.zeros((14, 12, 56), np.float32), np.zeros((2 * step + 1,) * 2)
+    gains[4 + 2 * band + slanted], spaced[::step, ::step] = 0.9, np.array(taps) / 8
+    expected = (grey + 0.9 * ndimage.correlate(bands_of(grey * 1.0)[band], spaced)).clip(0, 255)
+    assert np.abs(prefilter.prefiltered(grey, gains, ThreadPool(2)) - expected)[4:-4, 4:-4].max() < 0.501
+
+
 @pytest.mark.parametrize("degrees", [0, 30, 45, 90, 120, 135])
 def test_steering_favours_the_leading_direction(degrees):
     rows, columns = np.indices((96, 96))

@@ -1,5 +1,6 @@
 """The prefilter and AV1 in PyTorch. The pixels and bytes are real AV1's; their gradients are the quantiser model's."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from torch.nn import functional
 
 from mtc.plain import bands, features, prefilter
 from mtc.plain.bands import MARGIN, Window
-from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS
+from mtc.plain.blocks import chroma_window, luma_window
+from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS, STEERING_REACH
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 from tools.fit_plain import quantiser
@@ -52,16 +54,28 @@ def _enlarged(planes: torch.Tensor, times: int) -> torch.Tensor:
     return functional.interpolate(planes[None], scale_factor=times, mode="bilinear")[0]
 
 
+def luma_parts(luma: np.ndarray) -> Iterator[np.ndarray]:
+    """What each of luma's gains multiplies."""
+    wide = list(bands.split(luma, MARGIN))
+    yield from (bands.trimmed(band, STEERING_REACH) for band in wide)
+    for index, band in enumerate(wide[: prefilter.STEERED_BANDS]):
+        step = 2**index
+        near = bands.trimmed(band, STEERING_REACH - step)
+        before, middle, after = slice(-2 * step), slice(step, -step), slice(2 * step, None)
+        yield (near[before, middle] + near[after, middle] - near[middle, before] - near[middle, after]) / 4
+        yield (near[before, after] + near[after, before] - near[before, before] - near[after, after]) / 8
+
+
 def prefiltered(example: Example, gains: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor, np.ndarray]:
     """Luma, halved chroma, and the RGB pixels that give them."""
-    planes = Window(*map(range, bands.tile_grid(example.colour))).cut(example.colour)
-    inside, luma_gains, chroma_gains = bands.trimmed(planes, MARGIN), gains[:LUMA_PARTS], gains[LUMA_PARTS:]
-    luma_parts = torch.tensor(np.array(list(prefilter.luma_parts(planes))))
-    chroma_parts = torch.tensor(np.array(list(prefilter.chroma_parts(planes))))
+    whole, margin = Window(*map(range, bands.tile_grid(example.colour))), MARGIN + STEERING_REACH
+    luma, chroma = luma_window(example.colour, whole, margin), chroma_window(example.colour, whole)
+    luma_changes = torch.tensor(np.array([*luma_parts(luma)])) * _enlarged(gains[:LUMA_PARTS], TILE)
+    chroma_parts = torch.tensor(np.array([*bands.split(chroma, MARGIN)]))
+    chroma_changes = chroma_parts * _enlarged(gains[LUMA_PARTS:], TILE // 2)[:, None]
     return (
-        torch.tensor(bands.luma_of(inside)) + (luma_parts * _enlarged(luma_gains, TILE)).sum(0, keepdim=True),
-        torch.tensor(bands.halved_chroma_of(inside))
-        + (chroma_parts * _enlarged(chroma_gains, TILE // 2)[:, None]).sum(0),
+        torch.tensor(bands.trimmed(luma, margin)) + luma_changes.sum(0, keepdim=True),
+        torch.tensor(bands.trimmed(chroma, MARGIN)) + chroma_changes.sum(0),
         prefilter.prefiltered(example.colour, gains.detach().numpy(), ThreadPool(1)),
     )
 
