@@ -13,7 +13,6 @@ from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif
-from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.fields import CHECKSUM_BYTES, seal
 from mtc_bitstream.film_grain import FilmGrain
