@@ -20,7 +20,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
 # By effort: the first stage passes candidates that cost this times the mean, and the second stage this many
-EFFORTS = {1: (0.6, 2), 2: (0.8, 4), 3: (1.0, 8), 4: (1.5, MOST_CANDIDATES), 5: (math.inf, MOST_CANDIDATES)}
+EFFORTS = {1: (0.6, 2), 2: (0.8, 3), 3: (1.0, 4), 4: (1.5, MOST_CANDIDATES), 5: (math.inf, MOST_CANDIDATES)}
 # A candidate's faults, as lost correlation: a wrong direction, no contrast, and a power of ten in the metric
 DIRECTION_COST, FAINTNESS_COST, METRIC_COST = 0.1, 0.15, 0.15
 FULL_CONTRAST = 0.55  # of the sources' unit
