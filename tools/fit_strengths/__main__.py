@@ -20,9 +20,10 @@ from torch.nn import functional
 from mtc import MTCError
 from mtc.files import explain, write_bytes
 from mtc.layered.encoder import fitted, weights
+from mtc.plain.bands import TO_RGB
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, TEXTURE
-from tools.fit_strengths.examples import CHANNELS, SIDE, TO_RGB, Example, examples
+from tools.fit_strengths.examples import CHANNELS, SIDE, Example, examples
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks, as_tensor, false_texture
@@ -56,7 +57,7 @@ def whitening(survey: list[Example]) -> torch.Tensor:
 def decoded(example: Example, strengths: torch.Tensor, gain_moves: torch.Tensor) -> torch.Tensor:
     """The picture is taken to be linear in the logarithm of each block's gains."""
     term_weights = strengths @ torch.tensor(np.array(list(example.basis.values())))
-    colours = (term_weights[:, None] * torch.tensor(TO_RGB[CHANNELS])).float()
+    colours = (term_weights[:, None] * torch.tensor(TO_RGB.T[CHANNELS])).float()
     change, *raised = (
         torch.einsum("tc,tyx->cyx", colours, torch.from_numpy(example.terms(field))) for field in (None, TEXTURE, GRAIN)
     )

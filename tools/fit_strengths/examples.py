@@ -32,7 +32,6 @@ GRAINY, MOST_GRAIN = 0.4, 2.5  # and levels
 BUSY, LEAST_ODDS = 3, 0.1  # levels between neighbours; smooth pieces, with less to gain, are drawn less often
 LEAST_TEXTURED = 0.15  # of a piece's cells
 CHANNELS = np.repeat(range(3), [len(terms) for terms in CHANNEL_TERMS])
-TO_RGB = np.array([[1, 1, 1], [0, -0.344, 1.772], [1.402, -0.714, 0]])
 
 
 class Example(NamedTuple):
