@@ -9,9 +9,9 @@ from mtc.layered.encoder import search
 from mtc.layered.encoder.targets import TargetGain, Targets, mean_over, spread
 from mtc_bitstream import layer
 
-LAYER_BIT_PRICE = 0.055  # in cells whose loss is plain to see and fully made up
+LAYER_BIT_PRICE = 0.075  # in cells whose loss is plain to see and fully made up
 GRAIN_WORTH = 0.7  # beside texture's 1
-CORRELATION_WORTH = 0.9  # what a pointer adds to that, if it were the very loss
+CORRELATION_WORTH = 2.0  # what a pointer adds to that, if it were the very loss
 EXCESS_COST = 2.0  # too much texture is this much worse than too little
 GAIN_BITS, POINTER_BITS, SPLIT_BITS = 1.8, 9.0, 3.0
 NOISE_CONTRAST = 0.68  # the noise source's, as a share of the unit
