@@ -19,7 +19,7 @@ from mtc_metrics.blocks import Stsim2Plan
 CANDIDATES = ((0, False), (-1, False), (0, True), (1, False))
 TRIED = {1: 2, 2: 2, 3: 4, 4: 4, 5: 4}  # by effort
 # The unlikeness that a unit of log squared error is worth, and that a step of gain must gain
-PRICES = {"lri+b": (7.0, 0.65), "stsim2": (2.0, 0.5)}
+PRICES = {"lri+b": (9.0, 0.65), "stsim2": (2.0, 0.5)}
 SECOND_POINTERS_STEPS = 0.5  # what leaving the best pointers must gain, in steps of gain
 BLOCKS_A_PART = 64
 
