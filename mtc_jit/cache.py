@@ -20,6 +20,7 @@ import llvmlite
 import numba
 from llvmlite import binding
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from mtc_jit import places
 from mtc_jit.sources import source_hash
@@ -51,7 +52,8 @@ class KernelCache(caching.NullCache):
         self._stamp = source_hash(Path(inspect.getfile(function))) + b"%d" % function.__code__.co_firstlineno
 
     def load_overload(self, signature: object, context: Any) -> Any:
-        context.refresh()
+        # Numba's own cache refreshes the context, which imports all that compiling needs, and SciPy too.
+        rtsys.initialize(context)
         targets = [context.codegen().magic_tuple()]
         if config.CPU_NAME is None and config.CPU_FEATURES is None:
             targets.append((targets[0][0], portable_processor(), ""))

@@ -63,9 +63,9 @@ def run(tmp_path):
         (tmp_path / "mtc" / f"{name}.py").write_text(text)
     usual = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
 
-    def run(**variables):
+    def run(program=PROGRAM, **variables):
         environment = usual | {"XDG_CACHE_HOME": str(tmp_path / "home")} | variables
-        command = [sys.executable, "-B", "-c", PROGRAM]
+        command = [sys.executable, "-B", "-c", program]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
     return run
@@ -78,6 +78,11 @@ def test_an_edit_two_imports_away_is_picked_up_and_another_is_not(run, tmp_path)
     (tmp_path / "mtc" / "constants.py").write_text("STEP = 5")
     assert run() == "6 True"
     assert len(list(tmp_path.rglob("*.kernel"))) == 1
+
+
+def test_a_cached_kernel_loads_without_what_compiling_imports(run):
+    program = PROGRAM + "import sys; print('scipy.linalg' in sys.modules)"
+    assert [run(program), run(program)] == ["2 True\nTrue", "2 False\nFalse"]
 
 
 def test_a_damaged_entry_is_compiled_again(run, tmp_path):
