@@ -28,21 +28,24 @@ from mtc_jit.sources import source_hash
 config: Any = numba.config  # its settings are made when it is imported
 
 SUFFIX, DIGEST_BYTES = ".kernel", 32
-# A level of the x86-64 ABI that nearly every server has, and what it adds to the first
-X86_LEVEL, X86_FEATURES = (
-    "x86-64-v3",
-    "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3 avx avx2 bmi bmi2 f16c fma lzcnt movbe",
-)
+# Levels of the x86-64 ABI, and what each adds. Nearly every server has the first.
+X86_LEVELS = {
+    "x86-64-v3": "cx16 popcnt sahf sse3 sse4.1 sse4.2 ssse3 avx avx2 bmi bmi2 f16c fma lzcnt movbe",
+    "x86-64-v4": "avx512f avx512bw avx512cd avx512dq avx512vl",
+}
 
 
 @cache
-def portable_processor() -> str:
-    """The name of the widest family of processors that this one is in, and whose code is about as fast as its own."""
+def processor_families() -> list[str]:
+    """The names of the families that this processor is in: first the largest, and last that with the fastest code."""
+    families = []
     with suppress(RuntimeError):  # LLVM cannot tell the features
         features = binding.get_host_cpu_features()
-        if config.ENABLE_AVX and all(features.get(name) for name in X86_FEATURES.split()):
-            return X86_LEVEL
-    return "generic"
+        for level, added in X86_LEVELS.items():
+            if not (config.ENABLE_AVX and all(features.get(name) for name in added.split())):
+                break
+            families.append(level)
+    return families or ["generic"]
 
 
 class KernelCache(caching.NullCache):
@@ -56,7 +59,7 @@ class KernelCache(caching.NullCache):
         rtsys.initialize(context)
         targets = [context.codegen().magic_tuple()]
         if config.CPU_NAME is None and config.CPU_FEATURES is None:
-            targets.append((targets[0][0], portable_processor(), ""))
+            targets += [(targets[0][0], family, "") for family in reversed(processor_families())]
         for target in targets:
             for folder in places.folders_to_read():
                 if payload := self._read(folder / self._file_name(signature, target)):
@@ -66,7 +69,7 @@ class KernelCache(caching.NullCache):
     def save_overload(self, signature: object, result: Any) -> None:
         """A kernel that cannot be kept is compiled again by the next process, which is no reason to fail."""
         target = result.codegen.magic_tuple()
-        folder = places.folder_to_write(portable=target[1:] == (portable_processor(), ""))
+        folder = places.folder_to_write(portable=target[1] in processor_families() and not target[2])
         if folder is None or result.library.has_dynamic_globals:
             return
         payload, partial = serialize.dumps(result._reduce()), folder / f".{uuid.uuid4().hex}"

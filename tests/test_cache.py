@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from mtc_jit.cache import processor_families
 from tools import ROOT
 
 # It prints the kernel's result, and whether anything was compiled.
@@ -92,10 +93,9 @@ def test_a_damaged_entry_is_compiled_again(run, tmp_path):
     assert [run(), run()] == ["2 True", "2 False"]
 
 
-def test_code_for_a_family_of_processors_serves_this_one_but_not_a_checked_run(run, tmp_path):
-    from mtc_jit.cache import portable_processor
-
-    assert run(NUMBA_CPU_NAME=portable_processor(), NUMBA_CPU_FEATURES="") == "2 True"
+@pytest.mark.parametrize("family", processor_families())
+def test_code_for_a_family_of_processors_serves_this_one_but_not_a_checked_run(run, tmp_path, family):
+    assert run(NUMBA_CPU_NAME=family, NUMBA_CPU_FEATURES="") == "2 True"
     assert list((tmp_path / "mtc_jit" / "compiled").iterdir())
     assert [run(NUMBA_CACHE_DIR=str(tmp_path / "empty")), run(NUMBA_BOUNDSCHECK="1")] == ["2 False", "2 True"]
 

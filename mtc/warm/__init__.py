@@ -10,22 +10,24 @@ from mtc_bitstream.errors import MTCError
 from mtc_jit import places
 from mtc_jit.threads import ThreadPool
 
-USUAL_JOBS = ("classic", "avif")  # of `jobs.py`: encoding with the default metric, and decoding
+FASTEST_JOB = "layer"  # gains a fifth from AVX-512, so it is compiled once more for a processor that has that
+USUAL_JOBS = ("classic", "avif", FASTEST_JOB)  # of `jobs.py`: encoding with the default metric, and decoding
 # The longest come first, and those that share kernels with the usual ones come last, to find them compiled.
 ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "classic-metrics", "avif-metrics")
 
 
 def warm(jobs: Sequence[str], pool: ThreadPool) -> Path:
     """Each job has a process of its own, because Numba compiles on one thread, and for one processor."""
-    from mtc_jit.cache import portable_processor
+    from mtc_jit.cache import processor_families
 
     folder = places.folder_to_write(portable=True)
     if folder is None:
         tried = places.own_folders() or [places.PORTABLE]
         raise MTCError(f"{tried[0]}: compiled kernels cannot be written here; NUMBA_CACHE_DIR names another folder")
-    environment = {"NUMBA_CPU_NAME": portable_processor(), "NUMBA_CPU_FEATURES": ""} | dict(os.environ)
 
     def run(job: str) -> None:
+        family = processor_families()[-1 if job == FASTEST_JOB else 0]
+        environment = {"NUMBA_CPU_NAME": family, "NUMBA_CPU_FEATURES": ""} | dict(os.environ)
         command = [sys.executable, "-P", "-m", f"{__name__}.jobs", job]
         done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
         if done.returncode:
