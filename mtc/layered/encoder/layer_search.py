@@ -39,7 +39,8 @@ class LayerSearch:
         self._cells = [choices.list_options(cells, cells, found[:, :, rank]) for rank in range(2)]
         self.block_features = blocks.features
         self._shape, self._knots = tuple(count(side, CELL) for side in analysis.base.shape), analysis.knots
-        self.inputs = TermInputs(coded.decoded, sources, self._choose(0)[0], analysis.envelopes)
+        self._at_usual_price = self._choose(0)
+        self.inputs = TermInputs(coded.decoded, sources, self._at_usual_price[0], analysis.envelopes)
         self._original_luma, self._base_luma = analysis.original, analysis.base
         del analysis
         self.covariances = covariances.measure(coded.colour, self.inputs, pool.during(0.85, 1))
@@ -57,7 +58,7 @@ class LayerSearch:
         def luma(cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
             return reconstruct(self._base_luma, self.inputs.sources, cells, self._header(cells), pool)
 
-        return trials.best_variants(self._original_luma, self._choose(0), luma, self._settings, self._quiet)
+        return trials.best_variants(self._original_luma, self._at_usual_price, luma, self._settings, self._quiet)
 
     def _choose(self, fineness: float) -> list[np.ndarray]:
         """The decisions with the best pointers, and with the next best."""
