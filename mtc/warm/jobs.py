@@ -9,14 +9,12 @@ import numpy as np
 import mtc
 import mtc_metrics
 from mtc import hevc
-from mtc.layered.decoder.envelope import KNOT_ACTIVITIES
 from mtc.layered.decoder.reconstruct import reconstruct
 from mtc.layered.decoder.sources import luma_of, make_sources
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.settings import METRICS, Settings
-from mtc_bitstream.geometry import CELL
-from mtc_bitstream.layer import FIELDS
-from mtc_bitstream.layer_header import LayerHeader
+from mtc_bitstream.layer import blank_cells
+from mtc_bitstream.layer_header import KNOTS, LayerHeader
 from mtc_jit.threads import ThreadPool
 
 SIDE, QUALITY, RATE = 160, 30, 0.8
@@ -50,10 +48,10 @@ def _round_trips(*profiles: str) -> None:
 
 def _layer() -> None:
     """The pixels of a layer, with none of the encoder's kernels."""
-    knots, weights = (1,) * len(KNOT_ACTIVITIES), (0,) * sum(map(len, CHANNEL_TERMS))
-    cells, pool = np.zeros((SIDE // CELL, SIDE // CELL, FIELDS), np.uint8), ThreadPool(1)
+    knots, weights = (1,) * KNOTS, (0,) * sum(map(len, CHANNEL_TERMS))
+    cells, pool = blank_cells(SIDE, SIDE), ThreadPool(1)
     for base in _pictures():
-        if np.atleast_3d(base).shape[2] <= len(CHANNEL_TERMS):
+        if base.shape[2:] != (4,):  # the layer is added without alpha
             sources = make_sources(luma_of(base, pool), pool)
             reconstruct(base, sources, cells, LayerHeader(0, 0, knots, knots, weights), pool)
 
