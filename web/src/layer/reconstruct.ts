@@ -1,7 +1,7 @@
 // Adds the layer to the base, by the WebAssembly that is built from `kernels/`.
 
 import binary from "built:kernels";
-import { instantiate } from "../wasm";
+import { unsupported } from "../errors";
 import type { Layer } from "./layer";
 
 const PIXEL = 4; // bytes
@@ -24,9 +24,17 @@ interface Kernels {
 
 let compiled: Kernels | undefined;
 
+function instantiate(): Kernels {
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(binary)).exports as unknown as Kernels;
+  } catch {
+    throw unsupported("WebAssembly with SIMD is missing from this browser, or forbidden on this page");
+  }
+}
+
 /** In place. For a grey layer, red, green and blue must be equal. */
 export function addLayer({ data, width, height }: ImageData, layer: Layer): void {
-  compiled ??= instantiate<Kernels>(binary);
+  compiled ??= instantiate();
   const kernels = compiled;
   const [base, cells] = [kernels.begin(height, width), kernels.allocateCells()];
   new Uint8ClampedArray(kernels.memory.buffer, base).set(data);
