@@ -25,13 +25,13 @@ import numpy as np
 from PIL import Image
 
 import mtc
+from mtc.base import av1
+from mtc.base.av1 import Base
+from mtc.base.texture import Texture
 from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
-from mtc.plain import av1
-from mtc.plain.av1 import Base
-from mtc.plain.texture import Texture
 from mtc.settings import PROFILES, Settings
 from mtc_jit.threads import ThreadPool
 

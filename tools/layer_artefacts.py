@@ -10,8 +10,8 @@ from PIL import Image
 from scipy import ndimage
 
 import mtc
+from mtc.base.bands import TO_YCBCR
 from mtc.codec.reading import plain_pixels
-from mtc.plain.bands import TO_YCBCR
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.geometry import BLOCK
 

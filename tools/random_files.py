@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 import mtc
+from mtc.base.av1 import encode_base
 from mtc.pictures.picture import Picture
-from mtc.plain.av1 import encode_base
 from mtc.settings import Settings
 from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha

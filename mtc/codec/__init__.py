@@ -73,7 +73,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         alpha, metadata = container.ALPHA in file.sections, set(file.metadata())
         details: dict[str, Any] = {"version": container.VERSION, "deblocked": bool(file.header.deblock)}
     else:
-        from mtc.plain.decoder import open_base
+        from mtc.base.decoder import open_base
 
         layered = boxes.parse(data, ignore_checksum=ignore_checksum) if profile == "layered" else None
         image = open_base(layered.base if layered else data)
@@ -110,7 +110,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
 
 def _describe_grain(data: bytes) -> dict[str, Any]:
     """Nothing for an AVIF that is not coded as a still picture, whose longer AV1 headers are not read."""
-    from mtc.plain.synthesis import deviations_of
+    from mtc.base.synthesis import deviations_of
 
     try:
         grain = grain_of(read_avif(data).coded.data)
@@ -148,7 +148,7 @@ def read_metadata(data: bytes, *, ignore_checksum: bool = False) -> dict[str, by
     """A classic or layered file's `Picture.metadata`, without decoding it."""
     if profile_of(data) == "classic":
         return container.parse(data).metadata()
-    from mtc.plain.decoder import metadata_of, open_base
+    from mtc.base.decoder import metadata_of, open_base
 
     return metadata_of(open_base(boxes.parse(data, ignore_checksum=ignore_checksum).base)).metadata
 

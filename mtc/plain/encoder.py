@@ -1,12 +1,12 @@
 """A picture to a plain file: prefilter, AV1, and then grain written into AV1's header."""
 
+from mtc.base import av1
+from mtc.base.av1 import Base
+from mtc.base.av1_rate import TRANSPARENT_LEVEL, Bases
+from mtc.base.decoder import decode_base
+from mtc.base.texture import Texture
 from mtc.encoding.rate import LEAST_FILL, Budget
 from mtc.pictures.picture import Encoded, Picture
-from mtc.plain import av1
-from mtc.plain.av1 import Base
-from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
-from mtc.plain.decoder import decode_base
-from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES

@@ -9,12 +9,12 @@ from scipy import ndimage
 from scipy.stats import zscore
 
 import mtc
+from mtc.base.bands import TO_RGB, TO_YCBCR
+from mtc.base.decoder import decode_base
 from mtc.codec import encode_picture
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder import trials
 from mtc.pictures.picture import Picture
-from mtc.plain.bands import TO_RGB, TO_YCBCR
-from mtc.plain.decoder import decode_base
 from mtc.settings import METRICS, Settings
 from mtc_bitstream import boxes
 from mtc_bitstream.av1 import avif_with_grain, sequence_of
@@ -114,7 +114,7 @@ def test_chroma_is_full_unless_asked(pixels, options, chroma):
     [(sample("cat"), None, "420"), (sample("cat"), 444, "444"), (screenshot(), None, "444")],
 )
 def test_the_largest_photographs_have_chroma_halved_by_default(monkeypatch, pixels, chroma, expected):
-    monkeypatch.setattr("mtc.plain.texture.HALVED_FROM", 200 * 200)
+    monkeypatch.setattr("mtc.base.texture.HALVED_FROM", 200 * 200)
     data = mtc.encode(pixels[:200, :200], profile="layered", chroma=chroma)
     assert sequence_of(read_avif(data).picture.data).chroma == expected
 

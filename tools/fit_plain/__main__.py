@@ -1,6 +1,6 @@
 """Fit the plain encoder's prefilter and grain to your photographs, by gradient descent on DISTS, LPIPS, PSNR and bytes.
 
-It goes on from mtc/plain/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
+It goes on from mtc/base/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
 Use 100 or more varied photographs, and judge the result on others. A step takes a second, and each photograph
 45 MB.
 """
@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from mtc import MTCError
+from mtc.base import networks
 from mtc.files import explain, write_bytes
-from mtc.plain import networks
 from tools.fit_plain.descent import descend, first_weights
 from tools.fit_plain.examples import SIDE, examples_from
 from tools.fit_plain.files import as_json

@@ -7,10 +7,10 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from mtc.plain import bands, features, prefilter
-from mtc.plain.bands import MARGIN, Window
-from mtc.plain.blocks import chroma_window, luma_window
-from mtc.plain.prefilter import LUMA_PARTS, PART_OUTPUTS, STEERING_REACH
+from mtc.base import bands, features, prefilter
+from mtc.base.bands import MARGIN, Window
+from mtc.base.blocks import chroma_window, luma_window
+from mtc.base.prefilter import LUMA_PARTS, PART_OUTPUTS, STEERING_REACH
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 from tools.fit_plain import quantiser

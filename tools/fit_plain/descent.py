@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import torch
 
-from mtc.plain import features, grain, networks
-from mtc.plain.bands import BANDS
-from mtc.plain.prefilter import STEERED_BANDS
+from mtc.base import features, grain, networks
+from mtc.base.bands import BANDS
+from mtc.base.prefilter import STEERED_BANDS
 from tools.fit_plain import model
 from tools.fit_plain.examples import RATES, Example
 from tools.fit_plain.scores import BYTES_WORTH, WORTHS, Costs

@@ -8,10 +8,10 @@ import numpy as np
 from PIL import Image, ImageOps
 from scipy import ndimage
 
+from mtc.base import av1
+from mtc.base.av1_rate import LEVEL_SLOPE
+from mtc.base.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
 from mtc.pictures.picture import Picture
-from mtc.plain import av1
-from mtc.plain.av1_rate import LEVEL_SLOPE
-from mtc.plain.features import TRAINED_LEVELS, USUAL_LEVEL, Coded, Statistics, losses_of, statistics_of
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
 

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 
-from mtc.plain.networks import Weights
+from mtc.base.networks import Weights
 
 
 def as_json(weights: Weights) -> bytes:

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from mtc.plain import bands, features, grain
+from mtc.base import bands, features, grain
 from tools.fit_plain.base import Outcome, Weights, evaluate, through_av1
 from tools.fit_plain.examples import Example
 

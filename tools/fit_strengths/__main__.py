@@ -18,9 +18,9 @@ import torch
 from torch.nn import functional
 
 from mtc import MTCError
+from mtc.base.bands import TO_RGB
 from mtc.files import explain, write_bytes
 from mtc.layered.encoder import fitted, weights
-from mtc.plain.bands import TO_RGB
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, TEXTURE
 from tools.fit_strengths.examples import CHANNELS, SIDE, Example, examples

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageFilter
 
+from mtc.base.av1_rate import Bases
+from mtc.base.texture import Texture
 from mtc.layered.decoder import planes
 from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
 from mtc.layered.decoder.stripes import HALO, LEVEL, Area, StripeBuffers
@@ -14,8 +16,6 @@ from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.layered.encoder import weights
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
-from mtc.plain.av1_rate import Bases
-from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.geometry import CELL
 from mtc_bitstream.layer import MOST_GAIN

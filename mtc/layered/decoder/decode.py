@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mtc.base.decoder import decode_base
 from mtc.pictures.picture import Picture
-from mtc.plain.decoder import decode_base
 from mtc_bitstream.boxes import LayeredFile
 from mtc_bitstream.layer_header import Layer
 from mtc_jit.threads import ThreadPool

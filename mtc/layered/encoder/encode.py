@@ -3,14 +3,14 @@
 from dataclasses import replace
 from functools import cache
 
+from mtc.base import av1
+from mtc.base.av1 import Base
+from mtc.base.av1_rate import TRANSPARENT_LEVEL, Bases
+from mtc.base.decoder import decode_base
+from mtc.base.texture import Texture
 from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Encoded, Picture
-from mtc.plain import av1
-from mtc.plain.av1 import Base
-from mtc.plain.av1_rate import TRANSPARENT_LEVEL, Bases
-from mtc.plain.decoder import decode_base
-from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile

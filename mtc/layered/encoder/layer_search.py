@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from mtc.base.features import Coded
 from mtc.layered.decoder.reconstruct import TermInputs, reconstruct
 from mtc.layered.decoder.sources import make_sources
 from mtc.layered.encoder import choices, covariances, search, trials, weights
 from mtc.layered.encoder.analysis import analyse
 from mtc.layered.encoder.targets import TargetGain, assess, spread
-from mtc.plain.features import Coded
 from mtc.settings import Settings
 from mtc_bitstream.geometry import CELL, count
 from mtc_bitstream.layer import tally, write_cells

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mtc.base.blocks import luma_squares
 from mtc.encoding import likeness
 from mtc.layered.encoder.targets import spread
-from mtc.plain.blocks import luma_squares
 from mtc.settings import Settings
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE

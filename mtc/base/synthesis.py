@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.plain.grain import TAPS, Grain
+from mtc.base.grain import TAPS, Grain
 from mtc_bitstream.film_grain import (
     COEFFICIENT_OFFSET,
     FILTER_SHIFTS,

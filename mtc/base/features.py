@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.plain import bands
-from mtc.plain.bands import BANDS, MARGIN, Window
-from mtc.plain.blocks import chroma_window, luma_window
+from mtc.base import bands
+from mtc.base.bands import BANDS, MARGIN, Window
+from mtc.base.blocks import chroma_window, luma_window
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 

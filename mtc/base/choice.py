@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from mtc.base.blocks import luma_squares
+from mtc.base.features import Coded
+from mtc.base.grain import GRAIN_BLOCK, Grain, block_corners
+from mtc.base.synthesis import unit_noise
 from mtc.encoding import likeness
-from mtc.plain.blocks import luma_squares
-from mtc.plain.features import Coded
-from mtc.plain.grain import GRAIN_BLOCK, Grain, block_corners
-from mtc.plain.synthesis import unit_noise
 from mtc_jit import kernel
 from mtc_jit.integers import clamp, u64
 from mtc_jit.threads import ThreadPool

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from mtc.base.bands import tile_grid
+from mtc.base.blocks import luma_squares, sampled
+from mtc.base.features import Statistics
 from mtc.encoding.text import find_text
-from mtc.plain.bands import tile_grid
-from mtc.plain.blocks import luma_squares, sampled
-from mtc.plain.features import Statistics
 from mtc_bitstream.geometry import CELL, TILE, strips_of
 from mtc_jit.threads import ThreadPool
 

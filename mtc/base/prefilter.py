@@ -7,10 +7,10 @@ saves it from being dropped. Luma's finer bands can also favour the direction th
 import numpy as np
 from PIL import Image, ImageFilter
 
-from mtc.plain import bands, networks
-from mtc.plain.bands import BANDS, MARGIN, Window
-from mtc.plain.blocks import chroma_window, luma_window, rows_of
-from mtc.plain.features import Statistics, prefilter_features
+from mtc.base import bands, networks
+from mtc.base.bands import BANDS, MARGIN, Window
+from mtc.base.blocks import chroma_window, luma_window, rows_of
+from mtc.base.features import Statistics, prefilter_features
 from mtc_bitstream.geometry import TILE
 from mtc_jit import helper, kernel
 from mtc_jit.integers import clamp, i32, u64

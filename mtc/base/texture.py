@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
+from mtc.base import av1, bands, choice, features, guard, prefilter
+from mtc.base.av1 import Base
+from mtc.base.decoder import decode_base
+from mtc.base.grain import Grain, fit_grain, shares_of
+from mtc.base.graphics import is_graphics, text_tiles
+from mtc.base.networks import fitted_weights
+from mtc.base.synthesis import parameters_of
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
-from mtc.plain import av1, bands, choice, features, guard, prefilter
-from mtc.plain.av1 import Base
-from mtc.plain.decoder import decode_base
-from mtc.plain.grain import Grain, fit_grain, shares_of
-from mtc.plain.graphics import is_graphics, text_tiles
-from mtc.plain.networks import fitted_weights
-from mtc.plain.synthesis import parameters_of
 from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from mtc.plain import features, prefilter
+from mtc.base import features, prefilter
 from mtc_jit.threads import ThreadPool
 from tests.samples import sample
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.plain import bands, networks
-from mtc.plain.blocks import luma_squares, sampled
-from mtc.plain.features import LUMA_FLOOR, Coded, fineness_of, grain_features
+from mtc.base import bands, networks
+from mtc.base.blocks import luma_squares, sampled
+from mtc.base.features import LUMA_FLOOR, Coded, fineness_of, grain_features
 from mtc_bitstream.film_grain import MOST_LAG, MOST_POINTS, filter_taps
 from mtc_bitstream.geometry import TILE
 

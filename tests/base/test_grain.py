@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 from scipy import ndimage
+from tests.plain.test_viewers import without_grain
 
 import mtc
-from mtc.plain.grain import TAPS, Grain
-from mtc.plain.synthesis import parameters_of
+from mtc.base.grain import TAPS, Grain
+from mtc.base.synthesis import parameters_of
 from mtc.settings import METRICS
 from mtc_bitstream.av1 import avif_with_grain, grain_of
 from mtc_bitstream.avif import read_avif
-from tests.plain.test_viewers import without_grain
 from tests.samples import fine_detail, sample, screenshot, sky
 
 RNG = np.random.default_rng(0)
@@ -129,8 +129,8 @@ def test_alpha_gets_none_and_hidden_pixels_have_no_say():
 )
 def test_the_metric_overrules_a_fit_that_is_too_strong(metric, pixels, fitted, least, most, monkeypatch):
     grain = Grain(np.array([0, 255]), np.full(2, fitted), np.zeros(len(TAPS)))
-    monkeypatch.setattr("mtc.plain.texture.fit_grain", lambda *_: grain)
-    monkeypatch.setattr("mtc.plain.guard.limits_for", lambda *_: np.inf)
+    monkeypatch.setattr("mtc.base.texture.fit_grain", lambda *_: grain)
+    monkeypatch.setattr("mtc.base.guard.limits_for", lambda *_: np.inf)
     assert grain_in(pixels, metric="none").std() == pytest.approx(fitted, rel=0.08)
     assert least <= grain_in(pixels, metric=metric).std() <= most
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mtc.plain import bands
+from mtc.base import bands
 from mtc_bitstream.geometry import TILE
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import clamp, i32, u64

@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
+from mtc.base.av1 import LEVELS, Base, encode_base
+from mtc.base.texture import Texture
 from mtc.encoding.rate import MOST_ALPHA_SHARE, Knob, fill
 from mtc.pictures.picture import Picture
-from mtc.plain.av1 import LEVELS, Base, encode_base
-from mtc.plain.texture import Texture
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
 

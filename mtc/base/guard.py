@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mtc.plain import bands
-from mtc.plain.features import Coded
-from mtc.plain.grain import Shares
+from mtc.base import bands
+from mtc.base.features import Coded
+from mtc.base.grain import Shares
 
 FLAT = 0.12  # levels of RMS in the finest band, under which an area is drawn or clipped, and bears no grain at all
 ALLOWED_GAIN, ALLOWED_MARGIN = 2.0, 0.8  # an area bears grain of so many times its own finest band, plus so many levels
