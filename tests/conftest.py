@@ -1,4 +1,4 @@
-"""Settings for every test: repeatable property tests, and a record of outputs that is the test's own."""
+"""Settings for every test: repeatable property tests, and a browser."""
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -7,12 +7,6 @@ from tools import browsers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def own_record_of_outputs(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.mktemp("cache")
-    monkeypatch.setattr("mtc.files.overwriting.cache_folder", lambda: folder)
 
 
 @pytest.fixture(scope="session")

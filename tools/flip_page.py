@@ -15,7 +15,8 @@ from string import Template
 import mtc
 from mtc.codec.reading import plain_pixels
 from mtc.compare.peers import PEERS, ladder
-from mtc.files import check_outputs, printable, write_bytes
+from mtc.files import check_outputs, printable
+from mtc.files.globs import Output
 from mtc.web.page import script
 
 TEMPLATE = Path(__file__).with_suffix(".html")
@@ -53,8 +54,8 @@ def main() -> None:
     parser.add_argument("page", type=Path)
     parser.add_argument("--rate", type=float, default=0.3)
     args = parser.parse_args()
-    check_outputs(args.photos, [args.page], extensions=[".html"])
-    write_bytes(args.page, flip_page(args.photos, args.rate))
+    check_outputs(args.photos, [args.page])
+    Output(args.page, args.photos, [".html"]).write(flip_page(args.photos, args.rate))
     print(f"\nTo flip between ordinary AVIF and MTC at the same size, open {args.page.resolve().as_uri()}")
 
 

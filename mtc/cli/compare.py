@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, default="comparison", metavar="FOLDER", help="(default: %(default)s)"
     )
     add_range(parser)
-    options.add_force(parser)
+    options.accept_force(parser)
     options.add_run_options(parser)
     options.add_search_options(parser)
 
@@ -66,11 +66,7 @@ def run(args: argparse.Namespace) -> int:
                 continue
             if not rows:  # only now, so that bad input leaves no empty folder behind
                 folder.mkdir(parents=True, exist_ok=True)
-                check_outputs(
-                    [each.path for each in inputs],
-                    [csv_path, curves_path, page_path, *sheets.values()],
-                    force=args.force,
-                )
+                check_outputs([each.path for each in inputs], [csv_path, curves_path, page_path, *sheets.values()])
             pixels, (original, notes) = samples.shown, samples.comparable()
             show_notes(item.path, notes + (FULL_DEPTH_NOTE,) * (original is not pixels), quiet=args.quiet)
             report.add_picture(item.name, pixels)

@@ -11,7 +11,8 @@ from dataclasses import replace
 
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show_notes
-from mtc.files import check_outputs, naming, read_bytes, write_bytes
+from mtc.files import check_outputs, naming, read_bytes
+from mtc.files.globs import Output
 from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
@@ -45,12 +46,12 @@ def run(args: argparse.Namespace) -> int:
     if is_folder_job(args):
         return convert_folder(decoding, args)
 
-    check_outputs([args.input], [args.output], force=args.force, extensions=FORMATS)
+    check_outputs([args.input], [args.output])
     if not args.format:
         decoding = replace(decoding, extension=output_format(args.output))
     data = read_bytes(args.input)
     with naming(args.input), progress_bar("decoding", quiet=args.quiet) as progress:
         converted = decoding.convert(data, args.threads, progress)
-    write_bytes(args.output, converted.data)
+    Output(args.output, [args.input], FORMATS, args.force).write(converted.data)
     show_notes(args.output, converted.notes, quiet=args.quiet)
     return 0

@@ -13,7 +13,8 @@ import sys
 
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
-from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
+from mtc.files import check_outputs, is_stream, naming, read_bytes
+from mtc.files.globs import Output
 from mtc.settings import PROFILES
 from mtc_bitstream.errors import MTCError
 
@@ -53,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
             raise MTCError("--recon needs a single picture, not a folder")
         return convert_folder(encoding, args)
 
-    check_outputs([args.input], [args.output, args.recon], force=args.force, extensions=PROFILES.values())
+    check_outputs([args.input], [args.output, args.recon])
     if args.recon:
         output_format(args.recon)
     data = read_bytes(args.input)
@@ -62,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         read = len(data)
         del data  # it can be as large as the pixels
         encoded = encode_picture(picture, settings, progress)
-    write_bytes(args.output, encoded.data)
+    Output(args.output, [args.input], PROFILES.values(), args.force).write(encoded.data)
     show_notes(args.input, picture.notes + growth_notes(read, len(encoded.data)), quiet=args.quiet)
     if args.recon:
         show_notes(args.recon, write_picture(args.recon, encoded.reconstruction()), quiet=args.quiet)

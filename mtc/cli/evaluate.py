@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
     names = args.metric or scores.DEFAULT_METRICS
     judgements = read_judgements(args.file)
-    check_plot(args.plot, args.file, judgements, force=args.force)
+    check_plot(args.plot, args.file, judgements)
     scorer = scores.scorer_for(args)
     with progress_bar("scoring", quiet=args.quiet) as progress:
         values = score_all(judgements, {name: name for name in names}, scorer, progress)

@@ -18,6 +18,7 @@ from mtc import hevc
 from mtc.cli import options
 from mtc.cli.console import progress_bar, show, show_notes
 from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
+from mtc.files.globs import Output
 from mtc.hevc.api import DEFAULT_QP
 from mtc.hevc.frames import yuv
 from mtc.hevc.hooks.qp_offsets import block_side, read_offsets
@@ -70,9 +71,7 @@ def run(args: argparse.Namespace) -> int:
 
     check_qp(args.qp)
     check_whole("--frame", args.frame, 0)
-    check_outputs(
-        filter(None, [args.input, args.qp_map]), [args.output, args.recon], force=args.force, extensions=STREAM_FILES
-    )
+    check_outputs(filter(None, [args.input, args.qp_map]), [args.output, args.recon])
     if _extension(args.output) in (*FORMATS, *YUV_FILES):  # IN and OUT swapped, most likely
         raise MTCError(f"{args.output}: the output is an HEVC stream, not a picture file; name it .hevc")
     if args.recon and _extension(args.recon) not in YUV_FILES:
@@ -95,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
             progress=progress,
             threads=args.threads,
         )
-    write_bytes(args.output, encoded.data)
+    Output(args.output, [args.input], STREAM_FILES, args.force).write(encoded.data)
     show_notes(args.input, _notes(source, encoded), quiet=args.quiet)
     if args.recon:
         show_notes(args.recon, _write_recon(args.recon, source, encoded), quiet=args.quiet)

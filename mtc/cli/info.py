@@ -25,14 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bits", action="store_true", help="add a classic file's bits by part: feet, modes, pointers and JPEG"
     )
     parser.add_argument("--map", metavar="PNG", help="draw which blocks were matched, and from where")
-    options.add_force(parser)
+    options.accept_force(parser)
     options.add_max_pixels(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from mtc import codec
 
-    check_outputs([args.input], [args.map], force=args.force)
+    check_outputs([args.input], [args.map])
     data = read_bytes(args.input)
     with naming(args.input):
         facts = codec.describe(data) | (codec.describe_bits(data, max_pixels=args.max_pixels) if args.bits else {})

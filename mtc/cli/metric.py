@@ -140,7 +140,7 @@ def _score_folders(args: argparse.Namespace, names: list[str]) -> int:
 
 def _check_outputs(args: argparse.Namespace, inputs: list[str] | list[Path]) -> None:
     table = None if is_stream(args.csv) else args.csv  # which may go to a terminal
-    check_outputs(inputs, [args.map, table], force=args.force)
+    check_outputs(inputs, [args.map, table])
 
 
 def _write_csv(path: str | None, pairs: dict[tuple[str, str], dict[str, float]]) -> None:

@@ -87,7 +87,12 @@ def add_threads_and_quiet(parser: argparse.ArgumentParser) -> None:
 
 
 def add_force(parser: argparse.ArgumentParser, *, also: str = "") -> None:
-    parser.add_argument("--force", action="store_true", help=f"replace a file that is not an earlier output{also}")
+    parser.add_argument("--force", action="store_true", help=f"replace a file that may be one of yours{also}")
+
+
+def accept_force(parser: argparse.ArgumentParser) -> None:
+    """For a command whose outputs are all named by flags, and so always replaced. Released scripts pass it."""
+    parser.add_argument("--force", action="store_true", help=argparse.SUPPRESS)
 
 
 def add_folder_options(parser: argparse.ArgumentParser) -> None:

@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     if not os.path.isdir(args.folder):
         raise MTCError(f"{args.folder}: not a folder")
     found = find_inputs(Path(args.folder))
-    check_outputs([args.query, *found.files], [args.sheet], force=args.force)
+    check_outputs([args.query, *found.files], [args.sheet])
     if args.sheet:
         output_format(args.sheet)
     scorer = scorer_for(args)

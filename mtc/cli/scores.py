@@ -45,7 +45,7 @@ def add_range(parser: argparse.ArgumentParser) -> None:
 def add_common_options(parser: argparse.ArgumentParser) -> None:
     add_range(parser)
     options.add_max_pixels(parser)
-    options.add_force(parser)
+    options.accept_force(parser)
     parser.add_argument("--quiet", action="store_true", help="show no notes or progress")
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import errno
+import hashlib
 import os
 import stat
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
-from mtc.files.overwriting import DoubtfulOutput, is_named_like
 from mtc_bitstream.errors import MTCError
 
 PathLike = str | os.PathLike[str]
@@ -18,8 +18,7 @@ PathLike = str | os.PathLike[str]
 STREAM = "-"
 NEW_FILE_MODE = 0o666  # before the umask
 OPEN_FILES = "/proc/self/fd"  # where Linux lets us give a name to a file that has none
-
-_doubtful: dict[str, DoubtfulOutput] = {}  # by real path: what `check_outputs` leaves for `write_bytes` to settle
+JOINERS = "\N{ZERO WIDTH NON-JOINER}\N{ZERO WIDTH JOINER}"  # unseen, but a part of spelling in Persian and Hindi
 
 
 def is_stream(path: PathLike) -> bool:
@@ -29,7 +28,7 @@ def is_stream(path: PathLike) -> bool:
 
 def printable(text: object) -> str:
     """One line, with control characters and undecodable bytes spelt out, fit for a terminal or a page."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in str(text))
+    return "".join(letter if letter.isprintable() or letter in JOINERS else ascii(letter)[1:-1] for letter in str(text))
 
 
 def explain(error: BaseException) -> str:
@@ -57,23 +56,19 @@ def read_bytes(path: PathLike) -> bytes:
     return sys.stdin.buffer.read()
 
 
-def check_outputs(
-    inputs: Iterable[PathLike],
-    outputs: Iterable[PathLike | None],
-    *,
-    force: bool = False,
-    extensions: Collection[str] = (),
-) -> None:
-    """Refuse, before any long work, outputs that would replace an input or each other, or cannot be written.
+def digest_of(path: PathLike) -> str | None:
+    """SHA-256. None for what is not a file that can be read."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
 
-    An output with an input's extension, or a first output with none of `extensions`, may be a file that a glob
-    named. Without `force`, `write_bytes` then replaces only the command's own earlier output. That check waits for
-    the new bytes, because they are one of its proofs.
-    """
-    inputs = list(inputs)
-    named = tuple(os.fspath(path) for path in inputs if not is_stream(path))
+
+def check_outputs(inputs: Iterable[PathLike], outputs: Iterable[PathLike | None]) -> None:
+    """Refuse, before any long work, outputs that would replace an input or each other, or cannot be written."""
     taken = {identity(path): "the output would overwrite the input" for path in inputs}
-    for index, path in enumerate(outputs):
+    for path in outputs:
         if path is None:
             continue
         key = STREAM if is_stream(path) else identity(path)
@@ -81,11 +76,6 @@ def check_outputs(
             raise MTCError(f"{os.fspath(path)}: {taken[key]}")
         taken[key] = "named for two different outputs"
         _check_writable(path)
-        foreign = index == 0 and extensions and os.path.splitext(path)[1].lower() not in extensions
-        if not is_stream(path) and (foreign or is_named_like(os.fspath(path), named)):
-            _doubtful[os.path.realpath(path)] = DoubtfulOutput(os.fspath(path), named, force)
-        else:
-            _doubtful.pop(os.path.realpath(path), None)
 
 
 def identity(path: PathLike) -> object:
@@ -125,10 +115,6 @@ def write_bytes(path: PathLike, data: bytes) -> None:
         elif os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be renamed over
             with open(path, "wb") as device:
                 _write_all(device, data)
-        elif doubtful := _doubtful.pop(os.path.realpath(path), None):
-            doubtful.check(data)
-            _replace(os.path.realpath(path), data)
-            doubtful.record(data)
         else:
             _replace(os.path.realpath(path), data)
     except OSError as error:

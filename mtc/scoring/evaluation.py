@@ -57,7 +57,7 @@ def evaluate(
     check_number("max_pixels", max_pixels, 1, whole=True)
     named = _by_name(metrics)
     judgements = read_judgements(path)
-    check_plot(plot, path, judgements, force=True)  # no shell glob has named it
+    check_plot(plot, path, judgements)
     scorer = Scorer(_warn, data_range, max_pixels)
     scores = score_all(judgements, named, scorer, progress)
     return report(
@@ -85,12 +85,12 @@ def _by_name(metrics: str | Function | Iterable[str | Function]) -> dict[str, st
     return named
 
 
-def check_plot(plot: PathLike | None, path: PathLike, judgements: Votes | Ratings, *, force: bool) -> None:
+def check_plot(plot: PathLike | None, path: PathLike, judgements: Votes | Ratings) -> None:
     if plot is None:
         return
     if isinstance(judgements, Votes):
         raise MTCError(f"{path}: holds votes, and the scatter plot is of ratings")
-    check_outputs([path, *sorted({file for files in judgements.files for file in files})], [plot], force=force)
+    check_outputs([path, *sorted({file for files in judgements.files for file in files})], [plot])
     output_format(plot)
 
 

@@ -1,12 +1,14 @@
 """No pair of files that a shell glob gives may lose one, and no script may be stopped by that."""
 
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 from PIL import ImageOps
 
-from mtc.files import overwriting
+from mtc.files import marks
+from mtc.files.globs import fits_a_glob
 
 QUICK = ("--no-match", "--effort", 1)
 
@@ -21,13 +23,10 @@ def pair(mtc, photo):
     ("words", "victim"),
     [
         (("decode", "a.avif"), "b.avif"),
-        (("decode", "a.avif"), "b.AVIF"),
         (("encode", *QUICK, "a.avif"), "b.avif"),
         (("encode", *QUICK, "--profile", "layered", "photo.png"), "z.png"),
-        (("encode", *QUICK, "--profile", "layered", "a.avif"), "notes.txt"),
-        (("decode", "--format", "png", "a.avif"), "b.mtc"),
-        (("encode", *QUICK, "photo.png", "out.avif", "--recon"), "z.png"),
-        (("info", "a.avif", "--map"), "b.avif"),
+        (("encode", *QUICK, "--profile", "layered", "photo.png"), "photo.txt"),
+        (("decode", "--format", "png", "a.avif"), "a.mtc"),
     ],
 )
 def test_another_file_is_replaced_only_by_force(mtc, pair, words, victim):
@@ -40,16 +39,55 @@ def test_another_file_is_replaced_only_by_force(mtc, pair, words, victim):
     assert Path(victim).read_bytes() != precious
 
 
-def test_a_command_runs_again_over_its_own_output(mtc, pair):
-    for source, quality in (("a.avif", 30), ("a.avif", 30), ("a.avif", 60), ("b.avif", 60)):
-        assert mtc("encode", source, "out.avif", "-q", quality, *QUICK).code == 0
-    shutil.copy("b.avif", "out.avif")
+@pytest.mark.parametrize(
+    ("words", "output"),
+    [
+        (("encode", *QUICK, "photo.png", "a.mtc", "--recon"), "r.png"),
+        (("encode", *QUICK, "in/a.avif"), "out.avif"),
+        (("encode", *QUICK, "a.avif"), "out.avif"),  # *.avif would give b.avif too
+        (("decode", "b.avif"), "a.avif"),
+        (("info", "a.avif", "--map"), "b.avif"),
+        (("decode", "a.avif"), "a.png"),
+    ],
+)
+def test_an_output_that_no_glob_gave_is_replaced(mtc, pair, words, output):
+    Path("in").mkdir()
+    shutil.copy("a.avif", "in")
+    Path(output).write_bytes(b"from another day")
+    assert mtc(*words, output).code == 0 and Path(output).read_bytes() != b"from another day"
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs Bash")
+@pytest.mark.parametrize(
+    "pattern", ["*.avif", "IMG_000[12].jpg", "IMG_001*", "*beach*", "*/cover.avif", "may/*", "*-small.png", "x\\[1\\]*"]
+)
+def test_what_bash_expands_fits_a_glob_and_the_reverse_does_not(tmp_path, monkeypatch, pattern):
+    monkeypatch.chdir(tmp_path)
+    names = "B.avif cat.avif may/cover.avif june/cover.avif may/z.png a-beach-1.png my_beach.png b-small.png"
+    names += " cc-small.png x[1]a.gif x[1]bb.gif IMG_0001.jpg IMG_0002.jpg IMG_0003.jpg IMG_0010.jpg IMG_0011b.jpg"
+    for path in map(Path, names.split()):
+        path.parent.mkdir(exist_ok=True)
+        path.touch()
+    first, second = subprocess.check_output(["bash", "-c", f"echo {pattern}"], text=True).split()
+    assert fits_a_glob([first, second]) and not fits_a_glob([second, first])
+
+
+def test_a_command_runs_again_over_its_own_output(mtc, photo):
+    photo.save("a.avif")
+    marks.write("a.avif", b"tried")
+    if not marks.read("a.avif"):
+        pytest.skip("needs extended attributes")
+    for quality in (30, 30, 60):
+        assert mtc("encode", "a.avif", "out.avif", "-q", quality, *QUICK).code == 0
+    shutil.copyfile("a.avif", "out.avif")  # in place, which keeps the mark
     assert mtc("encode", "a.avif", "out.avif", *QUICK).code == 1
 
 
-def test_the_same_command_needs_no_cache(mtc, pair):
-    assert mtc("decode", "a.avif", "out.avif").code == 0
-    shutil.rmtree(overwriting.cache_folder())
+def test_the_same_command_needs_no_mark(mtc, photo):
+    photo.save("a.avif")
+    assert mtc("decode", "a.avif", "copy.avif").code == 0
+    shutil.copyfile("copy.avif", "out.avif")
+    Path("copy.avif").unlink()
     assert mtc("decode", "a.avif", "out.avif").code == 0
 
 

@@ -117,11 +117,11 @@ def test_retrieve_reports_what_it_cannot_compare_and_goes_on(mtc, textures, phot
     assert "broken.png" in run.errors[0] and "wide.png: psnr needs pictures of one size" in run.errors[1]
 
 
+@pytest.mark.parametrize("force", [[], ["--force"]])
 @pytest.mark.parametrize("words", ["metric --map", "hevc --recon"])
-def test_a_glob_after_an_output_option_loses_no_picture(mtc, photo, spoilt, words):
+def test_an_output_that_a_flag_names_is_replaced(mtc, photo, spoilt, words, force):
     photo.save("third.png")
-    line = [*words.split(), "spoilt.png", "photo.png", "third.png" if "map" in words else "out.hevc"]
-    assert "--force replaces it" in mtc(*line).errors[0]
-    np.testing.assert_array_equal(Image.open("spoilt.png"), spoilt)
-    assert mtc(*line, "--force").code == 0
+    assert (
+        mtc(*words.split(), "spoilt.png", "photo.png", "third.png" if "map" in words else "out.hevc", *force).code == 0
+    )
     assert not np.array_equal(Image.open("spoilt.png"), spoilt)
