@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from mtc.batch.plan import find_inputs
-from mtc.files import is_stream, printable
+from mtc.batch.plan import find_inputs, folded
+from mtc.files import JOINERS, is_stream, printable
 from mtc_bitstream.errors import MTCError
 
 MAX_STEM_BYTES = 100
@@ -20,6 +21,7 @@ class Input(NamedTuple):
     path: str
     name: str  # for people; unique and printable
     stem: str  # for naming files; unique on any file system
+    wanted: str  # the same, before it was made unique
 
 
 def gather(
@@ -42,13 +44,34 @@ def gather(
     stems: set[str] = set()
     inputs = []
     for file, name in found.values():
-        stem = re.sub(r"\W+", "_", os.path.splitext(name)[0]).encode()[:MAX_STEM_BYTES].decode(errors="ignore")
-        inputs.append(Input(file, _unique(name, names), _unique(stem, stems)))
+        wanted = _stem_for(name)
+        inputs.append(Input(file, numbered(name, names), numbered(wanted, stems), wanted))
     return inputs, problems
 
 
-def _unique(name: str, taken: set[str]) -> str:
+def numbered(name: str, taken: set[str]) -> str:
+    """The name, or the first of `name~2` and so on that is free. It is added to those taken, which are `folded`."""
     candidates = (name if number == 1 else f"{name}~{number}" for number in count(1))
-    free = next(candidate for candidate in candidates if candidate.casefold() not in taken)
-    taken.add(free.casefold())
+    free = next(candidate for candidate in candidates if folded(candidate) not in taken)
+    taken.add(folded(free))
     return free
+
+
+def _stem_for(name: str) -> str:
+    """Letters with their marks, and digits. Each run of anything else becomes `_`."""
+    stem, in_word = "", True
+    for letter in unicodedata.normalize("NFC", os.path.splitext(name)[0]):
+        kept = letter.isalnum() or letter == "_" or (in_word and unicodedata.category(letter).startswith("M"))
+        stem += letter if kept else "_" * in_word
+        in_word = kept
+    return _cut(stem)
+
+
+def stem_without_marks(name: str) -> str:
+    """What `wanted` is in the sites whose record has its first form."""
+    spelt = "".join(ascii(letter)[1:-1] if letter in JOINERS else letter for letter in os.path.splitext(name)[0])
+    return _cut(re.sub(r"\W+", "_", spelt))
+
+
+def _cut(stem: str) -> str:
+    return stem.encode()[:MAX_STEM_BYTES].decode(errors="ignore")

@@ -78,19 +78,21 @@ def _has_content(path: Path, compressed: bool) -> bool:
 
 
 def plan_jobs(files: list[Path], folder: Path, journal: Journal) -> list[Job]:
-    """`a.png` becomes `a.mtc`, or `a.png.mtc` if that name is another's. A name given once is kept."""
+    """`a.png` becomes `a.mtc`, or `a.png.mtc` if that name is another's. A name given once is kept.
+
+    That ends if the user puts a file of their own there, or edits the output.
+    """
     extension = journal.conversion.extension
     mirrored = [journal.folder / path.relative_to(folder) for path in files]
-    rivals = Counter(_folded(path.with_suffix(extension)) for path in mirrored)
-    taken = {_folded(path) for path in journal.outputs()}
-    given = {journal.owner(path): path for path in journal.outputs() if path.suffix == extension}
+    rivals = Counter(folded(path.with_suffix(extension)) for path in mirrored)
+    taken = {folded(path) for path in journal.outputs()}
     jobs = []
     for source, mirror in zip(files, mirrored, strict=True):
-        names = _names(mirror, extension, contested=rivals[_folded(mirror.with_suffix(extension))] > 1)
-        target = given.get(journal.source_name(source)) or next(
-            name for name in names if _folded(name) not in taken and not os.path.lexists(name)
+        names = _names(mirror, extension, contested=rivals[folded(mirror.with_suffix(extension))] > 1)
+        target = journal.name_given(source) or next(
+            name for name in names if folded(name) not in taken and not os.path.lexists(name)
         )
-        taken.add(_folded(target))
+        taken.add(folded(target))
         jobs.append(Job(source, target))
     return jobs
 
@@ -102,6 +104,6 @@ def _names(mirror: Path, extension: str, *, contested: bool) -> Iterator[Path]:
     yield from (mirror.with_name(f"{mirror.name}.{number}{extension}") for number in count(2))
 
 
-def _folded(path: Path) -> str:
+def folded(path: Path | str) -> str:
     """Equal for names that some file system takes as one."""
     return unicodedata.normalize("NFC", str(path)).casefold()

@@ -71,17 +71,20 @@ def run_jobs(
 
 
 def _write(converted: Converted, job: Job, status: os.stat_result, journal: Journal) -> Outcome:
-    journal.claim(job)
+    if not journal.may_write(job.target):
+        return Outcome(
+            job, error=f"{job.target}: another program wrote it during this run; run again to write beside it"
+        )
     try:
-        job.target.parent.mkdir(parents=True, exist_ok=True)
-        write_bytes(job.target, converted.data)
+        with journal.writing(job, status, converted.data):
+            job.target.parent.mkdir(parents=True, exist_ok=True)
+            write_bytes(job.target, converted.data)
+            with suppress(OSError):  # some file systems keep no times
+                os.utime(job.target, ns=(status.st_atime_ns, status.st_mtime_ns))
     except (OSError, MTCError) as error:
         if getattr(error, "errno", None) in DISK_FULL:
             raise
         return Outcome(job, error=explain(error))
-    with suppress(OSError):  # some file systems keep no times
-        os.utime(job.target, ns=(status.st_atime_ns, status.st_mtime_ns))
-    journal.finish(job, status, len(converted.data))
     return Outcome(job, converted.notes)
 
 

@@ -25,6 +25,13 @@ def is_folder_job(args: argparse.Namespace) -> bool:
 
 
 def convert_folder(conversion: Conversion, args: argparse.Namespace) -> int:
+    from mtc.batch.turns import turn_in
+
+    with turn_in(Path(args.output), say):
+        return _convert(conversion, args)
+
+
+def _convert(conversion: Conversion, args: argparse.Namespace) -> int:
     from mtc.batch.journal import Journal
     from mtc.batch.plan import find_inputs, plan_jobs
     from mtc.batch.run import run_jobs

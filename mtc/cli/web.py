@@ -1,8 +1,8 @@
 """Write pictures for a site: each at several widths, the script that adds their texture
 in a browser, and an index.html that shows them with the markup to copy.
 
-No picture is enlarged, and where it was taken is removed from its metadata. A second
-run encodes only what has changed.
+No picture is enlarged, and only metadata that is known to be safe is published. A second
+run encodes only what has changed, and never gives a name to another photograph.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--widths", type=_widths, default=DEFAULT_WIDTHS, metavar="W,W", help="in pixels (default: %(default)s)"
     )
-    parser.add_argument("--keep-location", action="store_true", help="keep GPS coordinates and named places")
+    parser.add_argument("--keep-location", action="store_true", help="keep all metadata, with coordinates and places")
     options.add_encoding(parser, PROFILES, f"the default is {PROFILES[0]}")
     options.add_run_options(parser)
     options.add_search_options(parser)
@@ -51,13 +51,20 @@ def _widths(text: str) -> tuple[int, ...]:
 
 
 def run(args: argparse.Namespace) -> int:
+    from mtc.batch.turns import turn_in
+
+    _check_arguments(args)
+    with turn_in(Path(args.folder), say):
+        return _write_site(args)
+
+
+def _write_site(args: argparse.Namespace) -> int:
     from mtc.batch.inputs import gather
     from mtc.codec.conversions import Encoding
     from mtc.web.folder import Folder
     from mtc.web.page import PAGE, SCRIPT, page, script
     from mtc.web.renditions import Rendering
 
-    _check_arguments(args)
     settings = options.settings_of(args, args.profile or PROFILES[0])
     rendering = Rendering(Encoding(settings, args.strip, args.max_pixels, args.resize), args.widths, args.keep_location)
     folder = Folder(Path(args.folder), force=args.force)
@@ -103,10 +110,12 @@ def _publish(
     """What the folder then holds of each photograph, by its name; and how many were encoded for that."""
     from mtc.batch.run import convert_files
     from mtc.batch.workers import cluster_workers, local_workers
-    from mtc.web.folder import key_of
+    from mtc.web.names import Names
 
-    keys = {photo: key_of(photo.path, photo.stem, rendering.recipe) for photo in photos}
-    results = {photo: folder.published(key) for photo, key in keys.items()}
+    names = Names(photos, folder, rendering)
+    results = {photo: folder.published(names.key(photo), public=not rendering.keep_location) for photo in photos}
+    for photo in filter(results.get, photos):
+        folder.confirm(names.key(photo), names.stems[photo], names.owner(photo))
     pending = [photo for photo in photos if not results[photo]]
     workers = cluster_workers(args.scheduler, say) if args.scheduler else local_workers(args.threads, len(pending))
     with (
@@ -119,8 +128,10 @@ def _publish(
             try:
                 if error:
                     raise MTCError(error)
-                results[photo] = folder.publish(keys[photo], photo.stem, rendered)
-                show_notes(photo.path, rendered.notes, quiet=args.quiet)
+                stem, owner = names.stems[photo], names.owner(photo, rendered.moment)
+                results[photo] = folder.publish(names.key(photo), stem, rendered, owner)
+                renamed = f"published as {stem}, because the name {photo.wanted} is another photograph's"
+                show_notes(photo.path, rendered.notes + (renamed,) * (photo in names.displaced), quiet=args.quiet)
             except MTCError as refusal:
                 say(str(refusal))
             progress(finished)

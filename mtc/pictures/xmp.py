@@ -41,12 +41,12 @@ def settle(packet: bytes | None, extension: bytes | None = None) -> tuple[bytes 
         return packet, ()
     notes = tuple(note for note, sign in SIGNS.items() if re.search(sign, packet + (extension or b"")))
     try:
-        document = _parse(packet)
+        document = parse(packet)
     except XML_FAULTS:
         return None, (*notes, UNREADABLE_NOTE)
     try:
         if extension:
-            _merge(document, _parse(extension))
+            _merge(document, parse(extension))
     except XML_FAULTS:
         notes += (UNREADABLE_NOTE,)
     try:
@@ -56,24 +56,16 @@ def settle(packet: bytes | None, extension: bytes | None = None) -> tuple[bytes 
         return None, (*notes, UNREADABLE_NOTE)
 
 
-def without(packet: bytes, unwanted: Callable[[str], object]) -> bytes | None:
-    """Without the properties whose names, with their prefixes, are unwanted. Nothing if it cannot be read."""
-    try:
-        return _written_without(_parse(packet), unwanted)
-    except XML_FAULTS:
-        return None
-
-
 def description_in(packet: bytes) -> str:
     """Dublin Core's, in the first of its languages."""
     with suppress(*XML_FAULTS):
-        description = _parse(packet).getElementsByTagName("dc:description")[0]
+        description = parse(packet).getElementsByTagName("dc:description")[0]
         holder = next(iter(description.getElementsByTagName("rdf:li")), description)
         return "".join(node.data for node in holder.childNodes if isinstance(node, minidom.Text))
     return ""
 
 
-def _parse(packet: bytes) -> minidom.Document:
+def parse(packet: bytes) -> minidom.Document:
     if b"<!DOCTYPE" in packet.replace(b"\0", b""):
         raise ValueError("XMP has no entities")
     return expatbuilder.parseString(packet.strip(b"\0 \t\r\n"), namespaces=False)  # some writers declare no prefixes

@@ -1,7 +1,7 @@
 """The output folder, and its record of what `mtc web` wrote there.
 
-The record lets a second run skip what is done, and tell its own files from the owner's by their content. It is
-deployed with the rest, so it holds no path of a photograph.
+The record lets a second run skip what is done, and tell its own files from the user's by their content, and know whose
+each name is. It is deployed with the rest, so it holds no path of a photograph.
 """
 
 from __future__ import annotations
@@ -15,8 +15,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from mtc.files import PathLike, identity, write_bytes
+from mtc.files import PathLike, digest_of, identity, write_bytes
+from mtc.pictures.public import is_public
 from mtc.web.renditions import Rendered
+from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 
 RECORD = ".mtc-web"  # lines of JSON, each written before the files that it names
@@ -34,13 +36,13 @@ class Published(NamedTuple):
     caption: str
 
 
-def digest_of(path: PathLike) -> str | None:
-    """None for what is not a file that can be read."""
-    with suppress(OSError):
-        if os.path.isfile(path):
-            with open(path, "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
+class Owner(NamedTuple):
+    """The photograph that a name belongs to, as it was last seen."""
+
+    wanted: str  # the stem that its file's name gives
+    place: str  # a digest of its path
+    content: str | None  # a digest of its bytes
+    moment: int | None  # a short checksum of when it was taken
 
 
 class Folder:
@@ -49,6 +51,8 @@ class Folder:
         self._protected: set[object] = set()
         self._written: defaultdict[str, set[str]] = defaultdict(set)  # every digest that a name has been given
         self._photos: dict[str, tuple[Published, dict[str, str]]] = {}
+        self.latest: dict[str, str] = {}  # the last key of every stem that was ever published
+        self.owners: dict[str, Owner] = {}  # by stem
         with suppress(FileNotFoundError), open(path / RECORD, "rb") as file:
             for line in file:
                 with suppress(ValueError, LookupError, TypeError, AttributeError):  # a line that a kill cut short
@@ -60,6 +64,10 @@ class Folder:
         if "key" in entry:
             published = Published([File(*file) for file in entry["files"]], entry["caption"])
             self._photos[entry["key"]] = published, entry["digests"]
+            stem = published.files[0].name.rpartition("-")[0]
+            self.latest[stem] = entry["key"]
+            if "owner" in entry:
+                self.owners[stem] = Owner(*entry["owner"])
 
     def outputs(self) -> set[Path]:
         """The files that earlier runs wrote, and that are still there."""
@@ -87,36 +95,52 @@ class Folder:
         for name, content in contents.items():
             self.check(name, content)
         digests = {name: _digest(content) for name, content in contents.items()}
-        self.path.mkdir(parents=True, exist_ok=True)
         if facts or any(digest not in self._written.get(name, ()) for name, digest in digests.items()):
-            line = json.dumps({"digests": digests} | facts)
-            with open(self.path / RECORD, "a", encoding="ascii") as record:
-                record.write("\n" + line)  # the break first, to end a cut line
-            self._learn(json.loads(line))
+            self._append({"digests": digests} | facts)
         for name, content in contents.items():
             if digest_of(self.path / name) != digests[name]:
                 write_bytes(self.path / name, content)
 
-    def publish(self, key: str, stem: str, rendered: Rendered) -> Published:
+    def _append(self, entry: dict[str, object]) -> None:
+        line = json.dumps(entry)
+        with open(self.path / RECORD, "a", encoding="ascii") as record:
+            record.write("\n" + line)  # the break first, to end a cut line
+        self._learn(json.loads(line))
+
+    def publish(self, key: str, stem: str, rendered: Rendered, owner: Owner) -> Published:
         """`key` stands for all that the files were made from."""
         named = {f"{stem}-{each.width}.avif": each for each in rendered.renditions}
         files = [File(name, each.width, each.height, len(each.data)) for name, each in named.items()]
-        self.write({name: each.data for name, each in named.items()}, key=key, files=files, caption=rendered.caption)
+        contents = {name: each.data for name, each in named.items()}
+        self.write(contents, key=key, files=files, caption=rendered.caption, owner=owner)
         return Published(files, rendered.caption)
 
-    def published(self, key: str) -> Published | None:
-        """What an earlier run made for that key, if it is all still there."""
+    def published(self, key: str, *, public: bool) -> Published | None:
+        """What an earlier run made for that key, if it is all still there, and with `public` holds nothing private."""
         if self._force or key not in self._photos:
             return None
         published, digests = self._photos[key]
-        return published if all(digest_of(self.path / name) == digest for name, digest in digests.items()) else None
+        if any(digest_of(self.path / name) != digest for name, digest in digests.items()):
+            return None
+        files = (read_avif((self.path / name).read_bytes()) for name in digests)
+        return None if public and not all(is_public(file.exif, file.xmp) for file in files) else published
+
+    def confirm(self, key: str, stem: str, owner: Owner) -> None:
+        """Note whose the `published` files are, or where that photograph now lies."""
+        if (self.owners.get(stem), self.latest[stem]) != (owner, key):
+            (files, caption), digests = self._photos[key]
+            self._append({"digests": digests, "key": key, "files": files, "caption": caption, "owner": owner})
+
+    def files_of(self, stem: str) -> list[Path]:
+        """Those that were last published under it, the widest first."""
+        return [self.path / file.name for file in reversed(self._photos[self.latest[stem]][0].files)]
 
     def left_over(self, in_use: Collection[str]) -> list[str]:
         return sorted(path.name for path in self.outputs() if path.name not in in_use)
 
 
-def key_of(photo: PathLike, stem: str, recipe: dict[str, object]) -> str:
-    return _digest(json.dumps([digest_of(photo), stem, recipe], sort_keys=True).encode())
+def key_of(content: str | None, stem: str, recipe: dict[str, object]) -> str:
+    return _digest(json.dumps([content, stem, recipe], sort_keys=True).encode())
 
 
 def _digest(content: bytes) -> str:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from mtc import codec
 from mtc.codec.conversions import Encoding
 from mtc.codec.reading import parse_any
-from mtc.pictures.location import without_location
 from mtc.pictures.picture import Picture
+from mtc.pictures.public import made_public
 from mtc.pictures.resize import fit_within
 from mtc.web.captions import caption_of
+from mtc.web.resemblance import moment_of
 from mtc_bitstream.errors import MTCError
 from mtc_jit.threads import Progress
 
@@ -27,6 +28,7 @@ class Rendition(NamedTuple):
 class Rendered(NamedTuple):
     renditions: list[Rendition]  # the narrowest first
     caption: str
+    moment: str  # when it was taken
     notes: tuple[str, ...]
 
 
@@ -44,7 +46,8 @@ class Rendering:
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Rendered:
         """Every width that the photograph falls short of gives way to one file at its own."""
         photo = parse_any(data, max_pixels=self.encoding.max_pixels, threads=threads)
-        photo = replace(self.encoding, box=None).prepare(photo if self.keep_location else without_location(photo))
+        moment = moment_of(photo)
+        photo = replace(self.encoding, box=None).prepare(photo if self.keep_location else made_public(photo))
         most_width, most_height = self.encoding.box or (None, None)
         renditions: list[Rendition] = []
         bare = []
@@ -61,7 +64,7 @@ class Rendering:
                 raise MTCError(f"at a width of {picture.width}, {error}") from error
             renditions.append(Rendition(picture.width, picture.height, encoded.data))
         note = f"EXIF and XMP would take over a quarter of the budget at width {', '.join(bare)}, and were left out"
-        return Rendered(renditions, caption_of(photo), photo.notes + (note,) * bool(bare))
+        return Rendered(renditions, caption_of(photo), moment, photo.notes + (note,) * bool(bare))
 
     def _is_crowded(self, picture: Picture) -> bool:
         budget = self.encoding.settings.budget(picture.width * picture.height)

@@ -1,12 +1,14 @@
 import errno
+import json
 import os
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from mtc import decode
+from mtc import decode, encode
 from tests.pictures.builders import heic
 
 LEVELS = {"a.png": 20, "a.jpg": 70, "b.png": 120, "sub dir/ç.bmp": 170, "no extension": 220}
@@ -98,6 +100,56 @@ def test_a_full_disk_stops_the_run_and_the_next_resumes(mtc, monkeypatch):
     assert code == 1 and "No space left" in message and len(levels("out")) == 2
     assert "3 encoded, 2 already done" in mtc("encode", "in", "out").out
     assert sorted(levels("out").values()) == sorted(LEVELS.values())
+
+
+def without_digests(journal="out/.mtc-journal"):
+    """The journal's first form."""
+    entries = [json.loads(line) for line in Path(journal).read_text().splitlines() if line]
+    lines = (json.dumps({key: value for key, value in entry.items() if key != "digest"}) for entry in entries)
+    Path(journal).write_text("\n".join(lines))
+
+
+@pytest.mark.parametrize("first_form", [False, True])
+@pytest.mark.parametrize("failed", [False, True])
+def test_a_file_that_the_user_put_under_an_outputs_name_stays(mtc, monkeypatch, failed, first_form):
+    with monkeypatch.context() as patch:
+        if failed:
+            patch.setattr(os, "fsync", Mock(side_effect=OSError(errno.EIO, "Input/output error")))
+        assert mtc("encode", "in", "out").code == failed
+    if first_form:
+        without_digests()
+    mine = encode(np.full((40, 20), 250, np.uint8), quality=90)
+    Path("out/b.mtc").write_bytes(mine)
+    for force in ([], [], ["--force"]):
+        assert mtc("encode", "in", "out", *force).code == 0
+        assert Path("out/b.mtc").read_bytes() == mine and levels("out")["b.png.mtc"] == 120 and len(levels("out")) == 6
+
+
+def test_a_users_file_of_the_outputs_own_size_stays(mtc):
+    mtc("encode", "in", "out")
+    mine = bytes(os.path.getsize("out/b.mtc"))
+    Path("out/b.mtc").write_bytes(mine)
+    assert "1 encoded, 4 already done" in mtc("encode", "in", "out").out and Path("out/b.mtc").read_bytes() == mine
+
+
+def test_a_file_that_appears_during_the_run_stays(mtc, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: Path("out/b.mtc").exists() or Path("out/b.mtc").write_bytes(b"mine"))
+    code, _, (line,) = mtc("encode", "in", "out", "-j", 1)
+    assert code == 1 and "out/b.mtc: another program" in line and Path("out/b.mtc").read_bytes() == b"mine"
+
+
+def test_a_journal_of_the_first_form_resumes(mtc):
+    mtc("encode", "in", "out")
+    without_digests()
+    paint("in/b.png", 240)
+    assert "1 encoded, 4 already done" in mtc("encode", "in", "out").out and levels("out")["b.mtc"] == 240
+
+
+def test_a_kill_between_the_write_and_its_record_leaves_no_stray_file(mtc):
+    mtc("encode", "in", "out")
+    journal = Path("out/.mtc-journal")
+    journal.write_text(journal.read_text().rpartition("\n")[0])
+    assert "1 encoded, 4 already done" in mtc("encode", "in", "out").out and len(levels("out")) == 5
 
 
 def test_a_folder_with_no_pictures_is_an_error(mtc):
