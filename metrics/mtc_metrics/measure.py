@@ -1,4 +1,4 @@
-"""The two forms in which a module implements a row of the table. It lists them by name in its `MEASURES`."""
+"""The forms in which a module implements a row of the table. It lists them by name in its `MEASURES`."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -19,3 +19,12 @@ class Vectorised(NamedTuple):
 
     extract: Callable[[np.ndarray], np.ndarray]
     compare: Callable[[np.ndarray, np.ndarray], np.ndarray]
+
+
+class Streamed(NamedTuple):
+    """Features are large, so `compare` and `map` also take checked pictures, which they read a strip at a time."""
+
+    extract: Callable[[np.ndarray], Any]
+    compare: Callable[[Any, Any], float]
+    map: Callable[[Any, Any], np.ndarray]
+    symmetric: bool = False

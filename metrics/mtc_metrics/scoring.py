@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from importlib import import_module
+from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mtc_metrics.errors import MetricError
-from mtc_metrics.measure import Pairwise, Vectorised
+from mtc_metrics.measure import Pairwise, Streamed, Vectorised
 from mtc_metrics.pictures import checked
 from mtc_metrics.table import METRICS, MODULE_OF, Metric
 
@@ -27,7 +28,7 @@ class Features:
     _data: Any = field(repr=False)
 
 
-def _look_up(name: str) -> tuple[Metric, Pairwise | Vectorised]:
+def _look_up(name: str) -> tuple[Metric, Pairwise | Streamed | Vectorised]:
     if not isinstance(name, str) or name not in METRICS:
         close = get_close_matches(str(name).lower(), METRICS)
         raise MetricError(f"there is no metric {name!r}" + (f": did you mean {' or '.join(close)}?" if close else ""))
@@ -57,10 +58,21 @@ def _check_sizes(metric: Metric, described: Sequence[Features]) -> None:
         raise MetricError(f"{metric.name} needs pictures of one size, not {sizes}")
 
 
-def _compare(a: ArrayLike | Features, b: ArrayLike | Features, name: str, data_range: float | None) -> np.ndarray:
+def _compare(
+    a: ArrayLike | Features, b: ArrayLike | Features, name: str, data_range: float | None, *, mapped: bool = False
+) -> np.ndarray:
     metric, measure = _look_up(name)
-    first, second = (features(picture, name, data_range=data_range) for picture in (a, b))
+
+    def prepared(picture: ArrayLike | Features) -> Features:
+        if isinstance(measure, Streamed) and not isinstance(picture, Features):
+            pixels = checked(picture, data_range)
+            return Features(name, pixels.shape[:2], pixels)
+        return features(picture, name, data_range=data_range)
+
+    first, second = prepared(a), prepared(b)
     _check_sizes(metric, [first, second])
+    if isinstance(measure, Streamed) and mapped:
+        return measure.map(first._data, second._data)
     if isinstance(measure, Vectorised):
         return measure.compare(first._data[None], second._data[None])
     return np.asarray(measure.compare(first._data, second._data))
@@ -81,10 +93,10 @@ def score_map(
     if not _look_up(name)[0].local:
         hint = f"try {name}-local" if f"{name}-local" in METRICS else "it compares whole pictures"
         raise MetricError(f"{name} has no map: {hint}")
-    return _compare(a, b, name, data_range).astype(np.float64)
+    return _compare(a, b, name, data_range, mapped=True).astype(np.float64, copy=False)
 
 
-def _pair_by_pair(measure: Pairwise, rows: list[Features], columns: list[Features]) -> np.ndarray:
+def _pair_by_pair(measure: Pairwise | Streamed, rows: list[Features], columns: list[Features]) -> np.ndarray:
     scores = np.empty((len(rows), len(columns)))
     mirrored = measure.symmetric and rows is columns
     for row, column in np.ndindex(scores.shape):
@@ -119,14 +131,15 @@ def distance_matrix(
 ) -> np.ndarray:
     """The distance from each image (a row) to each candidate (a column); by default the images are the candidates.
 
-    Smaller is more alike. A similarity s becomes 1 - s if it ends at 1, and 1 / (1 + s) otherwise. Each picture's
-    features are computed once. Divergences are not symmetric. `stsim-m` learns its weights from the candidates.
+    Smaller is more alike. A similarity s becomes 1 - s if it ends at 1, 100 - s for `ssimulacra2`, and 1 / (1 + s)
+    otherwise. Each picture's features are computed once. Divergences are not symmetric. `stsim-m` learns its weights
+    from the candidates.
     """
     metric, measure = _look_up(name)
     rows = _describe_all(images, name, data_range)
     columns = rows if candidates is None else _describe_all(candidates, name, data_range)
     _check_sizes(metric, rows + columns)
-    if isinstance(measure, Pairwise):
+    if not isinstance(measure, Vectorised):
         scores = _pair_by_pair(measure, rows, columns)
     elif rows and columns:
         scores = measure.compare(*(np.array([item._data for item in side]) for side in (rows, columns)))
@@ -134,4 +147,4 @@ def distance_matrix(
         scores = np.empty((len(rows), len(columns)))
     if not metric.higher_is_alike:
         return scores
-    return 1 - scores if metric.high == 1 else 1 / (1 + scores)
+    return metric.high - scores if metric.high == 1 or metric.low == -inf else 1 / (1 + scores)

@@ -58,6 +58,9 @@ _BY_MODULE = {
         Metric("mi", "Mutual information, in bits", _LIU, 0, 8, True, **_ALIGNED),
     ],
     "pixel.ssim": [Metric("ssim", "Structural similarity", _zhai("2.1.3"), -1, 1, True, **_LOCAL)],
+    "ssimulacra2.strips": [
+        Metric("ssimulacra2", "SSIMULACRA 2.1, as libjxl scores it", "Sneyers 2023", -inf, 100, True, **_COLOUR)
+    ],
     "subband.cw_ssim": [Metric("cw-ssim", "Complex wavelet SSIM", _zhai("2.1.4"), *_UNIT_SIMILARITY, **_LOCAL)],
     "subband.congruency": [Metric("pc", "Correlation of phase congruency", _LIU, -1, 1, True, **_LOCAL)],
     "subband.stsim": [

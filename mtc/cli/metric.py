@@ -171,12 +171,18 @@ def _list_metrics(*, as_json: bool) -> None:
 
 
 def _draw_map(values: np.ndarray, metric: Metric, shape: tuple[int, int]) -> np.ndarray:
-    """Grey levels at the picture's size. A range that is not a fraction's ends at the map's own largest value."""
+    """Grey levels at the picture's size. A range that is not a fraction's ends at the map's own largest value.
+
+    A scale with no lower end is drawn from 0 to its top.
+    """
     import numpy as np
     from PIL import Image
 
-    high = 1 if metric.high == 1 else values.max() or 1
-    shares = np.clip((values - metric.low) / (high - metric.low), 0, 1)
+    if np.isinf(metric.low):
+        low, high = 0.0, metric.high
+    else:
+        low, high = metric.low, 1 if metric.high == 1 else values.max() or 1
+    shares = np.clip((values - low) / (high - low), 0, 1)
     levels = np.rint(255 * (shares if metric.higher_is_alike else 1 - shares)).astype(np.uint8)
     missing = np.subtract(shape, levels.shape)
     if (missing < levels.shape).all():  # a window at each pixel, save for a border

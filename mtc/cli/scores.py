@@ -57,7 +57,7 @@ def scorer_for(args: argparse.Namespace) -> Scorer:
 
 def json_value(value: Any) -> Any:
     """JSON has no infinity."""
-    return "inf" if value == math.inf else value
+    return str(value) if value in (math.inf, -math.inf) else value
 
 
 def show_table(rows: Sequence[Sequence[str]], stream: TextIO | None = None) -> None:

@@ -10,8 +10,10 @@ from mtc_bitstream.errors import MTCError
 from mtc_jit import places
 from mtc_jit.threads import ThreadPool
 
-FASTEST_JOB = "layer"  # gains a fifth from AVX-512, so it is compiled once more for a processor that has that
-USUAL_JOBS = ("classic", "avif", FASTEST_JOB)  # of `jobs.py`: encoding with the default metric, and decoding
+# These gain a fifth or more from AVX-512, so they are compiled once more for a processor that has that.
+FASTEST_JOBS = ("layer", "ssimulacra2-fastest")
+# Of `jobs.py`: encoding with the default metric or to a target, and decoding.
+USUAL_JOBS = ("classic", "avif", "ssimulacra2", *FASTEST_JOBS)
 # The longest come first, and those that share kernels with the usual ones come last, to find them compiled.
 ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "classic-metrics", "avif-metrics")
 
@@ -26,7 +28,7 @@ def warm(jobs: Sequence[str], pool: ThreadPool) -> Path:
         raise MTCError(f"{tried[0]}: compiled kernels cannot be written here; NUMBA_CACHE_DIR names another folder")
 
     def run(job: str) -> None:
-        family = processor_families()[-1 if job == FASTEST_JOB else 0]
+        family = processor_families()[-1 if job in FASTEST_JOBS else 0]
         environment = {"NUMBA_CPU_NAME": family, "NUMBA_CPU_FEATURES": ""} | dict(os.environ)
         command = [sys.executable, "-P", "-m", f"{__name__}.jobs", job]
         done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")

@@ -56,6 +56,11 @@ def _layer() -> None:
             reconstruct(base, sources, cells, LayerHeader(0, 0, knots, knots, weights), pool)
 
 
+def _ssimulacra2() -> None:
+    colour = _pictures()[0]
+    mtc_metrics.score(colour, colour / 255, "ssimulacra2")
+
+
 def _other_metrics(*profiles: str) -> None:
     for profile in profiles:
         _encode(profile, *METRICS)
@@ -81,6 +86,8 @@ JOBS: dict[str, Callable[[], object]] = {
     "classic": lambda: _round_trips("classic"),
     "avif": lambda: _round_trips("layered", "plain"),
     "layer": _layer,
+    "ssimulacra2": _ssimulacra2,
+    "ssimulacra2-fastest": _ssimulacra2,
     "classic-metrics": lambda: _other_metrics("classic"),
     "avif-metrics": lambda: _other_metrics("layered", "plain"),
     "hevc": _hevc,

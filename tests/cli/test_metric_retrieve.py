@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from mtc_metrics import METRICS
+from mtc_metrics import METRICS, score, score_map
 from tests.metrics.textures import patch
 
 
@@ -47,6 +47,7 @@ def test_list(mtc):
     assert [line.split()[0] for line in mtc("metric", "--list").out.splitlines()[1:]] == list(METRICS)
     rows = {row["name"]: row for row in json.loads(mtc("metric", "--list", "--json").out)}
     assert (rows["lri+b"]["high"], rows["lri+b"]["higher_is_alike"], rows["ssim"]["local"]) == ("inf", False, True)
+    assert rows["ssimulacra2"]["low"] == "-inf"
 
 
 def test_listing_loads_no_numba(python):
@@ -60,6 +61,17 @@ def test_a_map_is_dark_where_the_pictures_differ(mtc, spoilt, choice):
     drawn = np.array(Image.open("map.png"))
     assert drawn.shape == (96, 128)
     assert drawn[:, :64].mean() + 5 < drawn[:, 80:112].mean() > 240
+
+
+def test_ssimulacra2s_map_runs_from_black_at_0_to_white_at_100(mtc, photo):
+    marked = np.array(photo)
+    marked[20:24, 20:24] ^= 64
+    Image.fromarray(marked).save("marked.png")
+    run = mtc("metric", "photo.png", "marked.png", "--metric", "ssimulacra2", "--map", "map.png", "--json")
+    values, drawn = score_map(photo, marked, "ssimulacra2"), np.array(Image.open("map.png"))
+    assert json.loads(run.out) == {"ssimulacra2": pytest.approx(score(photo, marked, "ssimulacra2"))}
+    assert drawn[22, 22] == 0 and drawn[-1, -1] > 250
+    np.testing.assert_allclose(drawn, 2.55 * values.clip(0), atol=0.51)
 
 
 @pytest.mark.parametrize(

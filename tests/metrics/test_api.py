@@ -57,7 +57,9 @@ def test_flat_and_tiny_pictures_stay_in_range(name):
 def test_the_matrix_holds_each_pairs_distance(name):
     metric, described = METRICS[name], [features(picture, name) for picture in three(name)]
     scores = np.array([[score(a, b, name) for b in described] for a in described])
-    if metric.higher_is_alike:
+    if name == "ssimulacra2":
+        scores = 100 - scores
+    elif metric.higher_is_alike:
         scores = 1 - scores if metric.high == 1 else 1 / (1 + scores)
     matrix = distance_matrix(pickle.loads(pickle.dumps(described)), name)
     assert (matrix.diagonal() == matrix.min(axis=1)).all() and np.ptp(matrix) > 0
@@ -93,14 +95,14 @@ def test_any_small_colour_picture_scores_in_range(name, height, width, seed, fai
     assert in_range(score(a, b, name), name)
 
 
-@pytest.mark.parametrize("name", ["psnr", "ssim", "stsim2", "lri+b", "lbp", "occd"])
+@pytest.mark.parametrize("name", ["psnr", "ssim", "stsim2", "lri+b", "lbp", "occd", "ssimulacra2"])
 def test_types_and_layouts_agree(name):
     a, b, _ = three(name)
     forms = [a / 255, a.astype(np.uint16) * 257, a.tolist(), a[..., None], np.dstack([a] * 3), np.asfortranarray(a)]
     assert [score(form, b, name) for form in forms] == pytest.approx([score(a, b, name)] * len(forms), rel=1e-5)
 
 
-@pytest.mark.parametrize("name", ["psnr", "ssim", "stsim2"])
+@pytest.mark.parametrize("name", ["psnr", "ssim", "stsim2", "ssimulacra2"])
 def test_features_do_not_follow_later_changes_to_the_array(name):
     a = noise((16, 16))
     described, before = features(a, name), a.copy()
