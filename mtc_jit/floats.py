@@ -103,6 +103,11 @@ class Rows:
         """The same, with so many elements for each column of the loop. At 0 it stands still."""
         return Rows(self._builder, self._array, self._at, speed)
 
+    @property
+    def largest(self) -> int:
+        """Of the values that an array of unsigned integers can hold."""
+        return 2**self._array.data.type.pointee.width - 1
+
     def _address(self, row: int, right: int, count: int) -> Any:
         builder, index, data = self._builder, self._at.type, self._array.data
         start = cgutils.pointer_add(

@@ -2,12 +2,20 @@
 
 Each figure is the best of several turns of processor time on one thread, after compilation. The two sides of a ratio
 take their turns alternately, so a busy machine slows both. Exits with 1 if a ratio misses its target.
+
+SSIMULACRA 2 and its rivals get two threads, and are timed by the clock too. On Python 3.12 or later,
+`pip install vapoursynth-vszip` adds the fastest other implementation of it. Names on the command line keep the races
+whose titles hold one of them.
 """
 
+import io
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from functools import partial
+from importlib.util import find_spec
+from typing import Any, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -16,13 +24,17 @@ from skimage.feature import local_binary_pattern
 from skimage.metrics import structural_similarity
 
 from mtc_jit import kernel
+from mtc_jit.threads import ThreadPool
 from mtc_metrics import blocks, distance_matrix, features, lbp_codes, score
+from mtc_metrics.ssimulacra2.strips import ssimulacra2
 from tools import ROOT
 
 PATCH = 128
 PATCHES = 1000
 TURNS = 7
 BLOCK_CALLS = 2000
+THREADS = 2
+MOST_BYTES_A_PIXEL = 3
 
 Job = Callable[[], object]
 
@@ -35,15 +47,16 @@ class Race(NamedTuple):
     theirs: Job
     target: float
     turns: int = TURNS
+    clock: Callable[[], float] = time.process_time
 
 
-def best_times(jobs: list[Job], turns: int) -> np.ndarray:
+def best_times(jobs: list[Job], turns: int, clock: Callable[[], float] = time.process_time) -> np.ndarray:
     """Seconds for each job. The first turn, which compiles, is not counted."""
     seconds = np.empty((turns + 1, len(jobs)))
     for turn, index in np.ndindex(seconds.shape):
-        start = time.process_time()
+        start = clock()
         jobs[index]()
-        seconds[turn, index] = time.process_time() - start
+        seconds[turn, index] = clock() - start
     return seconds[1:].min(axis=0)
 
 
@@ -96,6 +109,55 @@ def races() -> Iterator[Race]:
     )
     yield _matrix_race(patches, "lri+b", TURNS)
     yield _matrix_race(patches, "stsim2", 1)
+    for tiles in (1, 3):
+        yield from _ssimulacra2_races(_coffee(tiles))
+
+
+def _coffee(tiles: int) -> np.ndarray:
+    return np.tile(np.array(Image.open(ROOT / "samples" / "coffee.png")), (tiles, tiles, 1))
+
+
+def _vszip(*pictures: np.ndarray) -> Job:
+    """The pictures become its planar frames beforehand."""
+    import vapoursynth
+
+    def clip(pixels: np.ndarray) -> Any:
+        blank = core.std.BlankClip(width=pixels.shape[1], height=len(pixels), format=vapoursynth.RGB24, length=1)
+        frame = blank.get_frame(0).copy()
+        for primary in range(3):
+            np.asarray(frame[primary])[:] = pixels[..., primary]
+        return blank.std.ModifyFrame(blank, lambda n, f: frame)
+
+    core = vapoursynth.core
+    core.num_threads = THREADS
+    clips = list(map(clip, pictures))
+    return lambda: core.vszip.SSIMULACRA2(*clips).get_frame(0).props["SSIMULACRA2"]
+
+
+def _ssimulacra2_races(original: np.ndarray) -> Iterator[Race]:
+    image, distorted = Image.fromarray(original), original // 8 * 8
+    ours = partial(ssimulacra2, original, distorted, ThreadPool(THREADS))
+    others: dict[str, tuple[Job, float]] = {
+        "Pillow's AVIF encode": (lambda: image.save(io.BytesIO(), "AVIF", quality=50, max_threads=THREADS), 10)
+    }
+    if find_spec("vapoursynth"):
+        others["vszip"] = _vszip(original, distorted), 1
+    for other, (job, target) in others.items():
+        title = f"`ssimulacra2`, {image.width}x{image.height}, against {other}"
+        yield Race(f"{title}, by the clock", ours, job, target, clock=time.perf_counter)
+        yield Race(f"{title}, in processor time", ours, job, target)
+
+
+def ssimulacra2_bytes_a_pixel() -> float:
+    """The most that it holds at once beyond the two pictures, at 24 megapixels."""
+    original = _coffee(10)
+    distorted = original // 8 * 8
+    ssimulacra2(original[:PATCH], distorted[:PATCH])
+    tracemalloc.start()
+    ssimulacra2(original, distorted, ThreadPool(THREADS))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / original[..., 0].size
 
 
 def _pyramid_race(title: str, pictures: list[np.ndarray]) -> Race:
@@ -128,7 +190,9 @@ def main() -> int:
     print("| Job | Ours, ms | Other, ms | Other / ours | Target | Met |\n|---|---|---|---|---|---|")
     missed = False
     for race in races():
-        ours, theirs = 1e3 * best_times([race.ours, race.theirs], race.turns)
+        if not any(name in race.title for name in sys.argv[1:] or [""]):
+            continue
+        ours, theirs = 1e3 * best_times([race.ours, race.theirs], race.turns, race.clock)
         met = theirs / ours > race.target
         missed |= not met
         figures = f"{ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} | {race.target:g}"
@@ -136,7 +200,9 @@ def main() -> int:
     for side in (32, 16):
         lri, stsim2 = block_microseconds(side)
         print(f"\nFeatures of a {side}x{side} block: LRI+b {lri:.2f} µs, STSIM2 {stsim2:.0f} µs")
-    return int(missed)
+    held = ssimulacra2_bytes_a_pixel()
+    print(f"\n`ssimulacra2` at 24 megapixels holds {held:.2f} bytes a pixel; the target is under {MOST_BYTES_A_PIXEL}")
+    return int(missed or held >= MOST_BYTES_A_PIXEL)
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def _layer() -> None:
 
 def _ssimulacra2() -> None:
     colour = _pictures()[0]
-    mtc_metrics.score(colour, colour / 255, "ssimulacra2")
+    mtc_metrics.score(colour, colour.astype(np.uint16), "ssimulacra2")
 
 
 def _other_metrics(*profiles: str) -> None:

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
@@ -94,11 +93,16 @@ def test_the_definition_gives_libjxls_score_where_distortion_outweighs_rounding(
     assert twin(original, DISTORTIONS[0](original), Exact) == pytest.approx(LIBJXL[name][0], abs=0.05)
 
 
-def test_deep_samples_are_not_rounded():
-    original = crop(60, 70).astype(np.uint16) * 256
-    distorted = original + dither(np.full(original.shape, 50), 50)
-    expected = twin(original / 257, distorted / 257, Rounded)
-    assert score(original, distorted, NAME) == pytest.approx(expected, abs=0.002)
+def deep_pair():
+    original = sky(200, 300)[..., 1].astype(np.uint16) * 256
+    return original, original + dither(np.full(original.shape, 50), 50)
+
+
+def test_16_bits_score_as_in_libjxl_and_8_bits_the_same_in_any_type():
+    assert score(*deep_pair(), NAME) == pytest.approx(96.4056, abs=0.002)
+    a = sky(200, 300)
+    b = dither(a, 1)
+    assert score(a.astype(np.uint16) * 257, np.float32(b / 255), NAME) == score(a, b, NAME)
 
 
 def test_threads_strips_and_features_change_no_bit(monkeypatch):
@@ -126,18 +130,6 @@ def test_the_map_is_lowest_where_the_damage_is():
     assert centre == pytest.approx([148, 48], abs=6)
     assert values[:60, 200:].min() > 99
     assert (score_map(original, original, NAME) == 100).all()
-
-
-def test_a_large_picture_takes_under_three_bytes_a_pixel():
-    original = np.tile(sample("grass"), (8, 6))
-    distorted = original // 2
-    ssimulacra2(original[:99], distorted[:99])
-    tracemalloc.start()
-    try:
-        ssimulacra2(original, distorted, ThreadPool(2))
-        assert tracemalloc.get_traced_memory()[1] < 3 * original.size
-    finally:
-        tracemalloc.stop()
 
 
 def test_the_encoders_call_refuses_two_sizes():

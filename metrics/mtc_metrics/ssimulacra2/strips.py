@@ -20,6 +20,7 @@ from mtc_metrics.ssimulacra2.errors import BATCH, Memory
 from mtc_metrics.ssimulacra2.xyb import CHANNELS, FINE_SCALES, GROUP_ROWS, MARGIN, convert, descend
 
 NEGLIGIBLE = 0.01  # a fine plane with no weight above this is left out; the weights have a gap from 0.002 to 0.28
+DEEP_STEPS = 257  # of 16 bits in one level of 8
 STRIP_PIXELS = 2**16
 STRIP_UNIT = BATCH << (FINE_SCALES - 1)  # rows that make a batch at each fine scale
 MOST_THREADS = 4  # the longest stage is over a quarter of the work
@@ -44,6 +45,14 @@ def _zeros(*shape: int) -> np.ndarray:
 
 def _round_up(count: int, unit: int) -> int:
     return -(-count // unit) * unit
+
+
+def _whole(pixels: np.ndarray) -> np.ndarray:
+    """In 8 bits if they hold it, and otherwise in 16, since libjxl rounds each depth of file in its own way."""
+    if pixels.dtype == np.uint8:
+        return pixels
+    deep = np.rint(pixels * DEEP_STEPS).astype(np.uint16)
+    return deep if (deep % DEEP_STEPS).any() else (deep // DEEP_STEPS).astype(np.uint8)
 
 
 class _Layout:
@@ -93,7 +102,7 @@ class _Converter:
     """Makes one picture's planes. Any thread may ask for any strip."""
 
     def __init__(self, pixels: np.ndarray, layout: _Layout) -> None:
-        self._pixels, self._layout, self._own = np.atleast_3d(pixels), layout, threading.local()
+        self._pixels, self._layout, self._own = np.atleast_3d(_whole(pixels)), layout, threading.local()
         self._coarse = layout.light(layout.rows, FINE_SCALES)
 
     def fill(self, top: int, planes: Planes) -> None:
@@ -142,7 +151,7 @@ def describe(pixels: np.ndarray, pool: ThreadPool | None = None) -> Described:
     layout = _Layout(*pixels.shape[:2])
     converter, planes = _Converter(pixels, layout), layout.planes(layout.rows)
     pool = pool or ThreadPool.create(None)
-    pool.each(lambda top: converter.fill(top, layout.strip(planes, top)), layout.tops, name=pixels.dtype)
+    pool.each(lambda top: converter.fill(top, layout.strip(planes, top)), layout.tops)
     return Described((layout.height, layout.width), planes + converter.coarse_planes())
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.floats import LANES, Floats, Rows, float_loop, joined
-from mtc_metrics.pictures import PEAK
 from mtc_metrics.ssimulacra2.definition import OFFSETS, OPSIN, OPSIN_BIAS, X_GAIN
 
 CHANNELS = (1, 0, 2)  # Y, X and B: the finer scales need only the first, or the first two
@@ -45,8 +44,8 @@ def _polynomial(x: Floats, coefficients: tuple[float, ...]) -> Floats:
     return value
 
 
-def _linear(samples: Floats) -> Floats:
-    share = samples * (1 / PEAK)
+def _linear(samples: Floats, white: int) -> Floats:
+    share = samples * (1 / white)
     curve = _polynomial(share, _NUMERATOR) / _polynomial(share, _DENOMINATOR)
     return share.if_above(_TOE, curve, share * float(_TOE_SLOPE))
 
@@ -54,11 +53,11 @@ def _linear(samples: Floats) -> Floats:
 def _read_colour(samples: Rows, linear: Rows) -> None:
     mixed = samples.moving(3).load(count=3 * LANES)
     for primary in range(3):
-        linear.store(_linear(mixed.pick(range(primary, 3 * LANES, 3))), primary)
+        linear.store(_linear(mixed.pick(range(primary, 3 * LANES, 3)), samples.largest), primary)
 
 
 def _read_grey(samples: Rows, linear: Rows) -> None:
-    light = _linear(samples.load())
+    light = _linear(samples.load(), samples.largest)
     for primary in range(3):
         linear.store(light, primary)
 
@@ -141,7 +140,7 @@ def _linearise(samples: np.ndarray, linear: np.ndarray) -> None:
 def convert(
     samples: np.ndarray, width: int, lights: tuple[np.ndarray, ...], planes: tuple[np.ndarray, ...], coarse: np.ndarray
 ) -> None:
-    """A strip of [row, column, 1 or 3], at least a vector wide, to its planes at the fine scales.
+    """A strip of 8 or 16 bits, as [row, column, 1 or 3] and at least a vector wide, to its planes at the fine scales.
 
     `lights` has room for a group of rows at each of those. `coarse` gets the linear light of the next scale.
     """
