@@ -3,9 +3,9 @@
 Each figure is the best of several turns of processor time on one thread, after compilation. The two sides of a ratio
 take their turns alternately, so a busy machine slows both. Exits with 1 if a ratio misses its target.
 
-SSIMULACRA 2 and its rivals get two threads, and are timed by the clock too. On Python 3.12 or later,
-`pip install vapoursynth-vszip` adds the fastest other implementation of it. Names on the command line keep the races
-whose titles hold one of them.
+A race with two threads is timed by the clock, and needs idle cores. On Python 3.12 or later,
+`pip install vapoursynth-vszip` adds the fastest other SSIMULACRA 2. Names on the command line keep the races whose
+titles hold one of them.
 """
 
 import io
@@ -118,7 +118,7 @@ def _coffee(tiles: int) -> np.ndarray:
 
 
 def _vszip(*pictures: np.ndarray) -> Job:
-    """The pictures become its planar frames beforehand."""
+    """The pictures become its planar frames beforehand. It scores a frame on one thread."""
     import vapoursynth
 
     def clip(pixels: np.ndarray) -> Any:
@@ -136,16 +136,17 @@ def _vszip(*pictures: np.ndarray) -> Job:
 
 def _ssimulacra2_races(original: np.ndarray) -> Iterator[Race]:
     image, distorted = Image.fromarray(original), original // 8 * 8
-    ours = partial(ssimulacra2, original, distorted, ThreadPool(THREADS))
-    others: dict[str, tuple[Job, float]] = {
-        "Pillow's AVIF encode": (lambda: image.save(io.BytesIO(), "AVIF", quality=50, max_threads=THREADS), 10)
-    }
+    alone, together = (partial(ssimulacra2, original, distorted, ThreadPool(threads)) for threads in (1, THREADS))
+    title = f"`ssimulacra2`, {image.width}x{image.height}, against"
+
+    def encode() -> None:
+        image.save(io.BytesIO(), "AVIF", quality=50, max_threads=THREADS)
+
+    yield Race(f"{title} Pillow's AVIF encode, {THREADS} threads", together, encode, 10, clock=time.perf_counter)
     if find_spec("vapoursynth"):
-        others["vszip"] = _vszip(original, distorted), 1
-    for other, (job, target) in others.items():
-        title = f"`ssimulacra2`, {image.width}x{image.height}, against {other}"
-        yield Race(f"{title}, by the clock", ours, job, target, clock=time.perf_counter)
-        yield Race(f"{title}, in processor time", ours, job, target)
+        vszip = _vszip(original, distorted)
+        yield Race(f"{title} vszip", alone, vszip, 1, 3 * TURNS)
+        yield Race(f"{title} vszip, {THREADS} threads", together, vszip, 1, 3 * TURNS, time.perf_counter)
 
 
 def ssimulacra2_bytes_a_pixel() -> float:
