@@ -21,8 +21,7 @@ FIRST_RUN = 2 * RUN  # before this column, and near the last, it takes them sing
 MOMENTS, COSINES = 5, len(FREQUENCIES)
 DELAYS = 3  # batches that hold the rows from `BEHIND` to `AHEAD`
 NORMS = 6  # [mean, fourth power] of [SSIM's error, ringing, blur]
-BLURRED_ROWS = MOMENTS * BATCH
-RINGING_ROWS, PIXEL_ROWS = MOMENTS * COSINES * 2, 2 * BATCH
+RINGING_ROWS, PIXEL_ROWS = 2 * COSINES, 2 * BATCH
 
 _GAINS, _FEEDBACKS = -AMPLITUDES * np.cos(FREQUENCIES * BEHIND), 2 * np.cos(FREQUENCIES)
 
@@ -31,13 +30,13 @@ class Memory(NamedTuple):
     """What one scale keeps from strip to strip. The first three hold all their rows for each vector of columns."""
 
     delayed: np.ndarray
-    """[channel, delay, ...]: recent rows, blurred across."""
+    """[channel, moment, delay, ...]: recent rows, blurred across."""
     ringing: np.ndarray
-    """[channel, ...]: the last two values of each cosine down the columns."""
+    """[channel, moment, ...]: the last two values of each cosine down the columns."""
     pixels: np.ndarray
     """[channel, ...]: the last batch of both pictures."""
     blurred: np.ndarray
-    """[moment and row, column], with a margin: the batch at hand, blurred across."""
+    """[moment and row, column], with a margin: the batch at hand blurred across, and then the one before it finished."""
     carried: np.ndarray
     """A vector for each moment and cosine: its last values along the rows."""
     counted: np.ndarray
@@ -90,22 +89,22 @@ def _blur_across(steps: int, first: Rows, second: Rows, carried: Rows, blurred: 
             blurred.store(total.pick(range(row * RUN, row * RUN + steps)), moment * BATCH + row, MARGIN)
 
 
-def _blur_down(moment: int, blurred: Rows, oldest: Rows, older: Rows, ringing: Rows) -> list[Floats]:
-    """One moment's rows of the batch before. The batch at hand takes the place of the oldest."""
-    rows = range(moment * BATCH, (moment + 1) * BATCH)
-    ahead = [blurred.load(row, MARGIN) for row in rows]
-    behind = [delay[row] for delay in (oldest, older) for row in rows][DELAYS * BATCH - BEHIND - AHEAD :]
-    entering = [old + new for old, new in zip(behind, ahead, strict=False)]
-    for row, new in zip(rows, ahead, strict=True):
-        oldest[row] = new
-    cosines = []
-    for place, (gain, feedback) in enumerate(zip(_GAINS, _FEEDBACKS, strict=True), moment * COSINES):
-        values = [ringing[2 * place], ringing[2 * place + 1]]
+def _blur_down(blurred: Rows, oldest: Rows, older: Rows, ringing: Rows) -> None:
+    """One moment's batch is stored over the oldest, and `blurred` gets the finished rows of the batch before it."""
+    oldest, older, ringing = oldest.moving(BATCH), older.moving(BATCH), ringing.moving(RINGING_ROWS)
+    behind = [(delay, row) for delay in (oldest, older) for row in range(BATCH)][DELAYS * BATCH - BEHIND - AHEAD :]
+    entering = [delay[place] + blurred.load(row, MARGIN) for row, (delay, place) in enumerate(behind[:BATCH])]
+    for row in range(BATCH):
+        oldest[row] = blurred.load(row, MARGIN)
+    totals: list[Floats] = []
+    for cosine in reversed(range(COSINES)):
+        values = [ringing[2 * cosine], ringing[2 * cosine + 1]]
         for sample in entering:
-            values.append(sample.fma(gain, values[-1].fma(feedback, -values[-2])))
-        ringing[2 * place], ringing[2 * place + 1] = values[-2:]
-        cosines.append(values[2:])
-    return [first + (second + third) for first, second, third in zip(*cosines, strict=True)]
+            values.append(sample.fma(_GAINS[cosine], values[-1].fma(_FEEDBACKS[cosine], -values[-2])))
+        ringing[2 * cosine], ringing[2 * cosine + 1] = values[-2:]
+        totals = [value + total for value, total in zip(values[2:], totals, strict=True)] if totals else values[2:]
+    for row, total in enumerate(totals):
+        blurred.store(total, row, MARGIN)
 
 
 def _ssim_error(mean_a: Floats, mean_b: Floats, square_a: Floats, square_b: Floats, product: Floats) -> Floats:
@@ -116,13 +115,11 @@ def _ssim_error(mean_a: Floats, mean_b: Floats, square_a: Floats, square_b: Floa
     return (-similarity + 1).positive_part()
 
 
-def _sum_errors(first: Rows, second: Rows, blurred: Rows, oldest: Rows, older: Rows, *others: Rows) -> None:
-    ringing, pixels, counted, lanes, maps = others
+def _sum_errors(first: Rows, second: Rows, blurred: Rows, pixels: Rows, counted: Rows, lanes: Rows, maps: Rows) -> None:
     pixels, counted, lanes = pixels.moving(PIXEL_ROWS), counted.moving(0), lanes.moving(0)
-    state = oldest.moving(BLURRED_ROWS), older.moving(BLURRED_ROWS), ringing.moving(RINGING_ROWS)
-    moments = [_blur_down(moment, blurred, *state) for moment in range(MOMENTS)]
     sums = [lanes[norm] for norm in range(NORMS)]
-    for row, window in enumerate(zip(*moments, strict=True)):
+    for row in range(BATCH):
+        window = [blurred.load(moment * BATCH + row, MARGIN) for moment in range(MOMENTS)]
         edge_a, edge_b = (abs(pixels[side * BATCH + row] - window[side]) for side in range(2))
         pixels[row], pixels[BATCH + row] = first.load(row, MARGIN), second.load(row, MARGIN)
         ssim, gained = _ssim_error(*window) * counted[row], (edge_b - edge_a) / (edge_a + 1) * counted[row]
@@ -136,7 +133,7 @@ def _sum_errors(first: Rows, second: Rows, blurred: Rows, oldest: Rows, older: R
 
 
 _step_loop, _run_loop = (float_loop(partial(_blur_across, steps), steps) for steps in (1, RUN))
-_error_loop = float_loop(_sum_errors)
+_down_loop, _error_loop = float_loop(_blur_down), float_loop(_sum_errors)
 
 
 @noalloc_kernel
@@ -156,11 +153,10 @@ def feed(first: np.ndarray, second: np.ndarray, top: int, height: int, width: in
                 _run_loop(stop, after, (a, b, carried, blurred))
             for at in range(len(counted)):
                 counted[at] = 0 <= (batch - 1) * BATCH + at // LANES < height
-            oldest, older = delayed[batch % DELAYS], delayed[(batch + 1) % DELAYS]
-            ringing, pixels = memory.ringing[channel], memory.pixels[channel]
-            _error_loop(
-                0, width, (a, b, blurred, oldest, older, ringing, pixels, counted, lanes, maps[batch % len(maps)])
-            )
+            for moment in range(MOMENTS):
+                oldest, older = delayed[moment, batch % DELAYS], delayed[moment, (batch + 1) % DELAYS]
+                _down_loop(0, width, (blurred[moment * BATCH :], oldest, older, memory.ringing[channel, moment]))
+            _error_loop(0, width, (a, b, blurred, memory.pixels[channel], counted, lanes, maps[batch % len(maps)]))
             for at in range(len(lanes)):
                 memory.sums[channel, at // LANES] += lanes[at]
                 lanes[at] = 0

@@ -86,10 +86,10 @@ class _Layout:
         channels, pitch = self.channels[scale], self.pitch(scale)
         batches = _round_up(self.shapes[scale][0], BATCH) // BATCH + 1 if mapped else 1
         return Memory(
-            delayed=_zeros(channels, errors.DELAYS, errors.BLURRED_ROWS * pitch),
-            ringing=_zeros(channels, errors.RINGING_ROWS * pitch),
+            delayed=_zeros(channels, errors.MOMENTS, errors.DELAYS, BATCH * pitch),
+            ringing=_zeros(channels, errors.MOMENTS, errors.RINGING_ROWS * pitch),
             pixels=_zeros(channels, errors.PIXEL_ROWS * pitch),
-            blurred=_zeros(errors.BLURRED_ROWS, pitch),
+            blurred=_zeros(errors.MOMENTS * BATCH, pitch),
             carried=_zeros(errors.MOMENTS * errors.COSINES * LANES),
             counted=_zeros(BATCH * LANES),
             lanes=_zeros(errors.NORMS * LANES),
