@@ -36,7 +36,7 @@ class Memory(NamedTuple):
     pixels: np.ndarray
     """[channel, ...]: the last batch of both pictures."""
     blurred: np.ndarray
-    """[moment and row, column], with a margin: the batch at hand blurred across, and then the one before it finished."""
+    """[moment and row, column], with a margin: this batch blurred across, and then the one before it, finished."""
     carried: np.ndarray
     """A vector for each moment and cosine: its last values along the rows."""
     counted: np.ndarray
