@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
-from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number, checked_box
+from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number, checked_box, checked_target
 from mtc_bitstream.errors import MTCError
 
 if TYPE_CHECKING:
@@ -15,11 +16,14 @@ if TYPE_CHECKING:
 def encode(
     pixels: np.ndarray | Image.Image,
     *,
+    target: float | str | None = None,
+    density: float = 1,
     rate: float | None = None,
     size: int | None = None,
     quality: float | None = None,
-    profile: str = "classic",
+    profile: str | None = None,
     chroma: str | int | None = None,
+    exact_alpha: bool = False,
     metric: str = METRICS[0],
     match: bool = True,
     effort: int = DEFAULT_EFFORT,
@@ -34,14 +38,20 @@ def encode(
         pixels: A Pillow image, whose orientation, colour profile and metadata are honoured; or an sRGB array of
             uint8, uint16, bool or floats from 0 to 1, shaped (height, width) or (height, width, 1 to 4).
             Samples are rounded to 8 bits.
+        target: The least SSIMULACRA 2 score of what a viewer shows, from 0 to 100, or its name: "good" (60), "high"
+            (70), "structurally-lossless" (80) or "flawless" (90). A photograph comes out at most 1.5 above it. If it
+            cannot be reached, the best file is returned, with a warning.
+        density: 2 takes that score at half size, for a picture that is shown so, as on a phone.
         rate: The most bits per pixel that the whole file may take.
         size: The most bytes that the whole file may take.
-        quality: From 0 to 100, in one pass. Give at most one of `rate`, `size` and `quality`; the default is
-            quality 50.
+        quality: From 0 to 100, in one pass; the default is 50. Beside `target` or `quality`, `rate` or `size` is only
+            a cap, and a file that it holds down gives a warning. Alone, it is a budget to fill.
         profile: "classic" for a .mtc file, "plain" for a standard AVIF whose texture every viewer shows, or
-            "layered" for an AVIF with a layer of texture that `decode` adds.
-        chroma: "420" halves the resolution of colour, and "444" keeps it. The default is "420" for plain files, and
-            "444" for layered ones but the largest photographs. The classic profile has only "444".
+            "layered" for an AVIF with a layer of texture that `decode` adds. The default is "plain" with a target,
+            and "classic" without.
+        chroma: "420" halves the resolution of colour, and "444" keeps it. By default the encoder chooses, for the
+            picture and the quality. The classic profile has only "444".
+        exact_alpha: Keep alpha exact. Otherwise an AVIF's follows the quality, and any gives way to a small budget.
         metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none".
         match: False turns texture matching off, and the plain profile's grain.
         effort: From 1 (quick) to 5 (thorough).
@@ -60,14 +70,30 @@ def encode(
     from mtc.codec.conversions import Encoding
     from mtc.pictures import from_array, from_image
 
-    settings = Settings(profile, rate, size, quality, metric, match, effort, threads, chroma=chroma)
+    settings = Settings(
+        profile=("classic" if target is None else "plain") if profile is None else profile,
+        target=checked_target(target),
+        density=density,
+        rate=rate,
+        size=size,
+        quality=quality,
+        chroma=chroma,
+        exact_alpha=exact_alpha,
+        metric=metric,
+        match=match,
+        effort=effort,
+        threads=threads,
+    )
     encoding = Encoding(settings, strip, box=checked_box(resize))
     _check_max_pixels(max_pixels)
     if isinstance(pixels, Image.Image):
         picture = from_image(pixels, max_pixels=max_pixels, threads=threads)
     else:
         picture = from_array(pixels, max_pixels=max_pixels)
-    return encode_picture(encoding.prepare(picture), settings).data
+    encoded = encode_picture(encoding.prepare(picture), settings)
+    for note in encoded.notes:
+        warnings.warn(note, stacklevel=2)
+    return encoded.data
 
 
 def decode(

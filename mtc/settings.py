@@ -10,9 +10,10 @@ from mtc_bitstream.errors import MTCError
 
 PROFILES = {"classic": ".mtc", "plain": ".avif", "layered": ".avif"}
 CHROMAS = ("420", "444")
-DEFAULT_CHROMAS = {"classic": "444", "plain": "420", "layered": "444"}
 METRICS = ("lri+b", "stsim2", "none")
 DEFAULT_QUALITY = 50
+TARGETS = {"good": 60, "high": 70, "structurally-lossless": 80, "flawless": 90}  # scores of SSIMULACRA 2
+MAX_DENSITY = 8
 DEFAULT_EFFORT = 3
 MAX_EFFORT = 5
 MAX_RATE = 1e12  # no ceiling at all, yet safe to multiply
@@ -44,9 +45,20 @@ def checked_box(resize: object) -> Box | None:
     return width, height
 
 
+def checked_target(target: object) -> float | None:
+    """From a score or its name."""
+    if isinstance(target, str) and target in TARGETS:
+        return float(TARGETS[target])
+    if target is None:
+        return None
+    if isinstance(target, Real) and not isinstance(target, bool) and 0 <= float(target) <= 100:
+        return float(target)
+    raise MTCError(f"target must be a number from 0 to 100, or one of {', '.join(TARGETS)}, not {target!r}")
+
+
 @dataclass(frozen=True)
 class Settings:
-    """At most one of `rate`, `size` and `quality` is given; with none, the quality is `DEFAULT_QUALITY`."""
+    """`rate` or `size` is a budget to fill or, beside `target` or `quality`, a cap. With none, the quality is 50."""
 
     profile: str = "classic"
     rate: float | None = None  # bits per pixel of the whole file, a ceiling
@@ -57,21 +69,30 @@ class Settings:
     effort: int = DEFAULT_EFFORT
     threads: int | None = None  # None: every core
     pointers: bool = True  # False leaves the layer only noise, so that the pointers' worth can be measured
-    chroma: str | int | None = None  # None: the profile's own
+    chroma: str | int | None = None  # None: the encoder's choice
+    target: float | None = None  # by SSIMULACRA 2, a floor
+    density: float = 1  # the picture's pixels across one of those at which the target is scored
+    exact_alpha: bool = False
 
     def __post_init__(self) -> None:
         for name, value, choices in (("profile", self.profile, tuple(PROFILES)), ("metric", self.metric, METRICS)):
             if value not in choices:
                 raise MTCError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-        if sum(value is not None for value in (self.rate, self.size, self.quality)) > 1:
-            raise MTCError("give only one of rate, size and quality")
-        if self.chosen_chroma not in CHROMAS:
+        if self.rate is not None and self.size is not None:
+            raise MTCError("give only one of rate and size")
+        if self.target is not None and self.quality is not None:
+            raise MTCError("give only one of target and quality")
+        if self.chosen_chroma not in (None, *CHROMAS):
             raise MTCError(f"chroma must be one of {', '.join(CHROMAS)}, not {self.chroma!r}")
-        if self.profile == "classic" and self.chosen_chroma != DEFAULT_CHROMAS["classic"]:
+        if self.profile == "classic" and self.chosen_chroma == "420":
             raise MTCError("the classic profile always has chroma 444; the plain and layered profiles take 420")
         check_number("rate", self.rate, 1e-6)
         check_number("size", self.size, 1, whole=True)
         check_number("quality", self.quality, 0, 100)
+        check_number("target", self.target, 0, 100)
+        check_number("density", self.density, 1, MAX_DENSITY)
+        if self.density != 1 and self.target is None:
+            raise MTCError("density needs a target")
         check_number("effort", self.effort, 1, MAX_EFFORT, whole=True)
         check_number("threads", self.threads, 1, whole=True)
 
@@ -80,8 +101,8 @@ class Settings:
         return DEFAULT_QUALITY if self.quality is None else float(self.quality)
 
     @property
-    def chosen_chroma(self) -> str:
-        return DEFAULT_CHROMAS[self.profile] if self.chroma is None else str(self.chroma).replace(":", "")
+    def chosen_chroma(self) -> str | None:
+        return None if self.chroma is None else str(self.chroma).replace(":", "")
 
     def budget(self, pixels: int) -> int | None:
         """The most bytes that the file may take, if there is a most."""

@@ -25,9 +25,8 @@ import numpy as np
 from PIL import Image
 
 import mtc
-from mtc.base import av1
-from mtc.base.av1 import Base
-from mtc.base.texture import Texture
+from mtc.base.encoder import BaseEncoder
+from mtc.base.recipe import quantiser_of
 from mtc.codec.reading import plain_pixels
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder.layer_search import LayerSearch
@@ -70,9 +69,9 @@ def report(name: str, times: dict[str, float], reference: str) -> None:
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
-    texture, level = Texture(picture, settings, ThreadPool(2)), av1.level_of(QUALITY)
-    coded = texture.coded(Base(texture.encode_base(level, ThreadPool(2)), level), ThreadPool(2))
-    search = partial(LayerSearch, coded, texture.text, settings, 1)
+    encoder = BaseEncoder(picture, settings, ThreadPool(2))
+    coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser_of(QUALITY)), ThreadPool(2)), ThreadPool(2))
+    search = partial(LayerSearch, coded, encoder.text, settings, 1)
     _, layer = search(ThreadPool(1)).layer(0)
     assert layer is not None
     return {

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 import mtc
-from mtc.base.av1 import encode_base
+from mtc.base import av1
+from mtc.base.recipe import Recipe
 from mtc.pictures.picture import Picture
-from mtc.settings import Settings
 from mtc_bitstream import boxes, classic, container, layer, layer_header
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.av1 import avif_with_grain
@@ -65,9 +65,10 @@ def random_layered(
     rng: np.random.Generator, shape: tuple[int, int] | None = None, version: int = boxes.VERSION
 ) -> bytes:
     height, width = _sides(rng, shape)
-    grey, settings = bool(rng.random() < 0.3), Settings("layered", effort=1, chroma=str(rng.choice(["420", "444"])))
+    grey, chroma = bool(rng.random() < 0.3), str(rng.choice(["420", "444"]))
     pixels = np.clip(128 + 4 * _heavy_tailed(rng, (height, width, 3), 255).cumsum(int(rng.integers(2))), 0, 255)
-    base = encode_base(Picture((pixels[..., 0] if grey else pixels).astype(np.uint8)), settings, {}, 12, ThreadPool(1))
+    picture = Picture((pixels[..., 0] if grey else pixels).astype(np.uint8))
+    base = av1.encode(picture, Recipe(51, "400" if grey else chroma, "coarse", speed=9), ThreadPool(1)).to_bytes()
     base = avif_with_grain(base, GRAIN if rng.random() < 0.7 else None)
     cells = layer.blank_cells(height, width)
     offsets = 1 << layer.OFFSET_BITS

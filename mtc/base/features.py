@@ -1,4 +1,4 @@
-"""What the two networks know of each tile: of the original, and of what AV1 made of it."""
+"""What the networks know of each tile: of the original, and of what AV1 made of it."""
 
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ from mtc_jit.threads import ThreadPool
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
 GRAIN_MARGIN = 2**GRAIN_BANDS - 1  # pixels that those bands read beyond a window
 LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
-USUAL_LEVEL, LEVEL_SPREAD = 20, 12  # of the quantiser levels in training
-STEP_SLOPE = 0.06  # how the logarithm of the quantiser's step falls with each level
-TRAINED_LEVELS = (0, 44)
+USUAL_QUANTISER, QUANTISER_SPREAD = 43, 12
+STEP_SLOPE = 0.06  # how the logarithm of the step grows with each quantiser
+TRAINED_QUANTISERS = (8, 63)
 
 
 class Statistics(NamedTuple):
@@ -35,12 +35,12 @@ class Losses(NamedTuple):
 
 
 class Coded(NamedTuple):
-    """A picture, and what AV1 made of it at one quantiser level."""
+    """A picture, and what AV1 made of it at one quantiser."""
 
     colour: np.ndarray
     statistics: Statistics
     visible: np.ndarray  # false for tiles that are wholly transparent
-    level: int
+    quantiser: int
     decoded: np.ndarray
     losses: Losses
 
@@ -77,15 +77,15 @@ def losses_of(colour: np.ndarray, decoded: np.ndarray, pool: ThreadPool) -> Loss
     return Losses(*np.split(bands.map_tiles(measure, colour, 2 * GRAIN_BANDS, pool), 2))
 
 
-def fineness_of(level: float) -> float:
-    """A quantiser level on a scale around 0."""
-    return (min(max(level, TRAINED_LEVELS[0]), TRAINED_LEVELS[1]) - USUAL_LEVEL) / LEVEL_SPREAD
+def fineness_of(quantiser: float) -> float:
+    """A quantiser on a scale around 0."""
+    return (USUAL_QUANTISER - min(max(quantiser, TRAINED_QUANTISERS[0]), TRAINED_QUANTISERS[1])) / QUANTISER_SPREAD
 
 
-def prefilter_features(statistics: Statistics, level: float) -> np.ndarray:
+def tile_features(statistics: Statistics, quantiser: float) -> np.ndarray:
     """(count, rows, columns), each spread by about 1. Detail is taken relative to the quantiser's step."""
-    fineness = fineness_of(level)
-    shift = STEP_SLOPE * LEVEL_SPREAD * fineness
+    fineness = fineness_of(quantiser)
+    shift = STEP_SLOPE * QUANTISER_SPREAD * fineness
     luma, chroma = np.log(statistics.luma + LUMA_FLOOR), np.log(statistics.chroma + CHROMA_FLOOR)
     fine, coarse = luma[0], (luma[1] + luma[2]) / 2
     coarse_around, colour_around = (bands.around(figure, np.add) / 9 for figure in (coarse, chroma[2]))
@@ -116,7 +116,7 @@ def grain_features(coded: Coded) -> np.ndarray:
     lost = original[0] - kept[0]
     more = [*(2.5 * (original - kept) - 0.8), *(3 * (error - original) + 1), original[0] - 0.7]
     whole = [np.full_like(lost, figure) for figure in (4 * lost.mean() - 2, 2 * error[0].mean() - 1)]
-    return np.concatenate([prefilter_features(coded.statistics, coded.level), more, whole], dtype=np.float32)
+    return np.concatenate([tile_features(coded.statistics, coded.quantiser), more, whole], dtype=np.float32)
 
 
 def _coherence(gradients: np.ndarray) -> np.ndarray:

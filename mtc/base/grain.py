@@ -98,7 +98,7 @@ def spectrum_terms(coded: Coded) -> np.ndarray:
     logarithm = np.log(power / (power.mean() + 1e-9) + 0.01)
     radial = bands.mixed((RING_SHARES * logarithm).sum((1, 2)) / RING_SHARES.sum((1, 2)), RING_SHARES)
     terms = np.array([radial, logarithm - radial, *RING_SHARES], np.float32)
-    return np.concatenate([terms, terms * fineness_of(coded.level)])
+    return np.concatenate([terms, terms * fineness_of(coded.quantiser)])
 
 
 def causal_filter(power: np.ndarray) -> np.ndarray:

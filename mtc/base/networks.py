@@ -1,4 +1,4 @@
-"""Two small networks that run on each tile's features. `tools/fit_plain` fits their weights."""
+"""Small networks that run on each tile's features. `tools/fit_base` fits their weights."""
 
 import json
 from functools import cache

@@ -2,6 +2,9 @@
 
 AV1 spends nothing on detail that is under its threshold. Weakening a band so gives its bits away, and strengthening one
 saves it from being dropped. Luma's finer bands can also favour the direction that leads in the tile.
+
+Detail far over the threshold is kept whatever its gain, so a change there would be pure error. Such detail, as of a
+star, a highlight, a wire or an edge, is left as it is.
 """
 
 import numpy as np
@@ -10,7 +13,7 @@ from PIL import Image, ImageFilter
 from mtc.base import bands, networks
 from mtc.base.bands import BANDS, MARGIN, Window
 from mtc.base.blocks import chroma_window, luma_window, rows_of
-from mtc.base.features import Statistics, prefilter_features
+from mtc.base.features import Statistics
 from mtc_bitstream.geometry import TILE
 from mtc_jit import helper, kernel
 from mtc_jit.integers import clamp, i32, u64
@@ -18,6 +21,8 @@ from mtc_jit.threads import ThreadPool
 
 MOST_GAIN = 0.9  # the share by which a band may grow or shrink
 MOST_CHROMA_GAIN = 0.5  # more leaves patches of colour on stony ground
+# The size, in quantiser steps, at which a sample of the finest band gets half its gain. It halves with each octave.
+LUMA_KNEE, CHROMA_KNEE = 0.7, 0.5
 STEERED_BANDS = 3
 STEERING_REACH = 2 ** (STEERED_BANDS - 1)
 OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
@@ -26,9 +31,9 @@ LUMA_PARTS = BANDS + 2 * STEERED_BANDS
 PART_OUTPUTS = [*range(BANDS), *np.repeat(range(2 * BANDS, OUTPUTS), 2), *range(BANDS, 2 * BANDS)]
 
 
-def gains_for(statistics: Statistics, level: float, weights: networks.Weights) -> np.ndarray:
+def gains_for(statistics: Statistics, features: np.ndarray, weights: networks.Weights) -> np.ndarray:
     """(parts, rows, columns): the share of each part of luma, and then of chroma, to add."""
-    outputs = networks.evaluate(weights, "prefilter", prefilter_features(statistics, level))
+    outputs = networks.evaluate(weights, "prefilter", features)
     return np.tanh(outputs)[PART_OUTPUTS] * full_gains(statistics)
 
 
@@ -39,7 +44,8 @@ def full_gains(statistics: Statistics) -> np.ndarray:
     return np.concatenate([MOST_GAIN * np.array(plain + direction * STEERED_BANDS), MOST_CHROMA_GAIN * np.array(plain)])
 
 
-def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.ndarray:
+def prefiltered(colour: np.ndarray, gains: np.ndarray, step: float, pool: ThreadPool) -> np.ndarray:
+    """`step` is the quantiser's, in levels."""
     rows, result = rows_of(colour), np.empty(colour.shape, np.uint8)
     padded = np.pad(gains.astype(np.float32, copy=False), [(0, 0), (1, 1), (1, 1)], "edge")
 
@@ -49,9 +55,11 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, pool: ThreadPool) -> np.n
         luma, chroma = np.zeros((1, height, width), np.float32), np.zeros((2, height // 2, width // 2), np.float32)
         for index, band in enumerate(bands.split(luma_window(colour, window, MARGIN + STEERING_REACH), MARGIN)):
             steered = [BANDS + 2 * index, BANDS + 2 * index + 1] * (index < STEERED_BANDS)
+            keep_faint(band.reshape(-1), LUMA_KNEE * step / 2**index)
             _add_weighted(band[None], near.take([index, *steered], 0), 2**index, luma)
         if colour.ndim == 3:
             for index, band in enumerate(bands.split(chroma_window(colour, window), MARGIN)):
+                keep_faint(band.reshape(-1), CHROMA_KNEE * step / 2**index)
                 _add_weighted(band, near.take([LUMA_PARTS + index], 0), 0, chroma)
         _add_changes(rows, top, left, luma[0], chroma, bands.TO_RGB, np.atleast_3d(result))
 
@@ -65,6 +73,14 @@ def softened(image: Image.Image, softening: float) -> Image.Image:
         return image.filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5)))
     taps = (softening / 4, 1 - softening / 2, softening / 4)
     return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
+
+
+@kernel
+def keep_faint(samples: np.ndarray, knee: float) -> None:
+    """Shrinks the samples beyond the knee towards 0, in place."""
+    inverse = np.float32(1 / knee**2)
+    for index in range(len(samples)):
+        samples[index] /= np.float32(1) + samples[index] * samples[index] * inverse
 
 
 @kernel

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from mtc.pictures.arrays import check_size
@@ -26,8 +28,30 @@ def profile_of(data: bytes) -> str | None:
 
 
 def encode_picture(picture: Picture, settings: Settings, progress: Progress | None = None) -> Encoded:
+    """To the target or the quality or, where that would break the cap or there is neither, to the budget."""
     from mtc.encoding.hidden import fill_hidden
 
+    pool, cap = ThreadPool.create(settings.threads, progress), settings.budget(picture.width * picture.height)
+    with _memory_checked():
+        picture = fill_hidden(picture)
+        if cap is None or (settings.target is None and settings.quality is None):
+            return _encode(picture, settings, pool)
+        encoded = _encode(picture, replace(settings, rate=None, size=None), pool.during(0, 0.5))
+        if len(encoded.data) <= cap:
+            return encoded
+        from mtc.encoding.target import Scorer
+
+        encoded = _encode(picture, replace(settings, target=None, density=1, quality=None), pool.during(0.5, 1))
+        encoded = encoded.scored_by(Scorer(picture, settings.density, pool.threads))
+        return encoded._replace(notes=(f"capped at {cap} bytes, where it scores {score_text(encoded.score)}",))
+
+
+def score_text(score: float) -> str:
+    """Rounded down, so that a score under a target never reads as the target."""
+    return f"{math.floor(10 * score) / 10:.1f}"
+
+
+def _encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     if settings.profile != "classic":
         avif_plugin()  # which refuses a Pillow without AVIF
     if settings.profile == "classic":
@@ -36,8 +60,12 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
         from mtc.plain.encoder import encode
     else:
         from mtc.layered.encoder.encode import encode
-    with _memory_checked():
-        return encode(fill_hidden(picture), settings, ThreadPool.create(settings.threads, progress))
+    encoded = encode(picture, settings, pool)
+    if settings.target is None or encoded.score >= settings.target:
+        return encoded
+    cause = " with chroma 420" if settings.chosen_chroma == "420" and picture.colour.ndim == 3 else ""
+    note = f"a score of {settings.target:g} cannot be reached{cause}; this best file has {score_text(encoded.score)}"
+    return encoded._replace(notes=(note,))
 
 
 def decode_picture(

@@ -14,6 +14,9 @@ from mtc.pictures.write import format_picture
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
 from mtc_jit.threads import Progress
 
+# Any other setting is recorded only where it is set, so that the journals and records that users have stay valid.
+ALWAYS_RECORDED = ("profile", "rate", "size", "quality", "metric", "match", "effort", "threads", "pointers", "chroma")
+
 
 def profile_for(name: str) -> str:
     """The profile that an output's name asks for."""
@@ -45,7 +48,9 @@ class Encoding:
     def recipe(self) -> dict[str, object]:
         """Every option that changes the output."""
         resize = {"resize": list(self.box)} if self.box else {}
-        return asdict(replace(self.settings, threads=None)) | {"strip": self.strip} | resize
+        options, defaults = asdict(replace(self.settings, threads=None)), asdict(Settings())
+        kept = {name: value for name, value in options.items() if name in ALWAYS_RECORDED or value != defaults[name]}
+        return kept | {"strip": self.strip} | resize
 
     def prepare(self, picture: Picture) -> Picture:
         """The picture that is to be coded."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -51,3 +52,8 @@ class Encoded(NamedTuple):
     data: bytes
     matched_share: float
     reconstruction: Callable[[], Picture]  # from the encoder's own state, without parsing `data`
+    score: float = math.nan  # by SSIMULACRA 2, where a target or a cap called for one
+    notes: tuple[str, ...] = ()  # what the user should know of how it was coded
+
+    def scored_by(self, scorer: Callable[[Picture], float]) -> Encoded:
+        return self._replace(score=scorer(self.reconstruction()))

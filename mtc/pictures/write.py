@@ -79,12 +79,12 @@ def write_picture(path: PathLike, picture: Picture) -> tuple[str, ...]:
     return notes
 
 
-def flatten(picture: Picture) -> Picture:
-    """The picture over a white page."""
+def flatten(picture: Picture, shade: str = "white") -> Picture:
+    """The picture over a page of that shade."""
     if picture.alpha is None:
         return picture
     colour = Image.fromarray(picture.colour)
-    page = Image.composite(colour, Image.new(colour.mode, colour.size, "white"), Image.fromarray(picture.alpha))
+    page = Image.composite(colour, Image.new(colour.mode, colour.size, shade), Image.fromarray(picture.alpha))
     return replace(picture, colour=np.array(page), alpha=None)
 
 

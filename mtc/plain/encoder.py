@@ -1,11 +1,13 @@
-"""A picture to a plain file: prefilter, AV1, and then grain written into AV1's header."""
+"""A picture to a plain file: the base, with grain written into AV1's header."""
 
-from mtc.base import av1
-from mtc.base.av1 import Base
-from mtc.base.av1_rate import TRANSPARENT_LEVEL, Bases
+from functools import cache
+
 from mtc.base.decoder import decode_base
-from mtc.base.texture import Texture
+from mtc.base.encoder import Base, BaseEncoder
+from mtc.base.recipe import FINEST_LOSSY, quantiser_of
+from mtc.base.search import BaseSearch
 from mtc.encoding.rate import LEAST_FILL, Budget
+from mtc.encoding.target import Scorer
 from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
@@ -16,27 +18,35 @@ GRAIN_SLACK = 2  # bytes by which grain usually takes less than its most
 
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
-    av1.check_encodable(picture)
-    texture = Texture(picture, settings, ThreadPool(pool.threads))
-    size = settings.budget(picture.width * picture.height)
-    if size is None:
-        level = av1.level_of(settings.chosen_quality)
-        data = _grained(texture, Base(texture.encode_base(level, pool.during(0, 0.9)), level), pool.during(0.9, 1))
-    else:
-        data = _within(size, picture, texture, pool)
-    grey = picture.colour.ndim == 2
-    return Encoded(data, 0.0, lambda: decode_base(read_avif(data), grey, ThreadPool(pool.threads)))
+    quiet, grey = ThreadPool(pool.threads), picture.colour.ndim == 2
+    encoder = BaseEncoder(picture, settings, quiet)
+
+    def as_file(data: bytes) -> Encoded:
+        return Encoded(data, 0.0, lambda: decode_base(read_avif(data), grey, quiet))
+
+    if settings.target is not None:
+        scorer = Scorer(picture, settings.density, pool.threads)
+
+        @cache
+        def scored(base: Base) -> Encoded:
+            return as_file(_grained(encoder, base, quiet)).scored_by(scorer)
+
+        return scored(BaseSearch(encoder, pool.passes()).scored(settings.target, lambda base: scored(base).score))
+    if (size := settings.budget(picture.width * picture.height)) is not None:
+        return as_file(_within(size, encoder, pool))
+    base = encoder.encode(encoder.recipe_at(quantiser_of(settings.chosen_quality)), pool.during(0, 0.9))
+    return as_file(_grained(encoder, base, pool.during(0.9, 1)))
 
 
-def _within(size: int, picture: Picture, texture: Texture, pool: ThreadPool) -> bytes:
-    passes = pool.passes()
-    bases = Bases(texture, size, passes)
-    files, grain_bytes = [], (MOST_BYTES - GRAIN_SLACK, MOST_BYTES) if texture.wanted else (0, 0)
+def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> bytes:
+    picture, passes = encoder.picture, pool.passes()
+    search, base = BaseSearch(encoder, passes), None
+    files, grain_bytes = [], (MOST_BYTES - GRAIN_SLACK, MOST_BYTES) if encoder.is_textured else (0, 0)
     for _ in range(2):  # again if the grain's size was not the usual one
-        base = bases.between(LEAST_FILL * size - grain_bytes[0], size - grain_bytes[1])
-        data = _grained(texture, base, next(passes))
+        base = search.sized(LEAST_FILL * size - grain_bytes[0], size - grain_bytes[1], base)
+        data = _grained(encoder, base, next(passes))
         files.append(data if len(data) <= size else base.data)
-        if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.level >= TRANSPARENT_LEVEL):
+        if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.recipe.quantiser <= FINEST_LOSSY):
             return files[-1]
         grain_bytes = (len(files[-1]) - len(base.data),) * 2
     if min(map(len, files)) > size:
@@ -44,7 +54,7 @@ def _within(size: int, picture: Picture, texture: Texture, pool: ThreadPool) -> 
     return max((file for file in files if len(file) <= size), key=len)
 
 
-def _grained(texture: Texture, base: Base, pool: ThreadPool) -> bytes:
-    if not texture.strength(base.level):
+def _grained(encoder: BaseEncoder, base: Base, pool: ThreadPool) -> bytes:
+    if not base.recipe.strength:
         return base.data
-    return texture.grained(base, texture.coded(base, pool), ThreadPool(pool.threads))
+    return encoder.grained(base, encoder.coded(base, pool), ThreadPool(pool.threads))

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 from scipy import ndimage
-from tests.plain.test_viewers import without_grain
 
 import mtc
 from mtc.base.grain import TAPS, Grain
@@ -14,6 +13,7 @@ from mtc.base.synthesis import parameters_of
 from mtc.settings import METRICS
 from mtc_bitstream.av1 import avif_with_grain, grain_of
 from mtc_bitstream.avif import read_avif
+from tests.base.test_viewers import without_grain
 from tests.samples import fine_detail, sample, screenshot, sky
 
 RNG = np.random.default_rng(0)
@@ -129,7 +129,7 @@ def test_alpha_gets_none_and_hidden_pixels_have_no_say():
 )
 def test_the_metric_overrules_a_fit_that_is_too_strong(metric, pixels, fitted, least, most, monkeypatch):
     grain = Grain(np.array([0, 255]), np.full(2, fitted), np.zeros(len(TAPS)))
-    monkeypatch.setattr("mtc.base.texture.fit_grain", lambda *_: grain)
+    monkeypatch.setattr("mtc.base.encoder.fit_grain", lambda *_: grain)
     monkeypatch.setattr("mtc.base.guard.limits_for", lambda *_: np.inf)
     assert grain_in(pixels, metric="none").std() == pytest.approx(fitted, rel=0.08)
     assert least <= grain_in(pixels, metric=metric).std() <= most
@@ -145,12 +145,10 @@ def test_a_caption_keeps_its_fine_detail():
     assert errors[1] < 1.1 * errors[0]
 
 
-def test_no_match_is_pillows_avif():
-    pixels = sample("cat")[:128, :128]
-    Image.fromarray(pixels).save(file := io.BytesIO(), "AVIF", quality=30, max_threads=2)
-    np.testing.assert_array_equal(
-        mtc.decode(mtc.encode(pixels, profile="plain", quality=30, match=False)), Image.open(file)
-    )
+@pytest.mark.parametrize("profile", ["plain", "layered"])
+def test_no_match_has_neither_filter_nor_grain(profile, monkeypatch):
+    monkeypatch.delattr("mtc.base.prefilter.prefiltered")
+    assert mtc.info(mtc.encode(sample("cat")[:128, :128], profile=profile, quality=30, match=False))["grain"] is False
 
 
 @pytest.mark.parametrize(("left", "above", "deviation"), [(0, 0, 1.5), (0.7, 0, 5), (0.45, 0.45, 20), (0.8, 0.8, 4)])

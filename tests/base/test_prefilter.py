@@ -34,14 +34,14 @@ def test_gains_are_interpolated_between_tiles(shape):
     places = (np.indices(shape) + 0.5) / 8 - 0.5
     each_pixel = [ndimage.map_coordinates(gain, places, order=1, mode="nearest") for gain in gains[:4]]
     expected = (grey + (bands_of(grey * 1.0) * each_pixel).sum(0)).clip(0, 255)
-    assert np.abs(prefilter.prefiltered(grey, gains, ThreadPool(2)) - expected).max() < 0.501
+    assert np.abs(prefilter.prefiltered(grey, gains, np.inf, ThreadPool(2)) - expected).max() < 0.501
 
 
 def test_chromas_gains_change_chroma_alone():
     pixels = sample("coffee")[:96, :128] // 2 + 64
     gains = np.zeros((14, 12, 16), np.float32)
     gains[10:] = 0.5
-    change = prefilter.prefiltered(pixels, gains, ThreadPool(1)) - pixels.astype(float)
+    change = prefilter.prefiltered(pixels, gains, np.inf, ThreadPool(1)) - pixels.astype(float)
     before, added = ((each[..., 2] - each @ LUMA).reshape(48, 2, 64, 2).mean((1, 3)) for each in (pixels, change))
     assert np.abs(change @ LUMA).max() < 0.51
     assert np.abs(added - 0.5 * bands_of(before).sum(0))[8:-8, 8:-8].max() < 1 < added.max()
@@ -56,7 +56,7 @@ def test_a_steered_band_is_its_curvature_one_way_less_that_the_other(band, slant
     gains, spaced = np.zeros((14, 12, 56), np.float32), np.zeros((2 * step + 1,) * 2)
     gains[4 + 2 * band + slanted], spaced[::step, ::step] = 0.9, np.array(taps) / 8
     expected = (grey + 0.9 * ndimage.correlate(bands_of(grey * 1.0)[band], spaced)).clip(0, 255)
-    assert np.abs(prefilter.prefiltered(grey, gains, ThreadPool(2)) - expected)[4:-4, 4:-4].max() < 0.501
+    assert np.abs(prefilter.prefiltered(grey, gains, np.inf, ThreadPool(2)) - expected)[4:-4, 4:-4].max() < 0.501
 
 
 @pytest.mark.parametrize("degrees", [0, 30, 45, 90, 120, 135])
@@ -68,7 +68,7 @@ def test_steering_favours_the_leading_direction(degrees):
     grey = (128 + 40 * lines + 15 * crossing).round().astype(np.uint8)
     gains = prefilter.full_gains(features.statistics_of(grey, ThreadPool(1)))
     gains[:4] = 0
-    change = prefilter.prefiltered(grey, gains, ThreadPool(1)) - grey.astype(float)
+    change = prefilter.prefiltered(grey, gains, np.inf, ThreadPool(1)) - grey.astype(float)
     along, across = (2 * np.mean((change * wave)[16:-16, 16:-16]) for wave in (lines, crossing))
     assert along > 0.1 * 40
     assert across < -0.1 * 15

@@ -92,10 +92,10 @@ def test_grey_is_smaller_than_the_same_in_colour(profile):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_alpha_is_exact_and_hidden_colour_leaves_no_fringe(profile):
+def test_alpha_can_be_exact_and_hidden_colour_leaves_no_fringe(profile):
     alpha = np.clip(60 * (40 - np.hypot(*(np.indices((100, 100)) - 50))), 0, 255).astype(np.uint8)
     colour = np.where(alpha[..., None] > 0, [220, 200, 30], [0, 0, 255]).astype(np.uint8)
-    decoded = mtc.decode(mtc.encode(np.dstack([colour, alpha]), profile=profile, quality=30))
+    decoded = mtc.decode(mtc.encode(np.dstack([colour, alpha]), profile=profile, quality=30, exact_alpha=True))
     assert np.array_equal(decoded[..., 3], alpha)
     assert np.abs(decoded[..., :3].astype(int) - colour)[alpha > 0].max() <= 5
 

@@ -5,8 +5,9 @@ import numba
 import numpy as np
 import pytest
 
-from mtc.encoding.rate import Knob, fill
+from mtc.encoding.rate import fill
 from mtc.encoding.search import clear, correlate, enlist, masked_error
+from mtc.encoding.solver import Knob
 from mtc_jit.threads import ThreadPool
 
 

@@ -1,14 +1,12 @@
 """Pieces of photographs at random scales and rates, each with what every basis vector would add to its base."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageFilter
 
-from mtc.base.av1_rate import Bases
-from mtc.base.texture import Texture
+from mtc.base.encoder import BaseEncoder
 from mtc.layered.decoder import planes
 from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
 from mtc.layered.decoder.stripes import HALO, LEVEL, Area, StripeBuffers
@@ -23,9 +21,9 @@ from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
 from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
+from tools.fit_base.examples import QUANTISERS
 
 SIDE, SETTINGS = 384, Settings("layered")
-RATES = (0.15, 0.6)
 # Shrinking makes a photograph cleaner than a camera leaves it, so some pieces are sharpened, and some get grain.
 SHARPENED, MOST_SHARPENING = 0.4, 90  # a share of the pieces, and percent
 GRAINY, MOST_GRAIN = 0.4, 2.5  # and levels
@@ -59,12 +57,11 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
     while True:
         for index in rng.permutation(len(photos)):
             picture = Picture(_piece(photos[index], rng))
-            size = round(math.exp(rng.uniform(*np.log(RATES))) * SIDE**2 / 8)
-            texture = Texture(picture, SETTINGS, pool)
-            if not texture.wanted or rng.random() > _busy_share(picture.colour) + LEAST_ODDS:
+            encoder, quantiser = BaseEncoder(picture, SETTINGS, pool), int(rng.choice(QUANTISERS))
+            if not encoder.is_textured or rng.random() > _busy_share(picture.colour) + LEAST_ODDS:
                 continue
-            coded = texture.coded(Bases(texture, size, pool.passes()).between(0.7 * size, 1.3 * size), pool)
-            found = LayerSearch(coded, texture.text, SETTINGS, 1, pool)
+            coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser), pool), pool)
+            found = LayerSearch(coded, encoder.text, SETTINGS, 1, pool)
             if found.inputs.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
                 basis, statistics = weights.basis(found.covariances), weights.statistics(found.covariances)
                 yield Example(picture.colour, found.inputs, basis, statistics, found.block_features)

@@ -8,7 +8,9 @@ import numpy as np
 from mtc.classic.decoder.decode import alpha_from_levels, blank_colour
 from mtc.classic.decoder.reconstruct import compose_rows
 from mtc.classic.encoder.passes import Pass, Passes
-from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, Knob, fill
+from mtc.encoding.rate import LEAST_FILL, MOST_ALPHA_SHARE, Budget, fill
+from mtc.encoding.solver import Knob, solve
+from mtc.encoding.target import Scorer, log_error, target_window
 from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
 from mtc_bitstream import container
@@ -25,6 +27,8 @@ TRIES = 24
 DISCOUNT, DISCOUNT_TRIES = Knob(0.1, 0, 1, 0.2, 1e-3), 6
 ALPHA_LEVELS = (255, 63, 15)
 USUAL_SAVING = 0.07  # the logarithm of the bytes with no matching over those with it, at one fineness
+# A usual photograph's logarithm of error at a fineness of 0, and how it falls with the fineness
+UNIT_SCALE_ERROR, ERROR_SLOPE = 4.6, 0.55
 LEAST_SECANT, SLOPES = 0.1, (0.4, 1.6)
 
 
@@ -33,21 +37,33 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
     sections = container.metadata_sections(picture.metadata)
     alpha = picture.alpha
     if alpha is not None:
-        sections[container.ALPHA], alpha = _code_alpha(alpha, size)
+        sections[container.ALPHA], alpha = _code_alpha(alpha, None if settings.exact_alpha else size)
+
+    def as_file(best: Pass) -> Encoded:
+        def reconstruction() -> Picture:
+            colour = blank_colour(best.header)
+            for rows in strips_of(picture.height, picture.width):
+                compose_rows(best.feet, best.residual, rows.start, rows.stop, colour.reshape(picture.height, -1))
+            return Picture(colour, alpha, picture.icc, picture.exif, picture.xmp)
+
+        cells = count(picture.height, CELL) * count(picture.width, CELL)
+        return Encoded(best.data, best.header.matched_cells / cells, reconstruction)
+
+    if settings.target is not None:
+        passes = Passes(picture.colour, sections, settings, pool.threads, pool.passes())
+        scorer, window = Scorer(picture, settings.density, pool.threads), target_window(settings.target)
+        knob = Knob((window.aim - UNIT_SCALE_ERROR) / ERROR_SLOPE, -FINEST, -COARSEST, ERROR_SLOPE, 1e-4)
+        return solve(
+            lambda coarseness: as_file(passes.at(-coarseness)).scored_by(scorer),
+            lambda file: log_error(file.score),
+            knob,
+            window,
+            TRIES,
+        )
     if size is None:
         fineness = -float(np.interp(settings.chosen_quality, QUALITIES, np.log(QUALITY_SCALES)))
-        best = Passes(picture.colour, sections, settings, pool.threads, iter([pool])).at(fineness)
-    else:
-        best = _within(size, picture.colour, sections, settings, pool)
-
-    def reconstruction() -> Picture:
-        colour = blank_colour(best.header)
-        for rows in strips_of(picture.height, picture.width):
-            compose_rows(best.feet, best.residual, rows.start, rows.stop, colour.reshape(picture.height, -1))
-        return Picture(colour, alpha, picture.icc, picture.exif, picture.xmp)
-
-    cells = count(picture.height, CELL) * count(picture.width, CELL)
-    return Encoded(best.data, best.header.matched_cells / cells, reconstruction)
+        return as_file(Passes(picture.colour, sections, settings, pool.threads, iter([pool])).at(fineness))
+    return as_file(_within(size, picture.colour, sections, settings, pool))
 
 
 def _within(size: int, colour: np.ndarray, sections: dict[bytes, bytes], settings: Settings, pool: ThreadPool) -> Pass:

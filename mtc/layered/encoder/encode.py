@@ -1,19 +1,21 @@
-"""A picture to a layered file: the plain profile's picture and the layer share one budget."""
+"""A picture to a layered file: the base and the layer share one budget."""
 
 from dataclasses import replace
 from functools import cache
 
-from mtc.base import av1
-from mtc.base.av1 import Base
-from mtc.base.av1_rate import TRANSPARENT_LEVEL, Bases
 from mtc.base.decoder import decode_base
-from mtc.base.texture import Texture
-from mtc.encoding.rate import LEAST_FILL, Budget, Knob, fill
+from mtc.base.encoder import Base, BaseEncoder
+from mtc.base.recipe import FINEST_LOSSY, quantiser_of
+from mtc.base.search import BaseSearch
+from mtc.encoding.rate import LEAST_FILL, Budget, fill
+from mtc.encoding.solver import Knob
+from mtc.encoding.target import Scorer
+from mtc.layered.decoder.decode import decode
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Encoded, Picture
 from mtc.settings import Settings
-from mtc_bitstream.avif import read_avif
-from mtc_bitstream.boxes import OVERHEAD, LayeredFile
+from mtc_bitstream.avif import MOST_PIXELS, read_avif
+from mtc_bitstream.boxes import OVERHEAD, LayeredFile, parse
 from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
 from mtc_jit.threads import ThreadPool
@@ -26,30 +28,43 @@ FINENESS = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -
 
 
 def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
-    av1.check_encodable(picture)
-    texture = Texture(picture, settings, ThreadPool(pool.threads))
-    size = settings.budget(picture.width * picture.height)
-    if size is not None:
-        return _within(size, picture, texture, settings, pool)
-    level = av1.level_of(settings.chosen_quality)
-    base = Base(texture.encode_base(level, pool.during(0, 0.6)), level)
-    return _Files(base, picture, texture, settings, pool.during(0.6, 1)).at(FINENESS.start)
+    encoder = BaseEncoder(picture, settings, ThreadPool(pool.threads))
+    if settings.target is not None:
+        return _to_target(settings.target, encoder, pool)
+    if (size := settings.budget(picture.width * picture.height)) is not None:
+        return _within(size, encoder, pool)
+    base = encoder.encode(encoder.recipe_at(quantiser_of(settings.chosen_quality)), pool.during(0, 0.6))
+    return _Files(base, encoder, pool.during(0.6, 1)).at(FINENESS.start)
 
 
-def _within(size: int, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> Encoded:
-    pixels, passes = picture.width * picture.height, pool.passes()
-    bases = Bases(texture, size, passes)
-    least, found, stretch = OVERHEAD * settings.match, [], LAYER_STRETCH
+def _to_target(target: float, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
+    scorer, passes = Scorer(encoder.picture, encoder.settings.density, pool.threads), pool.passes()
+
+    @cache
+    def scored(base: Base) -> Encoded:
+        file = _Files(base, encoder, next(passes)).at(FINENESS.start).scored_by(scorer)
+        if file.data == base.data:
+            return file
+        data, quiet = file.data, ThreadPool(pool.threads)  # so that the layer's search is not kept in memory
+        return file._replace(reconstruction=lambda: decode(parse(data), MOST_PIXELS, quiet))
+
+    return scored(BaseSearch(encoder, passes).scored(target, lambda base: scored(base).score))
+
+
+def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
+    picture, passes = encoder.picture, pool.passes()
+    pixels, search, base = picture.width * picture.height, BaseSearch(encoder, passes), None
+    least, found, stretch = OVERHEAD * encoder.settings.match, [], LAYER_STRETCH
     layer = min(MOST_BYTES + LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size)
-    layer *= texture.wanted
+    layer *= encoder.is_textured
     for _ in range(ROUNDS):
-        base = bases.between(LEAST_FILL * size - least - stretch[1] * layer, size - least - stretch[0] * layer)
+        base = search.sized(LEAST_FILL * size - least - stretch[1] * layer, size - least - stretch[0] * layer, base)
         if len(base.data) + least > size:
             raise Budget(size, pixels, picture.strippable_bytes).refusal(len(base.data) + least)
-        files = _Files(base, picture, texture, settings, next(passes))
+        files = _Files(base, encoder, next(passes))
         file = files.within(size)
         found.append((file is not files.bare, file))  # a file with texture comes before a fuller one without
-        if LEAST_FILL * size <= len(file.data) or base.level >= TRANSPARENT_LEVEL:
+        if LEAST_FILL * size <= len(file.data) or base.recipe.quantiser <= FINEST_LOSSY:
             break
         layer = min(len(files.at(FINENESS.start).data) - len(base.data) - least, MOST_LAYER_SHARE * size)
         stretch = (1.0, 1.0)
@@ -59,16 +74,17 @@ def _within(size: int, picture: Picture, texture: Texture, settings: Settings, p
 class _Files:
     """The files that can be made on one base."""
 
-    def __init__(self, base: Base, picture: Picture, texture: Texture, settings: Settings, pool: ThreadPool) -> None:
+    def __init__(self, base: Base, encoder: BaseEncoder, pool: ThreadPool) -> None:
+        picture, settings = encoder.picture, encoder.settings
         self._picture, self._quiet, avif = picture, ThreadPool(pool.threads), read_avif(base.data)
         self._grey, self._search = picture.colour.ndim == 2, None
         # An empty layer still brings the checksum, and tells grey from colour.
         data = LayeredFile(avif, self._grey, None).to_bytes() if settings.match else base.data
         self.bare = Encoded(data, 0.0, lambda: decode_base(avif, self._grey, self._quiet))
-        if gain := texture.strength(base.level):
-            coded = texture.coded(base, pool.during(0, 0.1))
-            self._search = LayerSearch(coded, texture.text, settings, gain, pool.during(0.1, 1))
-            self._grained = read_avif(texture.grained(base, coded, self._quiet))
+        if gain := base.recipe.strength:
+            coded = encoder.coded(base, pool.during(0, 0.1))
+            self._search = LayerSearch(coded, encoder.text, settings, gain, pool.during(0.1, 1))
+            self._grained = read_avif(encoder.grained(base, coded, self._quiet))
 
     def at(self, fineness: float) -> Encoded:
         search = self._search

@@ -1,4 +1,4 @@
-"""Gradient descent on DISTS, LPIPS, squared error and bytes."""
+"""Gradient descent on the scores and the bytes."""
 
 from collections.abc import Iterator
 
@@ -8,12 +8,12 @@ import torch
 from mtc.base import features, grain, networks
 from mtc.base.bands import BANDS
 from mtc.base.prefilter import STEERED_BANDS
-from tools.fit_plain import model
-from tools.fit_plain.examples import RATES, Example
-from tools.fit_plain.scores import BYTES_WORTH, WORTHS, Costs
+from tools.fit_base import model
+from tools.fit_base.examples import QUANTISERS, Example, usual_recipe
+from tools.fit_base.scores import Costs, worths_at
+from tools.fitting.networks import blank_weights
 from tools.fitting.vgg import Vgg
 
-HIDDEN = 24
 LEARNING_RATES = {"direct": 0.002, "hidden": 0.012, "output": 0.004, "spectrum": 0.012}
 GRAIN_HASTE = 2.0  # grain's gradients are exact, and bear larger steps
 DECAY, MOST_NORM = 0.1, 2.0  # the second over the usual norm of a gradient
@@ -23,18 +23,9 @@ AVERAGED = 0.99  # the memory of the weights' mean, which is the result
 
 def first_weights(example: Example, rng: np.random.Generator) -> networks.Weights:
     """No prefilter but for stronger chroma, and grain like what was lost."""
-    weights = {}
-    for name, inputs, biases in (
-        (
-            "prefilter",
-            len(features.prefilter_features(example.statistics, 0)),
-            [0] * BANDS + [0.2] * BANDS + [0] * STEERED_BANDS,
-        ),
-        ("grain", len(features.grain_features(example.coded_as(example.colour, 0))), [0, 0]),
-    ):
-        weights[f"{name} direct"] = np.column_stack([np.zeros((len(biases), inputs)), biases])
-        weights[f"{name} hidden"] = rng.normal(0, inputs**-0.5, (HIDDEN, inputs + 1))
-        weights[f"{name} output"] = np.zeros((len(biases), HIDDEN + 1))
+    gains = [0.0] * BANDS + [0.2] * BANDS + [0.0] * STEERED_BANDS
+    weights = blank_weights("prefilter", len(features.tile_features(example.statistics, 0)), gains, rng)
+    weights |= blank_weights("grain", len(features.grain_features(example.coded_as(example.colour, 0))), [0, 0], rng)
     weights["spectrum"] = np.zeros((2, 2 + len(grain.RINGS)))
     weights["spectrum"][0, :2] = 0.8
     return weights
@@ -64,12 +55,13 @@ def descend(
         example = examples[index]
         if index not in references:
             references[index] = Costs(example.colour, judge)
-        outcome = model.encoded(example, example.level_at(np.exp(rng.uniform(*np.log(RATES)))), weights)
+        quantiser = int(rng.choice(QUANTISERS))
+        outcome = model.encoded(example, quantiser, weights)
         costs = references[index].of(outcome.picture, int(rng.integers(2)))
         optimiser.zero_grad()
-        (costs @ torch.tensor(list(WORTHS.values()))).backward(retain_graph=True)
-        price = float(np.clip(relative("price", outcome.price()), 0.5, 2))
-        (BYTES_WORTH * price * outcome.log_bits).backward()
+        (costs @ worths_at(quantiser)).backward(retain_graph=True)
+        price = float(np.clip(relative(usual_recipe(quantiser).tuning, outcome.price()), 0.5, 2))
+        (price * outcome.log_bits).backward()
         for name, values in weights.items():
             values.grad /= max(relative(name, float(values.grad.norm()) + 1e-9) / MOST_NORM, 1)
         optimiser.step()

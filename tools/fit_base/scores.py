@@ -6,20 +6,27 @@ from torch.nn import functional
 
 from tools.fitting.vgg import Vgg
 from tools.judge.networks import as_tensor, false_texture
+from tools.judge.ssimulacra2 import Ssimulacra2
 
-# In logarithms of bytes: for the logarithm of each, but for false texture itself. Half size is how a phone shows it.
+# In logarithms of bytes, at each of `AT_QUANTISERS`: for the logarithm of each, but for false texture itself. Each
+# column is about what a finer quantiser buys: at any other price the prefilter would become a rate control.
+# Fidelity leads at the qualities of sites, and likeness at low rates. Half size is how a phone shows a picture.
+AT_QUANTISERS = (23, 37, 47)
 WORTHS = {
-    "DISTS": 1.4,
-    "DISTS at half size": 0.7,
-    "LPIPS": 1.8,
-    "contrast": 0.25,
-    "squared error": 0.8,
-    "false texture": 5.0,
+    "SSIMULACRA 2": (0.78, 0.66, 0.1),
+    "DISTS": (0.23, 0.29, 0.41),
+    "DISTS at half size": (0.05, 0.07, 0.2),
+    "LPIPS": (0.1, 0.17, 0.53),
+    "contrast": (0.015, 0.02, 0.07),
+    "squared error": (0.03, 0.03, 0.18),
+    "false texture": (1.5, 1.5, 1.5),
 }
-# What a finer quantiser buys of the above, on average. At any other price the prefilter would become a rate control.
-BYTES_WORTH = 3.4
 CONTRAST_SCALES, CONTRAST_WINDOW = 3, 16
 HAAR = torch.tensor([[1.0, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]).view(3, 1, 2, 2) / 2
+
+
+def worths_at(quantiser: int) -> torch.Tensor:
+    return torch.tensor([np.interp(quantiser, AT_QUANTISERS, row) for row in WORTHS.values()]).float()
 
 
 class Costs:
@@ -27,6 +34,7 @@ class Costs:
 
     def __init__(self, colour: np.ndarray, vgg: Vgg) -> None:
         self._original = as_tensor(colour)
+        self._ssimulacra2 = Ssimulacra2(self._original)
         self._whole, self._halved = map(vgg.dists, _scales(self._original))
         self._halves = [vgg.lpips(half) for half in self._original.chunk(2, 3)]
 
@@ -38,7 +46,7 @@ class Costs:
             (_contrasts(picture) - _contrasts(self._original)).square().mean(),
             (picture - self._original).square().mean(),
         ]
-        scores = torch.stack([self._whole(whole), self._halved(halved), *means])
+        scores = torch.stack([self._ssimulacra2(picture), self._whole(whole), self._halved(halved), *means])
         return torch.cat([scores.log(), false_texture(self._original, picture)[None]])
 
 

@@ -1,4 +1,4 @@
-"""Fit the plain encoder's prefilter and grain to your photographs, by gradient descent on DISTS, LPIPS, PSNR and bytes.
+"""Fit the base's prefilter and grain to your photographs, by gradient descent on SSIMULACRA 2, DISTS, LPIPS and bytes.
 
 It goes on from mtc/base/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
 Use 100 or more varied photographs, and judge the result on others. A step takes a second, and each photograph
@@ -13,11 +13,11 @@ import numpy as np
 
 from mtc import MTCError
 from mtc.base import networks
-from mtc.files import explain, write_bytes
-from tools.fit_plain.descent import descend, first_weights
-from tools.fit_plain.examples import SIDE, examples_from
-from tools.fit_plain.files import as_json
-from tools.fit_plain.scores import WORTHS
+from mtc.files import explain
+from tools.fit_base.descent import descend, first_weights
+from tools.fit_base.examples import SIDE, examples_from
+from tools.fit_base.scores import WORTHS
+from tools.fitting.networks import store
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks
@@ -27,7 +27,7 @@ REPORT_EVERY = 50
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser("python -m tools.fit_plain", description=__doc__)
+    parser = argparse.ArgumentParser("python -m tools.fit_base", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
     parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
     parser.add_argument("--steps", type=int, default=1000, help="(default: %(default)s)")
@@ -35,12 +35,14 @@ def main() -> None:
     args = parser.parse_args()
     judge, rng = Vgg(Networks(*read_weights(args.weights))), np.random.default_rng(args.steps)
     examples = examples_from(read_photos(args.inputs, SIDE), rng)
-    start = first_weights(examples[0], rng) if args.anew else networks.fitted_weights()
+    start = first_weights(examples[0], rng)
+    if not args.anew:
+        start = {name: networks.fitted_weights()[name] for name in start}
     history = []
     for step, (weights, costs) in enumerate(descend(examples, start, judge, args.steps, rng), 1):
         history.append(costs)
         if step % REPORT_EVERY == 0 or step == args.steps:
-            write_bytes(networks.FITTED, as_json(weights))
+            store(weights)
             means = zip(WORTHS, np.mean(history[-REPORT_EVERY:], 0), strict=True)
             print(f"step {step}:", ", ".join(f"{name} {mean:.3f}" for name, mean in means), flush=True)
 
@@ -49,4 +51,4 @@ if __name__ == "__main__":
     try:
         main()
     except (MTCError, OSError) as error:
-        sys.exit(f"fit_plain: {explain(error)}")
+        sys.exit(f"fit_base: {explain(error)}")

@@ -1,11 +1,12 @@
-"""The plain encoder in PyTorch."""
+"""The base's encoder in PyTorch."""
 
 import numpy as np
 import torch
 
 from mtc.base import bands, features, grain
-from tools.fit_plain.base import Outcome, Weights, evaluate, through_av1
-from tools.fit_plain.examples import Example
+from tools.fit_base.base import Outcome, through_av1
+from tools.fit_base.examples import Example
+from tools.fitting.networks import Weights, evaluate
 
 
 def grain_for(coded: features.Coded, weights: Weights) -> torch.Tensor:
@@ -33,7 +34,7 @@ def grain_for(coded: features.Coded, weights: Weights) -> torch.Tensor:
     return (deviations @ by_level)[luma] * noise / noise.std()
 
 
-def encoded(example: Example, level: int, weights: Weights) -> Outcome:
-    outcome = through_av1(example, level, weights)
-    grained = outcome.picture + grain_for(example.coded_as(outcome.pixels, level), weights)
+def encoded(example: Example, quantiser: int, weights: Weights) -> Outcome:
+    outcome = through_av1(example, quantiser, weights)
+    grained = outcome.picture + grain_for(example.coded_as(outcome.pixels, quantiser), weights)
     return outcome._replace(picture=(grained + (grained.round() - grained).detach()).clamp(0, 255))

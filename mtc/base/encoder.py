@@ -1,0 +1,133 @@
+"""A picture's base: the choice of its recipe, the prefilter and the map before AV1, and the grain after it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from mtc.base import av1, bands, choice, features, guard, prefilter, quantiser_map
+from mtc.base.alpha import Alpha, Exactness
+from mtc.base.decoder import decode_base
+from mtc.base.grain import Grain, fit_grain, shares_of
+from mtc.base.graphics import is_graphics, text_tiles
+from mtc.base.networks import fitted_weights
+from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, step_of
+from mtc.base.synthesis import parameters_of
+from mtc.encoding.text import CERTAIN
+from mtc.pictures.picture import Picture
+from mtc.settings import Settings
+from mtc_bitstream.av1 import avif_with_grain
+from mtc_bitstream.avif import read_avif
+from mtc_bitstream.geometry import TILE
+from mtc_jit.threads import ThreadPool
+
+# The strength by quantiser. At the fine end AV1 keeps the texture itself, and all that we add fades out.
+FADES = {"plain": ((10, 20), (0.0, 1.0)), "layered": ((4, 20), (0.0, 1.0))}
+HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
+# Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
+TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
+# Of the quantiser's step. AV1 drops colour detail this faint anyway, and only the layer gains by room for it.
+FAINT_CHROMA = 0.11
+MAPPED_FROM_EFFORT = 3
+
+
+class Base(NamedTuple):
+    data: bytes
+    recipe: Recipe
+
+
+class BaseEncoder:
+    """The picture is measured once, for any number of encodes."""
+
+    def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
+        av1.check_encodable(picture)
+        self.picture, self.settings = picture, settings
+        self.statistics, self.visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
+        self.text = text_tiles(picture.colour, pool)
+        self.is_photograph = bool(self.visible.any()) and not is_graphics(
+            picture.colour, self.statistics, self.visible, self.text
+        )
+        self.is_textured = settings.match and self.is_photograph
+        self.alpha, self.exactnesses = None, [Exactness.WHOLE]
+        if picture.alpha is not None and picture.alpha.min() < 255:
+            self.alpha = Alpha(picture.alpha, settings.exact_alpha, SPEEDS[settings.effort], pool.threads)
+            self.exactnesses = self.alpha.exactnesses
+
+    def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
+        """The best one for this picture at about that quantiser."""
+        tuning = "graphics" if not self.is_photograph else "coarse" if quantiser >= COARSE_FROM else "fine"
+        return Recipe(
+            quantiser,
+            self._chroma(quantiser),
+            tuning,
+            SPEEDS[self.settings.effort],
+            tiled=self.picture.width * self.picture.height >= TILED_FROM[self.settings.profile],
+            mapped=tuning == "fine" and self.settings.effort >= MAPPED_FROM_EFFORT,
+            strength=self._strength(quantiser),
+            alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
+        )
+
+    def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
+        return recipe._replace(quantiser=quantiser, strength=self._strength(quantiser), sharpness=0)
+
+    def _strength(self, quantiser: int) -> float:
+        return self.is_textured * float(np.interp(quantiser, *FADES[self.settings.profile]))
+
+    def _chroma(self, quantiser: int) -> str:
+        if self.picture.colour.ndim == 2:
+            return "400"
+        if self.settings.chosen_chroma:
+            return self.settings.chosen_chroma
+        if not self.is_photograph:
+            return "444"
+        if self.picture.width * self.picture.height >= HALVED_FROM:
+            return "420"
+        detail = np.mean(self.statistics.chroma[0][self.visible] ** 4) ** 0.25  # a small red flower counts
+        return "420" if self.settings.profile == "plain" and detail < FAINT_CHROMA * step_of(quantiser) else "444"
+
+    def encode(self, recipe: Recipe, pool: ThreadPool) -> Base:
+        # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
+        avif = av1.encode(self.picture, recipe, pool, *self._inputs(recipe, ThreadPool(pool.threads)))
+        return Base((self.alpha.added_to(avif, recipe.alpha_quantiser) if self.alpha else avif).to_bytes(), recipe)
+
+    def _inputs(self, recipe: Recipe, pool: ThreadPool) -> tuple[Image.Image, np.ndarray | None]:
+        """The filtered picture, and the map."""
+        colour, shares, mapped = self.picture.colour, None, recipe.mapped and recipe.quantiser != LOSSLESS
+        if mapped or recipe.strength:
+            tiles = features.tile_features(self.statistics, recipe.quantiser)
+        if mapped:
+            shares = quantiser_map.bit_shares(tiles, fitted_weights())
+        if recipe.strength:
+            gains = recipe.strength * prefilter.gains_for(self.statistics, tiles, fitted_weights())
+            gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
+            colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), pool)
+        return prefilter.softened(Image.fromarray(colour), -recipe.sharpness), shares
+
+    def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
+        colour = self.picture.colour
+        decoded = decode_base(read_avif(base.data), colour.ndim == 2, ThreadPool(pool.threads)).colour
+        losses = features.losses_of(colour, decoded, pool)
+        return features.Coded(colour, self.statistics, self.visible, base.recipe.quantiser, decoded, losses)
+
+    def grained(self, base: Base, coded: features.Coded, pool: ThreadPool) -> bytes:
+        shares = shares_of(coded.decoded)
+        fitted, limits = fit_grain(coded, shares, fitted_weights()), guard.limits_for(coded, shares)
+
+        def scaled(strength: float) -> Grain:
+            return fitted._replace(
+                deviations=guard.guarded(strength * base.recipe.strength * fitted.deviations, limits)
+            )
+
+        grain = scaled(1)
+        if self.settings.metric != "none" and grain.deviations.any():
+            grain = choice.choose(
+                coded, [scaled(strength) for strength in choice.STRENGTHS], self.settings.metric, pool
+            )
+        return avif_with_grain(base.data, parameters_of(grain)) if grain.deviations.any() else base.data
+
+
+def _visible_tiles(picture: Picture) -> np.ndarray:
+    if picture.alpha is None:
+        return np.ones(bands.tile_grid(picture.colour), bool)
+    rows = np.maximum.reduceat(picture.alpha, np.arange(0, picture.height, TILE))
+    return np.maximum.reduceat(rows, np.arange(0, picture.width, TILE), 1) > 0

@@ -1,0 +1,34 @@
+"""Foretells a picture's size and error at every quantiser, so that a search starts near its end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mtc.base import networks
+from mtc.base.features import USUAL_QUANTISER, Statistics, tile_features
+from mtc.base.recipe import COARSE_FROM, COARSEST, LOSSLESS
+
+KNOTS = (LOSSLESS, 2, 8, 16, 26, 35, COARSE_FROM - 1, COARSE_FROM, 53, COARSEST)  # the quantisers of the outputs
+BOX_BYTES = 290  # of a file that are not AV1's
+LEAST_STEP = 0.005  # from one quantiser to the next, in either logarithm
+
+
+class Prediction(NamedTuple):
+    """Each has a figure for each quantiser, and is strictly monotone."""
+
+    log_sizes: np.ndarray  # of the base, with no alpha or metadata
+    log_errors: np.ndarray  # of a plain file, by `target.log_error`
+
+
+def predict(statistics: Statistics, visible: np.ndarray, pixels: int, weights: networks.Weights) -> Prediction:
+    """The network gives each tile's bytes a pixel and its error, as logarithms. The picture's are the tiles' means."""
+    outputs = networks.evaluate(weights, "prediction", tile_features(statistics, USUAL_QUANTISER))
+    means = np.exp(outputs[:, visible | ~visible.any()]).mean(1).reshape(2, len(KNOTS))
+    rates, errors = (np.interp(range(COARSEST + 1), KNOTS, np.log(row)) for row in means)
+    sizes = np.log(BOX_BYTES + np.exp(rates) * pixels * visible.mean())
+    return Prediction(-_rising(-sizes), _rising(errors))
+
+
+def _rising(values: np.ndarray) -> np.ndarray:
+    ramp = LEAST_STEP * np.arange(len(values))
+    return np.maximum.accumulate(values - ramp) + ramp

@@ -1,0 +1,53 @@
+"""The one value that says everything about an encode of the base. Nothing here needs Numba."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+LOSSLESS, FINEST_LOSSY, COARSEST = 0, 1, 63  # on libaom's scale of quantisers
+# AV1's step for luma's detail, in levels, at some quantisers. It grows about evenly in its logarithm between them.
+STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 48: 70.0, 56: 128.0, 63: 228.0}
+QUANTISERS = {0: 63, 30: 48, 50: 37, 70: 23, 90: 7, 99: 1, 100: LOSSLESS}  # by quality
+SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
+
+# Options for libaom. `tune` resets the others, so it comes first.
+TUNINGS = {
+    "fine": {
+        "tune": "ssimulacra2",
+        "qm-min": "8",  # flatter quantiser matrices, which keep more texture and colour
+        "qm-max": "10",
+        "enable-restoration": "0",  # the slower speeds would smooth texture away with it
+    },
+    "coarse": {
+        "tune": "iq",
+        "qm-min": "6",
+        "qm-max": "11",
+        "sharpness": "3",
+        "enable-cdef": "1",  # at full strength, because the prefilter's sharpening rings
+        "enable-restoration": "0",
+    },
+    "graphics": {"tune": "ssimulacra2"},
+    "alpha": {"tune": "psnr", "max-partition-size": "16"},  # small blocks keep the ringing near the edges
+}
+COARSE_FROM = 43  # quantiser
+
+
+class Recipe(NamedTuple):
+    quantiser: int
+    chroma: str  # "400", "420" or "444"
+    tuning: str  # a key of `TUNINGS`
+    speed: int
+    tiled: bool = False
+    mapped: bool = False  # whether our map gives each superblock its quantiser, in place of libaom's own
+    strength: float = 0.0  # of the prefilter, and of the grain or layer that follows, from 0 to 1
+    sharpness: float = 0.0  # of the input, which reaches the sizes between two quantisers; under 0 it is blurred
+    alpha_quantiser: int = LOSSLESS
+
+
+def quantiser_of(quality: float) -> int:
+    return math.ceil(np.interp(quality, list(QUANTISERS), list(QUANTISERS.values())) - 0.5)
+
+
+def step_of(quantiser: float) -> float:
+    return math.exp(np.interp(quantiser, list(STEPS), np.log(list(STEPS.values()))))

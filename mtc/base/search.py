@@ -1,0 +1,106 @@
+"""Finds the recipe whose base meets a measure: a size, or a score.
+
+The solver turns three knobs, each from where the last one stopped: the quantiser with the whole recipe that suits it;
+the quantiser alone, since a change of tuning or chroma makes the measure jump; and the sharpness of the input, for
+what lies between two quantisers.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+
+import numpy as np
+
+from mtc.base.alpha import Exactness
+from mtc.base.encoder import Base, BaseEncoder
+from mtc.base.networks import fitted_weights
+from mtc.base.prediction import Prediction, predict
+from mtc.base.recipe import COARSEST, FINEST_LOSSY, Recipe
+from mtc.encoding.rate import log_size, size_window
+from mtc.encoding.solver import Knob, Window, solve
+from mtc.encoding.target import log_error, target_window
+from mtc_jit.threads import ThreadPool
+
+Measure = Callable[[Base], float]
+
+RECIPE_REACH, ALPHA_REACH = 0.2, 0.06  # how far from the window a measure may be for the rest of its recipe to stay
+STEP_REACH = 0.6  # of the step to the next quantiser: so near, sharpness closes the gap
+SHARPNESS_SLOPE = 0.26  # of the logarithm of size
+BLUR_SLOPE = 0.5  # of the logarithm of error
+SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
+DENSITY_POWER = 1.0  # by which the error falls with the density
+TRIES = 8
+
+
+class BaseSearch:
+    """Each recipe is encoded once."""
+
+    def __init__(self, encoder: BaseEncoder, passes: Iterator[ThreadPool]) -> None:
+        self._encoder = encoder
+        self._encoded = cache(lambda recipe: encoder.encode(recipe, next(passes)))
+
+    @cached_property
+    def _prediction(self) -> Prediction:
+        encoder = self._encoder
+        pixels = encoder.picture.width * encoder.picture.height
+        return predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
+
+    def sized(self, least: float, most: float, near: Base | None = None) -> Base:
+        """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""
+        window, encoder = size_window(least, most), self._encoder
+        scale = np.log(np.exp(self._prediction.log_sizes) + encoder.picture.metadata_bytes)
+        if near is None:
+            # Colour alone cannot make room for an alpha that is too large.
+            reach = window.widened(ALPHA_REACH, 0) if encoder.alpha else window.widened(RECIPE_REACH, RECIPE_REACH)
+            for exactness in encoder.exactnesses:
+                near = self._by_recipe(log_size, scale, reach, exactness)
+                if log_size(near) <= reach.most:
+                    break
+        assert near is not None
+        step = float(-np.gradient(scale)[near.recipe.quantiser])
+        slack = max(STEP_REACH * step - (window.most - window.least) / 2, 0)
+        first = best = self._by_quantiser(log_size, scale, window.widened(slack, slack), near.recipe)
+        # A blur makes text and drawings larger, so the quantiser on the window's other side gets its turn too.
+        start = first.recipe.quantiser
+        onwards = range(start, -1, -1) if log_size(first) < window.least else range(start, COARSEST + 1)
+        for tried, quantiser in enumerate(onwards):  # two, or as many as it takes to fit
+            transparent = best.recipe.quantiser <= FINEST_LOSSY
+            if log_size(best) <= window.most and (window.holds(log_size(best)) or transparent or tried >= 2):
+                break
+            other = self._resized(encoder.requantised(first.recipe, quantiser), window)
+            best = min(best, other, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
+        return best
+
+    def scored(self, target: float, score: Callable[[Base], float]) -> Base:
+        """One whose score is at the target or just over; failing that the nearest over, or else the best of all."""
+        window, encoder = target_window(target), self._encoder
+        measure: Measure = cache(lambda base: log_error(score(base)))
+        scale = self._prediction.log_errors - DENSITY_POWER * math.log(encoder.settings.density)
+        near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
+        best = self._by_quantiser(measure, scale, window, near.recipe)
+        if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
+            return self._by_recipe(measure, scale, window, encoder.exactnesses[0])
+        if measure(best) >= window.least or best.recipe.quantiser == COARSEST or not encoder.is_photograph:
+            return best
+        knob = Knob(0, 0, 1, BLUR_SLOPE, 0.004)
+        return solve(lambda blur: self._encoded(best.recipe._replace(sharpness=-blur)), measure, knob, window, TRIES)
+
+    def _by_recipe(self, measure: Measure, scale: np.ndarray, window: Window, exactness: Exactness) -> Base:
+        return self._along(lambda each: self._encoder.recipe_at(each, exactness), measure, scale, window, window.aim)
+
+    def _by_quantiser(self, measure: Measure, scale: np.ndarray, window: Window, recipe: Recipe) -> Base:
+        start = scale[recipe.quantiser]
+        return self._along(lambda each: self._encoder.requantised(recipe, each), measure, scale, window, start)
+
+    def _along(
+        self, recipe_at: Callable[[int], Recipe], measure: Measure, scale: np.ndarray, window: Window, start: float
+    ) -> Base:
+        """`scale` has the foretold measure at each quantiser, which is the knob's setting."""
+        stops = scale.tolist()
+        knob = Knob(start, min(stops), max(stops), 1, 1e-4, stops)
+        return solve(lambda stop: self._encoded(recipe_at(stops.index(stop))), measure, knob, window, TRIES)
+
+    def _resized(self, recipe: Recipe, window: Window) -> Base:
+        softest = SOFTEST if recipe.quantiser == COARSEST else 1
+        knob = Knob(0, -softest, SHARPEST, SHARPNESS_SLOPE, 0.004)
+        return solve(lambda each: self._encoded(recipe._replace(sharpness=each)), log_size, knob, window, TRIES)

@@ -1,0 +1,1 @@
+"""Fits the prefilter's and the grain's networks to photographs."""

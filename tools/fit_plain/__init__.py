@@ -1,1 +1,0 @@
-"""Fits the plain profile's two networks to photographs."""
