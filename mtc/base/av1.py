@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from mtc.base.recipe import LOSSLESS, TUNINGS, Recipe
+from mtc.pictures.avif import save_avif
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, Avif, read_avif
@@ -41,9 +42,9 @@ def encode(
         with _guide(bit_shares) as guide:
             lossless = recipe.quantiser == LOSSLESS
             options = TUNINGS[recipe.tuning] | guide | {"end-usage": "q", "cq-level": str(recipe.quantiser)}
-            image.save(
+            save_avif(
+                image,
                 file,
-                "AVIF",
                 quality=100 if lossless else 50,  # `cq-level` overrides any but 100
                 subsampling=":".join(recipe.chroma),
                 speed=recipe.speed,

@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from types import ModuleType
-from typing import Any
+from typing import IO, Any
 
-from PIL import ImageFile
+from PIL import Image, ImageFile
 
 from mtc.pictures import xmp
 from mtc.pictures.pillow import setting
@@ -30,6 +30,15 @@ def avif_plugin() -> ModuleType:
         if plugin.SUPPORTED:
             return plugin
     raise MTCError("this Pillow was built without AVIF: pip install --force-reinstall --only-binary :all: pillow")
+
+
+def save_avif(image: Image.Image, file: IO[bytes], **options: Any) -> None:
+    """By Pillow's own saver, whatever is registered as "AVIF": that may be a saver which calls this package."""
+    if saver := getattr(avif_plugin(), "_save", None):
+        image.encoderinfo = options
+        saver(image, file, "")
+    else:
+        image.save(file, "AVIF", **{"advanced": {}} | options)  # with which `register_avif` stands aside
 
 
 def boxes_of(data: bytes) -> Avif | None:
