@@ -77,7 +77,7 @@ def test_strip():
 @pytest.mark.parametrize(
     "options",
     [
-        {"rate": 1, "quality": 5},
+        {"rate": 1, "size": 500},
         {"rate": "1"},
         {"profile": "jpeg"},
         {"size": 1},

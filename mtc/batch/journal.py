@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mtc.codec.conversions import Conversion
+from mtc.codec.conversions import Conversion, Converted
 from mtc.files import digest_of
 
 NAME = ".mtc-journal"  # lines of JSON; the last about an output stands
@@ -23,6 +23,15 @@ NAME = ".mtc-journal"  # lines of JSON; the last about an output stands
 class Job(NamedTuple):
     source: Path
     target: Path
+
+
+class Outcome(NamedTuple):
+    job: Job
+    notes: tuple[str, ...] = ()
+    error: str | None = None
+    bytes_before: int | None = None
+    bytes_after: int | None = None
+    score: float | None = None
 
 
 def name_from(folder: Path, source: Path) -> str:
@@ -99,12 +108,18 @@ class Journal:
         return same and (target.st_mtime_ns == source.st_mtime_ns or self._holds_own(job.target))
 
     @contextmanager
-    def writing(self, job: Job, source: os.stat_result, data: bytes) -> Iterator[None]:
+    def writing(self, job: Job, source: os.stat_result, converted: Converted) -> Iterator[None]:
         """The output is noted before it exists, so that after a kill it is not taken for a file of the user's."""
-        digest = {"digest": hashlib.sha256(data).hexdigest()}
+        digest = {"digest": hashlib.sha256(converted.data).hexdigest()}
         self._append(self._claimed(job) | digest)
         yield
-        self._append(self._finished(job, source, len(data)) | digest)
+        remarks = {"score": converted.score, "notes": converted.notes}
+        self._append(self._finished(job, source, len(converted.data)) | digest | remarks)
+
+    def outcome(self, job: Job) -> Outcome:
+        """Of a job that `is_done`. Earlier forms of the journal have no scores or notes."""
+        entry = self._entries[self._output_name(job.target)]
+        return Outcome(job, tuple(entry.get("notes", ())), None, entry["read"][0], entry["wrote"], entry.get("score"))
 
     def _output_name(self, target: Path) -> str:
         return target.relative_to(self.folder).as_posix()

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mtc.batch.journal import Job, Journal
+from mtc.batch.journal import Job, Journal, Outcome
 from mtc.batch.workers import Converter, Workers
 from mtc.codec.conversions import Conversion, Converted
 from mtc.files import explain, write_bytes
@@ -20,12 +20,6 @@ from mtc_bitstream.errors import MTCError
 FILES_PER_SLOT = 2  # one at work and one waiting, which bounds the memory
 WORKER_POLL_SECONDS = 1.0  # between looks at whether workers have come or gone
 DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
-
-
-class Outcome(NamedTuple):
-    job: Job
-    notes: tuple[str, ...] = ()
-    error: str | None = None
 
 
 class Ended(NamedTuple):
@@ -76,7 +70,7 @@ def _write(converted: Converted, job: Job, status: os.stat_result, journal: Jour
             job, error=f"{job.target}: another program wrote it during this run; run again to write beside it"
         )
     try:
-        with journal.writing(job, status, converted.data):
+        with journal.writing(job, status, converted):
             job.target.parent.mkdir(parents=True, exist_ok=True)
             write_bytes(job.target, converted.data)
             with suppress(OSError):  # some file systems keep no times
@@ -85,7 +79,7 @@ def _write(converted: Converted, job: Job, status: os.stat_result, journal: Jour
         if getattr(error, "errno", None) in DISK_FULL:
             raise
         return Outcome(job, error=explain(error))
-    return Outcome(job, converted.notes)
+    return Outcome(job, converted.notes, None, status.st_size, len(converted.data), converted.score)
 
 
 def _failure(source: Path, error: Exception) -> str:

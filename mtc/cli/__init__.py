@@ -33,11 +33,13 @@ COMMANDS = {
     "warm": "compile every kernel now, as for a container's image",
 }
 EXAMPLES = """\
-  mtc encode photo.jpg photo.avif --rate 0.3    an AVIF with a layer of matched texture
-  mtc encode photo.jpg photo.mtc -q 60          the classic profile
+  mtc encode photo.jpg photo.avif --target high    the smallest AVIF of high quality
+  mtc web photos/ site/ --target high              the same at several widths, with markup
+  mtc encode photo.jpg photo.avif --rate 0.3       an AVIF with a layer of matched texture
+  mtc encode photo.jpg photo.mtc -q 60             the classic profile
   mtc decode photo.avif photo.png
   mtc compare photo.jpg -o report
-  mtc encode --help                             every option of one command
+  mtc encode --help                                every option of one command
 """
 OBJECTS_PER_COLLECTION = 50_000
 FAILED, MISUSED, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141  # exit codes; the last two as a shell reports the signals

@@ -4,15 +4,24 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mtc.cli import FAILED
 from mtc.cli.console import progress_bar, say, show, show_notes
 from mtc.codec.conversions import Conversion
 from mtc.files import is_stream
+from mtc.settings import PROFILES
 from mtc_bitstream.errors import MTCError
+
+if TYPE_CHECKING:
+    from mtc.batch.journal import Outcome
+    from mtc.batch.plan import Found
+
+ALREADY_DONE, FAILURE = "already done", "failed"
 
 
 def is_folder_job(args: argparse.Namespace) -> bool:
@@ -45,8 +54,9 @@ def _convert(conversion: Conversion, args: argparse.Namespace) -> int:
     if not found.files:
         raise MTCError(f"{source}: holds no files to {conversion.verb}{_listed(found.passed_over)}")
     jobs = plan_jobs(found.files, source, journal)
-    pending = [job for job in jobs if args.force or not journal.is_done(job)]
-    failures = 0
+    done = {job: journal.outcome(job) for job in jobs if not args.force and journal.is_done(job)}
+    pending = [job for job in jobs if job not in done]
+    rows = {job: (ALREADY_DONE, outcome) for job, outcome in done.items()}
     workers = cluster_workers(args.scheduler, say) if args.scheduler else local_workers(args.threads, len(pending))
     with (
         workers as pool,
@@ -54,19 +64,30 @@ def _convert(conversion: Conversion, args: argparse.Namespace) -> int:
         closing(run_jobs(pending, conversion, pool, journal)) as outcomes,
     ):
         for finished, outcome in enumerate(outcomes, 1):
+            rows[outcome.job] = FAILURE if outcome.error else f"{conversion.verb}d", outcome
             if outcome.error:
-                failures += 1
                 say(outcome.error)
             show_notes(outcome.job.source, outcome.notes, quiet=args.quiet)
             progress(finished)
-    if not args.quiet:
-        counts = {
-            "already done": len(jobs) - len(pending),
-            "failed": failures + len(found.problems),
-            **found.passed_over,
-        }
-        show(f"{target}: {len(pending) - failures} {conversion.verb}d{_listed(counts)}")
-    return FAILED if failures or found.problems else 0
+    _summarise(conversion, [rows[job] for job in jobs], found, args)
+    return FAILED if found.problems or any(outcome.error for _, outcome in rows.values()) else 0
+
+
+def _summarise(conversion: Conversion, rows: list[tuple[str, Outcome]], found: Found, args: argparse.Namespace) -> None:
+    from mtc.cli import summary
+
+    written = [outcome for _, outcome in rows if not outcome.error]
+    encoded = conversion.verb == "encode" and bool(written)
+    unviewable = encoded and not args.profile and conversion.extension == PROFILES["classic"]
+    if getattr(args, "json", False):
+        summary.show_rows(rows)
+        show_notes(args.output, [summary.NO_BROWSER] * unviewable, quiet=args.quiet)
+    elif not args.quiet:
+        statuses = Counter(status for status, _ in rows)
+        counts = {ALREADY_DONE: statuses[ALREADY_DONE], FAILURE: statuses[FAILURE] + len(found.problems)}
+        converted = f"{statuses[f'{conversion.verb}d']} {conversion.verb}d{_listed(counts | found.passed_over)}"
+        for line in (converted, *([summary.totals(written)] if encoded else ()), *[summary.NO_BROWSER] * unviewable):
+            show(f"{Path(args.output)}: {line}")
 
 
 def _listed(counts: Mapping[str, int]) -> str:

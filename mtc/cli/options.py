@@ -4,8 +4,20 @@ from __future__ import annotations
 
 import argparse
 import re
+from typing import Any
 
-from mtc.settings import CHROMAS, DEFAULT_EFFORT, DEFAULT_QUALITY, MAX_EFFORT, MAX_PIXELS, METRICS, Box, Settings
+from mtc.settings import (
+    CHROMAS,
+    DEFAULT_EFFORT,
+    DEFAULT_QUALITY,
+    MAX_EFFORT,
+    MAX_PIXELS,
+    METRICS,
+    TARGETS,
+    Box,
+    Settings,
+    checked_target,
+)
 
 
 def count(text: str) -> int:
@@ -27,18 +39,44 @@ def add_strip(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strip", action="store_true", help="leave out EXIF, XMP, IPTC and resolution")
 
 
+def target(text: str) -> float | None:
+    try:
+        return checked_target(text if text in TARGETS else float(text))
+    except ValueError:
+        names = ", ".join(TARGETS)
+        raise argparse.ArgumentTypeError(f"must be a number from 0 to 100, or one of {names}, not {text!r}") from None
+
+
+def keep_abbreviation(parser: argparse.ArgumentParser, abbreviation: str, **meaning: Any) -> None:
+    """argparse takes any prefix that fits one flag alone. Released scripts use this one, which now fits two."""
+    parser.add_argument(abbreviation, default=argparse.SUPPRESS, help=argparse.SUPPRESS, **meaning)
+
+
 def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], profile_help: str) -> None:
-    budget = parser.add_argument_group("size (give at most one)").add_mutually_exclusive_group()
-    budget.add_argument("--rate", type=float, metavar="BPP", help="the most bits per pixel, for the whole file")
-    budget.add_argument("--size", type=count, metavar="BYTES", help="the most bytes, for the whole file")
-    budget.add_argument(
+    quality = parser.add_argument_group("quality")
+    aim = quality.add_mutually_exclusive_group()
+    names = ", ".join(f"{name} ({score})" for name, score in TARGETS.items())
+    aim.add_argument(
+        "--target", type=target, metavar="SCORE", help=f"the smallest file with this SSIMULACRA 2 score, or: {names}"
+    )
+    aim.add_argument(
         "-q", "--quality", type=float, metavar="0..100", help=f"one pass at this quality (default: {DEFAULT_QUALITY})"
     )
+    quality.add_argument(
+        "--density", type=float, default=1, metavar="N", help="2 scores the target at half size, as a phone shows it"
+    )
+    quality.add_argument("--exact-alpha", action="store_true", help="keep transparency exact, whatever the quality")
+    size = parser.add_argument_group("size (a cap beside --target or -q, and alone a budget to fill)")
+    budget = size.add_mutually_exclusive_group()
+    budget.add_argument("--rate", type=float, metavar="BPP", help="the most bits per pixel, for the whole file")
+    budget.add_argument("--size", type=count, metavar="BYTES", help="the most bytes, for the whole file")
+    keep_abbreviation(parser, "--t", dest="threads", type=count)
+    keep_abbreviation(parser, "--e", dest="effort", type=int)
     parser.add_argument("--profile", choices=profiles, help=profile_help)
     parser.add_argument(
         "--chroma",
         choices=CHROMAS,
-        help="the resolution of colour in an AVIF (default: 420 if plain or very large, or else 444)",
+        help="the resolution of colour in an AVIF (default: the encoder's choice); AVIF's baseline profile needs 420",
     )
     parser.add_argument(
         "--resize", type=box, metavar="WxH", help="shrink to fit within WxH, Wx, xH, or a square of side N"
@@ -48,7 +86,8 @@ def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], pro
 
 def settings_of(args: argparse.Namespace, profile: str) -> Settings:
     search = args.metric, args.match, args.effort, args.threads
-    return Settings(profile, args.rate, args.size, args.quality, *search, chroma=args.chroma)
+    look = {name: getattr(args, name) for name in ("chroma", "target", "density", "exact_alpha")}
+    return Settings(profile, args.rate, args.size, args.quality, *search, **look)
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:

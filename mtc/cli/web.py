@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from mtc.web.renditions import Rendering
 
 EXAMPLES = """\
-  mtc web photos/ site/ --widths 384,768 --rate 0.3
-  mtc web beach.jpg hills.heic site/ -q 40 --keep-location
-  mtc web photos/ site/ --profile plain    standard AVIFs that need no script
+  mtc web photos/ site/ --target high    standard AVIFs that need no script
+  mtc web photos/ site/ --target high --density 2 --widths 768,1536 --size 200000
+  mtc web beach.jpg hills.heic site/ -q 40 --profile layered --keep-location
 """
 PROFILES = ("layered", "plain")  # those that a browser shows
 DEFAULT_WIDTHS = "384,768,1536"
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--widths", type=_widths, default=DEFAULT_WIDTHS, metavar="W,W", help="in pixels (default: %(default)s)"
     )
     parser.add_argument("--keep-location", action="store_true", help="keep all metadata, with coordinates and places")
-    options.add_encoding(parser, PROFILES, f"the default is {PROFILES[0]}")
+    options.add_encoding(parser, PROFILES, "the default is plain with --target, and layered without")
     options.add_run_options(parser)
     options.add_search_options(parser)
     options.add_folder_options(parser)
@@ -65,7 +65,7 @@ def _write_site(args: argparse.Namespace) -> int:
     from mtc.web.page import PAGE, SCRIPT, page, script
     from mtc.web.renditions import Rendering
 
-    settings = options.settings_of(args, args.profile or PROFILES[0])
+    settings = options.settings_of(args, args.profile or ("layered" if args.target is None else "plain"))
     rendering = Rendering(Encoding(settings, args.strip, args.max_pixels, args.resize), args.widths, args.keep_location)
     folder = Folder(Path(args.folder), force=args.force)
     photos, problems = gather(args.photos, avoid=folder.path, skip=folder.outputs())

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import os
 from dataclasses import asdict, dataclass, replace
 from typing import ClassVar, NamedTuple
 
 from mtc import codec
 from mtc.codec.reading import parse_any
-from mtc.pictures.picture import Picture
+from mtc.pictures.picture import Encoded, Picture
 from mtc.pictures.resize import fit_within
 from mtc.pictures.write import format_picture
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
@@ -18,9 +19,17 @@ from mtc_jit.threads import Progress
 ALWAYS_RECORDED = ("profile", "rate", "size", "quality", "metric", "match", "effort", "threads", "pointers", "chroma")
 
 
-def profile_for(name: str) -> str:
-    """The profile that an output's name asks for."""
-    return "layered" if os.path.splitext(name)[1].lower() == PROFILES["layered"] else "classic"
+def profile_for(name: str, target: object = None) -> str:
+    """The default profile for an output of that name, or of none."""
+    extension = os.path.splitext(name)[1].lower()
+    if target is not None:
+        return "classic" if extension == PROFILES["classic"] else "plain"
+    return "layered" if extension == PROFILES["layered"] else "classic"
+
+
+def known_score(encoded: Encoded) -> float | None:
+    """For JSON, which has no NaN. It is rounded down, so that a score under a target never reads as the target."""
+    return None if math.isnan(encoded.score) else math.floor(100 * encoded.score) / 100
 
 
 def growth_notes(before: int, after: int) -> tuple[str, ...]:
@@ -30,6 +39,7 @@ def growth_notes(before: int, after: int) -> tuple[str, ...]:
 class Converted(NamedTuple):
     data: bytes
     notes: tuple[str, ...]
+    score: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,9 @@ class Encoding:
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
         picture = self.prepare(parse_any(data, max_pixels=self.max_pixels, threads=threads))
-        output = codec.encode_picture(picture, replace(self.settings, threads=threads), progress).data
-        return Converted(output, picture.notes + growth_notes(len(data), len(output)))
+        encoded = codec.encode_picture(picture, replace(self.settings, threads=threads), progress)
+        notes = picture.notes + encoded.notes + growth_notes(len(data), len(encoded.data))
+        return Converted(encoded.data, notes, known_score(encoded))
 
 
 @dataclass(frozen=True)

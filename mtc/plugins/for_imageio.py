@@ -12,6 +12,7 @@ from imageio.core.v3_plugin_api import ImageProperties, PluginV3
 
 from mtc import api
 from mtc.plugins.for_pillow import is_avif, is_classic
+from mtc.plugins.options import DECODING, ENCODING, known_options, with_profile
 from mtc.settings import PROFILES
 from mtc_bitstream.errors import MTCError
 
@@ -33,7 +34,7 @@ class MtcPlugin(PluginV3):
 
     def read(self, *, index: Any = None, **options: Any) -> np.ndarray:
         _check_index(index)
-        pixels = api.decode(self._data, **options)
+        pixels = api.decode(self._data, **known_options(options, DECODING))
         return pixels[None] if index is Ellipsis else pixels
 
     def iter(self, **options: Any) -> Iterator[np.ndarray]:
@@ -44,7 +45,7 @@ class MtcPlugin(PluginV3):
             if len(ndimage) != 1:
                 raise MTCError(f"a file holds one picture, not {len(ndimage)}")
             ndimage = ndimage[0]
-        options.setdefault("profile", "layered" if self.request.extension == PROFILES["layered"] else "classic")
+        options = with_profile(known_options(options, ENCODING), f"picture{self.request.extension}")
         data = api.encode(ndimage, **options)
         if str(self.request.raw_uri).startswith(RETURN_BYTES):
             return data

@@ -10,6 +10,7 @@ from typing import IO, Any
 from PIL import Image, ImageFile
 
 from mtc import api
+from mtc.plugins.options import ENCODING, known_options, with_profile
 from mtc.settings import PROFILES
 from mtc_bitstream import container
 from mtc_bitstream.errors import MTCError
@@ -84,11 +85,8 @@ class _Decoder(ImageFile.PyDecoder):
 
 
 def _save(image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
-    from mtc.codec.conversions import profile_for
-
     given = image.encoderinfo
-    options = {key: given[key] for key in api.encode.__kwdefaults__ or () if key in given}
-    options.setdefault("profile", profile_for(os.fsdecode(name)))
+    options = with_profile(known_options(given, ENCODING, INFO_KEYS), os.fsdecode(name))
     overrides = {key: given[key] for key in INFO_KEYS if key in given}
     own = image.info  # a copy of the image would not know its file, which may say more of its colours
     image.info = own | {key: v.tobytes() if isinstance(v, Image.Exif) else v for key, v in overrides.items()}

@@ -49,6 +49,7 @@ class Rendering:
         moment = moment_of(photo)
         photo = replace(self.encoding, box=None).prepare(photo if self.keep_location else made_public(photo))
         most_width, most_height = self.encoding.box or (None, None)
+        remarks: list[str] = []
         renditions: list[Rendition] = []
         bare = []
         for width in self.widths:
@@ -62,9 +63,10 @@ class Rendering:
                 encoded = codec.encode_picture(picture, replace(self.encoding.settings, threads=threads), progress)
             except MTCError as error:
                 raise MTCError(f"at a width of {picture.width}, {error}") from error
+            remarks += (f"at a width of {picture.width}, {note}" for note in encoded.notes)
             renditions.append(Rendition(picture.width, picture.height, encoded.data))
         note = f"EXIF and XMP would take over a quarter of the budget at width {', '.join(bare)}, and were left out"
-        return Rendered(renditions, caption_of(photo), moment, photo.notes + (note,) * bool(bare))
+        return Rendered(renditions, caption_of(photo), moment, (*photo.notes, *remarks, *(note,) * bool(bare)))
 
     def _is_crowded(self, picture: Picture) -> bool:
         budget = self.encoding.settings.budget(picture.width * picture.height)

@@ -48,12 +48,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(mtc, photo, cluster)
     mtc("encode", "in", "here")
     code, out, errors = mtc("encode", "in", "there", "--scheduler", address)
     assert doomed.wait(timeout=60) == -9
-    assert (code, out) == (1, "there: 8 encoded, 1 failed\n")
+    assert (code, out.splitlines()[0]) == (1, "there: 8 encoded, 1 failed")
     assert any(line.startswith("mtc: in/bad.png: not a picture") for line in errors)
     for index in range(8):
         assert Path(f"there/{index}.mtc").read_bytes() == Path(f"here/{index}.mtc").read_bytes()
-    assert mtc("web", "photo.png", "site", "--widths", 64, "--scheduler", address).code == 0
-    mtc("encode", "photo.png", "photo.avif", "--resize", "64x")
+    aim = "--target", "high", "--density", 2, "--json"
+    here, there = (mtc("encode", "in", "aimed", *aim, "--force", *more).out for more in ([], ["--scheduler", address]))
+    assert here == there and here.count('"score": 7') == 8
+    assert mtc("web", "photo.png", "site", "--widths", 64, "--target", 70, "--scheduler", address).code == 0
+    mtc("encode", "photo.png", "photo.avif", "--resize", "64x", "--target", 70)
     assert Path("site/photo-64.avif").read_bytes() == Path("photo.avif").read_bytes()
 
 

@@ -36,7 +36,8 @@ def folder(photo):
 
 
 def test_a_tree_goes_in_and_out(mtc):
-    assert mtc("encode", "in", "out", "-j", 2) == (0, "out: 5 encoded, 1 of other kinds skipped\n", [])
+    code, out, errors = mtc("encode", "in", "out", "-j", 2)
+    assert (code, out.splitlines()[0], errors) == (0, "out: 5 encoded, 1 of other kinds skipped", [])
     expected = {"a.png.mtc": 20, "a.jpg.mtc": 70, "b.mtc": 120, "sub dir/ç.mtc": 170, "no extension.mtc": 220}
     assert levels("out") == expected
     assert mtc("decode", "out", "back", "--format", "tif") == (0, "back: 5 decoded\n", [])
@@ -168,7 +169,7 @@ def test_the_summary_accounts_for_every_file_and_times_are_kept(mtc):
     Path("all/linked").symlink_to("../in")
     code, out, (error,) = mtc("encode", "all", "out")
     assert code == 1 and "raw.orf: a camera's raw file" in error and os.stat("out/phone.mtc").st_mtime == 10**9
-    assert sorted(out.strip().split(", ")) == [
+    assert sorted(out.splitlines()[0].split(", ")) == [
         "1 failed",
         "1 hidden or linked folders not entered",
         "1 hidden pictures skipped",

@@ -93,3 +93,30 @@ def test_imageio_reads_through_pillow_if_the_import_hook_is_lost(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert np.array_equal(Image.open(tmp_path / "a.png"), mtc.decode(data))
+
+
+@pytest.mark.parametrize(("name", "profile"), [("a.avif", "plain"), ("a.mtc", "classic")])
+def test_with_a_target_the_extension_picks_the_profile(tmp_path, name, profile):
+    path, options = tmp_path / name, {"target": "good", "density": 2, "exact_alpha": True}
+    expected = mtc.encode(np.asarray(GRASS), profile=profile, **options)
+    GRASS.save(path, "MTC", **options)
+    assert path.read_bytes() == expected
+    assert iio.imwrite("<bytes>", np.asarray(GRASS), extension=path.suffix, plugin="mtc", **options) == expected
+
+
+def test_with_no_extension_the_format_means_classic():
+    assert mtc.info(saved(GRASS, "MTC", target="good"))["profile"] == "classic"
+
+
+def test_a_misspelt_option_gets_a_warning_at_the_callers_line(tmp_path):
+    path = tmp_path / "a.mtc"
+    with pytest.warns(UserWarning) as caught:
+        GRASS.save(path, profil="plain", optimize=True, dpi=(300, 300))
+        iio.imwrite(path, np.asarray(GRASS), tagret=70)
+        iio.imread(path, banana=1)
+    assert [str(each.message).removeprefix("mtc ignores the unknown option ") for each in caught] == [
+        "profil; did you mean profile?",
+        "tagret; did you mean target?",
+        "banana",
+    ]
+    assert {each.filename for each in caught} == {__file__}
