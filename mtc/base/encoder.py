@@ -11,7 +11,7 @@ from mtc.base.decoder import decode_base
 from mtc.base.grain import Grain, fit_grain, shares_of
 from mtc.base.graphics import is_graphics, text_tiles
 from mtc.base.networks import fitted_weights
-from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, step_of
+from mtc.base.recipe import LOSSLESS, SPEEDS, Recipe, step_of, tuning_at
 from mtc.base.synthesis import parameters_of
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
@@ -28,7 +28,7 @@ HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel 
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
 # Of the quantiser's step. AV1 drops colour detail this faint anyway, and only the layer gains by room for it.
 FAINT_CHROMA = 0.11
-MAPPED_FROM_EFFORT = 3
+MAPPED_TUNINGS, MAPPED_FROM_EFFORT = ("fine", "middle"), 3  # at low rates libaom's own map does as well, and is free
 
 
 class Base(NamedTuple):
@@ -55,14 +55,14 @@ class BaseEncoder:
 
     def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
         """The best one for this picture at about that quantiser."""
-        tuning = "graphics" if not self.is_photograph else "coarse" if quantiser >= COARSE_FROM else "fine"
+        tuning = tuning_at(quantiser) if self.is_photograph else "graphics"
         return Recipe(
             quantiser,
             self._chroma(quantiser),
             tuning,
             SPEEDS[self.settings.effort],
             tiled=self.picture.width * self.picture.height >= TILED_FROM[self.settings.profile],
-            mapped=tuning == "fine" and self.settings.effort >= MAPPED_FROM_EFFORT,
+            mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT,
             strength=self._strength(quantiser),
             alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
         )

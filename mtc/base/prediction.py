@@ -6,9 +6,10 @@ import numpy as np
 
 from mtc.base import networks
 from mtc.base.features import USUAL_QUANTISER, Statistics, tile_features
-from mtc.base.recipe import COARSE_FROM, COARSEST, LOSSLESS
+from mtc.base.recipe import COARSE_FROM, COARSEST, LOSSLESS, MIDDLE_FROM
 
-KNOTS = (LOSSLESS, 2, 8, 16, 26, 35, COARSE_FROM - 1, COARSE_FROM, 53, COARSEST)  # the quantisers of the outputs
+# The quantisers of the outputs. Where the tuning changes, so do the size and the error.
+KNOTS = (LOSSLESS, 2, 8, 18, MIDDLE_FROM - 1, MIDDLE_FROM, COARSE_FROM - 1, COARSE_FROM, 53, COARSEST)
 BOX_BYTES = 290  # of a file that are not AV1's
 LEAST_STEP = 0.005  # from one quantiser to the next, in either logarithm
 

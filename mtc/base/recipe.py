@@ -11,14 +11,11 @@ STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 
 QUANTISERS = {0: 63, 30: 48, 50: 37, 70: 23, 90: 7, 99: 1, 100: LOSSLESS}  # by quality
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
-# Options for libaom. `tune` resets the others, so it comes first.
+# Options for libaom. `tune` resets the others, so it comes first. A higher `qm-min` gives flatter quantiser matrices,
+# which keep more texture and colour. The slower speeds would smooth texture away by restoration.
 TUNINGS = {
-    "fine": {
-        "tune": "ssimulacra2",
-        "qm-min": "8",  # flatter quantiser matrices, which keep more texture and colour
-        "qm-max": "10",
-        "enable-restoration": "0",  # the slower speeds would smooth texture away with it
-    },
+    "fine": {"tune": "ssimulacra2", "qm-min": "8", "enable-restoration": "0"},
+    "middle": {"tune": "ssimulacra2", "qm-min": "6", "enable-restoration": "0"},
     "coarse": {
         "tune": "iq",
         "qm-min": "6",
@@ -30,7 +27,7 @@ TUNINGS = {
     "graphics": {"tune": "ssimulacra2"},
     "alpha": {"tune": "psnr", "max-partition-size": "16"},  # small blocks keep the ringing near the edges
 }
-COARSE_FROM = 43  # quantiser
+MIDDLE_FROM, COARSE_FROM = 31, 43  # the quantisers from which a photograph gets those tunings
 
 
 class Recipe(NamedTuple):
@@ -47,6 +44,10 @@ class Recipe(NamedTuple):
 
 def quantiser_of(quality: float) -> int:
     return math.ceil(np.interp(quality, list(QUANTISERS), list(QUANTISERS.values())) - 0.5)
+
+
+def tuning_at(quantiser: int) -> str:
+    return "coarse" if quantiser >= COARSE_FROM else "middle" if quantiser >= MIDDLE_FROM else "fine"
 
 
 def step_of(quantiser: float) -> float:

@@ -10,7 +10,7 @@ from mtc.base.bands import BANDS
 from mtc.base.prefilter import STEERED_BANDS
 from tools.fit_base import model
 from tools.fit_base.examples import QUANTISERS, Example, usual_recipe
-from tools.fit_base.scores import Costs, worths_at
+from tools.fit_base.scores import WORTHS, Costs, worths_at
 from tools.fitting.networks import blank_weights
 from tools.fitting.vgg import Vgg
 
@@ -59,7 +59,7 @@ def descend(
         outcome = model.encoded(example, quantiser, weights)
         costs = references[index].of(outcome.picture, int(rng.integers(2)))
         optimiser.zero_grad()
-        (costs @ worths_at(quantiser)).backward(retain_graph=True)
+        (costs @ worths_at(WORTHS, quantiser)).backward(retain_graph=True)
         price = float(np.clip(relative(usual_recipe(quantiser).tuning, outcome.price()), 0.5, 2))
         (price * outcome.log_bits).backward()
         for name, values in weights.items():

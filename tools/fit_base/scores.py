@@ -25,8 +25,8 @@ CONTRAST_SCALES, CONTRAST_WINDOW = 3, 16
 HAAR = torch.tensor([[1.0, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]).view(3, 1, 2, 2) / 2
 
 
-def worths_at(quantiser: int) -> torch.Tensor:
-    return torch.tensor([np.interp(quantiser, AT_QUANTISERS, row) for row in WORTHS.values()]).float()
+def worths_at(worths: dict[str, tuple[float, float, float]], quantiser: int) -> torch.Tensor:
+    return torch.tensor([np.interp(quantiser, AT_QUANTISERS, row) for row in worths.values()]).float()
 
 
 class Costs:

@@ -1,4 +1,4 @@
-"""Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, LPIPS and PSNR.
+"""Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, SSIMULACRA 2 and LPIPS.
 
 It starts from mtc/layered/encoder/strengths.json, and rewrites it. The set-up is that of `python -m tools.judge`.
 Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
@@ -23,19 +23,28 @@ from mtc.files import explain, write_bytes
 from mtc.layered.encoder import fitted, weights
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, TEXTURE
+from tools.fit_base.scores import worths_at
 from tools.fit_strengths.examples import CHANNELS, SIDE, Example, examples
 from tools.fitting.vgg import Vgg
 from tools.judge.inputs import read_photos
 from tools.judge.networks import Networks, as_tensor, false_texture
+from tools.judge.ssimulacra2 import Ssimulacra2
 from tools.judge.weights import read_weights
 
-SURVEYED = 100  # examples, for the statistics' means and spreads and the basis vectors' overlaps
+SURVEYED = 60  # examples, for the statistics' means and spreads and the basis vectors' overlaps
 BATCH = 2  # examples a step, each on a thread
-LEARNING_RATE, GAIN_RATE = 0.025, 0.008
+LEARNING_RATE, GAIN_RATE = 0.015, 0.005
 STATISTIC_RATE = 0.35  # a share of the first
 GAIN_STEP = math.log(2) / 2
-# The scores count by their roots. A share of a high score is worth more bytes than the same share of a low one.
-WORTHS = {"root DISTS": 6.0, "root LPIPS": 1.5, "false texture": 1.0, "dB lost": 0.005}
+# At each of `AT_QUANTISERS`. The networks' scores count by their roots, since a share of a high score is worth more
+# bytes than the same share of a low one.
+WORTHS = {
+    "root DISTS": (6.0, 6.0, 6.0),
+    "root LPIPS": (1.5, 1.5, 1.5),
+    "SSIMULACRA 2": (0.9, 0.7, 0.1),  # the logarithm of its error over the base's
+    "false texture": (1.0, 1.0, 1.0),
+    "dB lost": (0.005, 0.005, 0.01),
+}
 LPIPS_SIDE = 128  # LPIPS is local, so a small square will do
 SHRINKAGE = 0.02  # draws towards 0 the statistics' effects, which have few photographs behind them
 RIDGE = 0.05
@@ -71,11 +80,13 @@ def decoded(example: Example, strengths: torch.Tensor, gain_moves: torch.Tensor)
 def costs(example: Example, picture: torch.Tensor, vgg: Vgg, rng: np.random.Generator) -> torch.Tensor:
     """In the order of `WORTHS`."""
     original, base = as_tensor(example.original), as_tensor(example.inputs.base)
+    ssimulacra2 = Ssimulacra2(original)
     square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
     return torch.stack(
         [
             vgg.dists(original)(picture).sqrt(),
             (vgg.lpips(original[square])(picture[square]) + 0.01).sqrt(),
+            (ssimulacra2(picture) / ssimulacra2(base)).log(),
             false_texture(original, picture),
             10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),
         ]
@@ -95,8 +106,9 @@ def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
         name: [float(f([e.statistics[name] for e in survey])) for f in (np.mean, np.std)]
         for name in survey[0].statistics
     }
+    usual |= {name: row for name, row in fitted.TABLES["statistics"].items() if name in usual}  # the strengths' units
     names, features, axes = list(survey[0].basis), list(survey[0].features), whitening(survey)
-    start, rates = earlier("strengths", names, 1 + len(usual)), torch.tensor([1] + [STATISTIC_RATE] * len(usual))
+    start, rates = earlier("strengths", names, 2 + len(usual)), torch.tensor([1, 1] + [STATISTIC_RATE] * len(usual))
     moves = torch.zeros(start.shape, dtype=torch.float64, requires_grad=True)
     gain_moves = torch.zeros(len(features), 2, requires_grad=True)
     groups = [{"params": [moves], "lr": LEARNING_RATE}, {"params": [gain_moves], "lr": GAIN_RATE}]
@@ -108,9 +120,10 @@ def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
 
     def learn(stream: Iterator[Example], rng: np.random.Generator) -> np.ndarray:
         example = next(stream)
-        picture = decoded(example, strengths() @ torch.tensor(weights.factors(example.statistics, usual)), gain_moves)
+        factors = torch.tensor(weights.factors(example.statistics, usual, example.quantiser))
+        picture = decoded(example, strengths() @ factors, gain_moves)
         parts = costs(example, picture, vgg, rng)
-        (parts @ torch.tensor(list(WORTHS.values())) + SHRINKAGE * (moves * rates)[:, 1:].square().sum()).backward()
+        (parts @ worths_at(WORTHS, example.quantiser) + SHRINKAGE * (moves * rates)[:, 2:].square().sum()).backward()
         return parts.detach().numpy()
 
     history, tables, first_gains = [], [], earlier("gains", features, 2)

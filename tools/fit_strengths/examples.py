@@ -23,7 +23,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 from tools.fit_base.examples import QUANTISERS
 
-SIDE, SETTINGS = 384, Settings("layered")
+SIDE, SETTINGS = 256, Settings("layered")
 # Shrinking makes a photograph cleaner than a camera leaves it, so some pieces are sharpened, and some get grain.
 SHARPENED, MOST_SHARPENING = 0.4, 90  # a share of the pieces, and percent
 GRAINY, MOST_GRAIN = 0.4, 2.5  # and levels
@@ -38,6 +38,7 @@ class Example(NamedTuple):
     basis: dict[str, np.ndarray]
     statistics: dict[str, float]
     features: dict[str, np.ndarray]  # of each block
+    quantiser: int
 
     def terms(self, raised: int | None = None) -> np.ndarray:
         """float32 (terms, height, width), in levels. The gains in the field `raised` are a step higher."""
@@ -64,7 +65,7 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
             found = LayerSearch(coded, encoder.text, SETTINGS, 1, pool)
             if found.inputs.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
                 basis, statistics = weights.basis(found.covariances), weights.statistics(found.covariances)
-                yield Example(picture.colour, found.inputs, basis, statistics, found.block_features)
+                yield Example(picture.colour, found.inputs, basis, statistics, found.block_features, quantiser)
 
 
 def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:

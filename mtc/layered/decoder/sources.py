@@ -1,5 +1,6 @@
 """What pointers point into: the base's own detail at smaller scales, and shaped noise, all of even contrast."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,10 @@ def lay_out(height: int, width: int) -> np.ndarray:
     return np.column_stack([np.cumsum(heights) - heights, heights, widths, (*HALVES, 0)])
 
 
-def make_sources(luma: np.ndarray, pool: ThreadPool) -> Sources:
+def make_sources(
+    luma: np.ndarray, pool: ThreadPool, look: Callable[[int, stripes.Stripe], None] | None = None
+) -> Sources:
+    """`look` is shown each source's stripes, whose plane `DETAIL` is not yet evened out."""
     places, buffers = lay_out(*luma.shape), stripes.StripeBuffers(LOCAL_CONTRAST + 1)
     shapes = places[:, 1:3].tolist()
     atlas = np.zeros((places[:, 1].sum(), places[:, 2].max()), np.int16)
@@ -60,6 +64,8 @@ def make_sources(luma: np.ndarray, pool: ThreadPool) -> Sources:
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
         _even_out(planes, area, _SOFTEN, _SPREAD, atlas[places[source, 0] :])
+        if look:
+            look(source, stripe)
 
     pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in stripes.areas_of(*shape)])
     return Sources(atlas, places)

@@ -7,8 +7,7 @@ import numpy as np
 
 from mtc.base.features import Coded
 from mtc.layered.decoder.reconstruct import TermInputs, reconstruct
-from mtc.layered.decoder.sources import make_sources
-from mtc.layered.encoder import choices, covariances, search, trials, weights
+from mtc.layered.encoder import choices, covariances, search, shapes, trials, weights
 from mtc.layered.encoder.analysis import analyse
 from mtc.layered.encoder.targets import TargetGain, assess, spread
 from mtc.settings import Settings
@@ -25,8 +24,8 @@ class LayerSearch:
 
     def __init__(self, coded: Coded, text: np.ndarray, settings: Settings, layer_gain: float, pool: ThreadPool) -> None:
         analysis = analyse(coded.colour, coded.decoded, pool.during(0, 0.1))
-        sources = make_sources(analysis.base, pool.during(0.1, 0.15))
-        block_stats, cell_stats = search.describe_sources(sources, pool.during(0.15, 0.2))
+        sources, contrasts = shapes.sources_and_contrasts(analysis.base, pool.during(0.1, 0.15))
+        block_stats, cell_stats = search.describe_sources(sources, contrasts, pool.during(0.15, 0.2))
         blocks, cells = assess(analysis.tiles, analysis.envelopes, text)
         found = search.find_matches(analysis, sources, blocks, block_stats, settings, pool.during(0.2, 0.7))
         # With the best pointers, and with the next best
@@ -44,12 +43,13 @@ class LayerSearch:
         self._original_luma, self._base_luma = analysis.original, analysis.base
         del analysis
         self.covariances = covariances.measure(coded.colour, self.inputs, pool.during(0.85, 1))
+        self._quantiser = coded.quantiser
         self._settings, self._layer_gain, self._quiet = settings, layer_gain, ThreadPool(pool.threads)
 
     @cached_property
     def _weights(self) -> tuple[int, ...]:
         """Put off until a layer is drawn, so that `tools.fit_strengths` can measure a new basis vector."""
-        return weights.fit_weights(self.covariances, self._layer_gain)
+        return weights.fit_weights(self.covariances, self._quantiser, self._layer_gain)
 
     @cached_property
     def _variants(self) -> trials.Variants:

@@ -9,6 +9,7 @@ from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, correlate, enlist
 from mtc.layered.decoder.sources import LATTICE, OFFSETS, UNIT, Sources, window
 from mtc.layered.decoder.stripes import LEVEL, Stripe, each_stripe, gradients, scramble
+from mtc.layered.encoder import shapes
 from mtc.layered.encoder.analysis import Analysis, box_means
 from mtc.layered.encoder.targets import Targets, mean_over
 from mtc.settings import Settings
@@ -20,13 +21,15 @@ from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
 # By effort: the first stage passes candidates that cost this times the mean, and the second stage this many
-EFFORTS = {1: (0.6, 2), 2: (0.8, 3), 3: (1.0, 4), 4: (1.5, MOST_CANDIDATES), 5: (math.inf, MOST_CANDIDATES)}
+EFFORTS = {1: (0.6, 2), 2: (0.8, 3), 3: (1.0, 4), 4: (1.5, MOST_CANDIDATES), 5: (100.0, MOST_CANDIDATES)}
 # A candidate's faults, as lost correlation: a wrong direction, no contrast, and a power of ten in the metric
 DIRECTION_COST, FAINTNESS_COST, METRIC_COST = 0.1, 0.15, 0.15
 FULL_CONTRAST = 0.55  # of the sources' unit
 TRIAL_TEXTURE, TRIAL_GRAIN = 0.7, 0.5  # the strengths at which the metric is shown a candidate
 RMS_A_MAGNITUDE = 1.25
 LEAST_CONTRAST = 0.05
+MOST_EXCESS_DIRECTION = 0.3  # a candidate whose slopes run one way by so much more than the loss's would draw lines
+REFUSED = 1e9  # the cost of a candidate that has a shape
 SCORE_UNIT = 1 << 20
 CANDIDATES = SOURCES * OFFSETS**2
 GRAIN_PATTERN = np.array([[(scramble(y, x) & 255) / 64 - 2 for x in range(BLOCK)] for y in range(BLOCK)], np.float32)
@@ -37,8 +40,9 @@ MAGNITUDE, STEEPNESS, TILTS = range(3)  # the planes of `describe_sources`; upri
 
 class Job(NamedTuple):
     side: int
-    stats: np.ndarray  # float32 (3, rows, columns) on the atlas's lattice: contrast, upright and slanted
-    targets: np.ndarray  # float32 (4, rows, columns): the texture's gain, the lost grain in levels, upright and slanted
+    stats: np.ndarray  # float32 (4, rows, columns) on the atlas's lattice: contrast, upright, slanted and boldness
+    # float32 (5, rows, columns): the texture's gain, the lost grain in levels, upright, slanted, and the most boldness
+    targets: np.ndarray
     original: np.ndarray  # uint8 luma
     base: np.ndarray
     lost: np.ndarray
@@ -61,8 +65,8 @@ class Scratch(NamedTuple):
     features: np.ndarray
 
 
-def describe_sources(sources: Sources, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
-    """The contrast and direction of every candidate for a block, and for a cell."""
+def describe_sources(sources: Sources, contrasts: np.ndarray, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:
+    """The contrast, direction and boldness of every candidate for a block, and for a cell."""
     atlas = sources.atlas
     means = np.empty((4, atlas.shape[0] // LATTICE, atlas.shape[1] // LATTICE), np.float32)
 
@@ -79,7 +83,8 @@ def describe_sources(sources: Sources, pool: ThreadPool) -> tuple[np.ndarray, np
         means = means[:, reach:] + means[:, :-reach]
         means = (means[:, :, reach:] + means[:, :, :-reach]) / 4
         if reach > 1:
-            stats.append(np.concatenate([means[:1] / UNIT + LEAST_CONTRAST, means[TILTS:] / (means[STEEPNESS] + 1)]))
+            contrast, tilts = means[MAGNITUDE] / UNIT + LEAST_CONTRAST, means[TILTS:] / (means[STEEPNESS] + 1)
+            stats.append(np.array([contrast, *tilts, shapes.boldness_of(contrasts, 2 * reach * LATTICE)], np.float32))
     return stats[1], stats[0]
 
 
@@ -89,7 +94,8 @@ def find_matches(
     """float32 (rows, columns, 2, 4): the best candidate of each unit that wants texture, and the next best."""
     side, plan, (leniency, finalists) = targets.side, likeness.plan_for(settings.metric), EFFORTS[settings.effort]
     grain = mean_over(analysis.tiles.lost_fine, side // TILE) / LEVEL
-    wanted = np.array([targets.texture.gain, grain, targets.upright, targets.slanted], np.float32)
+    boldest = shapes.most_boldness(analysis.tiles, side)
+    wanted = np.array([targets.texture.gain, grain, targets.upright, targets.slanted, boldest], np.float32)
     pictures = (analysis.original, analysis.base, analysis.lost, analysis.activity, analysis.envelopes[0])
     job = Job(side, stats, wanted, *pictures, *sources, leniency, settings.metric != "none")
     found = np.zeros((*wanted.shape[1:], 2, 4), np.float32)
@@ -151,15 +157,20 @@ def _place_of(job: Job, pointer: int, top: int, left: int) -> tuple[int, int]:
 def _by_stats(job: Job, costs: np.ndarray, row: int, column: int) -> float:
     """Stage 1: what each candidate's direction and want of contrast cost. Returns the most that may pass."""
     upright, slanted, total = job.targets[2, row, column], job.targets[3, row, column], 0.0
+    boldest, allowed = job.targets[4, row, column], 0
+    most_directed = (math.sqrt(upright**2 + slanted**2) + MOST_EXCESS_DIRECTION) ** 2
     for source in range(SOURCES):
         y, x = window(job.places, source, job.side * row, job.side * column, job.side)
         for down in range(OFFSETS):
             stats, out = job.stats[:, y // LATTICE + down, x // LATTICE :], costs[(source * OFFSETS + down) * OFFSETS :]
             for right in range(OFFSETS):
+                if stats[3, right] > boldest or stats[1, right] ** 2 + stats[2, right] ** 2 > most_directed:
+                    out[right] = REFUSED
+                    continue
                 turn = abs(stats[1, right] - upright) + abs(stats[2, right] - slanted)
                 out[right] = DIRECTION_COST * turn + FAINTNESS_COST * max(1 - stats[0, right] / FULL_CONTRAST, 0.0)
-                total += out[right]
-    return job.leniency * total / CANDIDATES
+                total, allowed = total + out[right], allowed + 1
+    return job.leniency * total / max(allowed, 1)
 
 
 @helper

@@ -1,7 +1,7 @@
 """The weight of each term. Only the encoder knows how they come about: a file carries the weights themselves.
 
 The weights are a sum of basis vectors, each of which makes up in one way for what a picture lost. A vector's strength
-is linear in the statistics of the loss. `python -m tools.fit_strengths` fits the coefficients.
+is linear in the quantiser and in the statistics of the loss. `python -m tools.fit_strengths` fits the coefficients.
 """
 
 import math
@@ -15,6 +15,7 @@ from mtc.layered.encoder.fitted import TABLES
 from mtc_bitstream.layer_header import LUMA_TERMS, MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
+FINE_UNDER, FINE_SPREAD = 47, 12  # of the quantiser; under the first, fidelity counts for more and more
 LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
 
 # The terms that a basis vector makes as large as the loss in a band
@@ -103,13 +104,13 @@ def statistics(covariances: list[Covariance]) -> dict[str, float]:
     }
 
 
-def factors(values: dict[str, float], usual: dict[str, list[float]]) -> np.ndarray:
-    """1, and then by how many spreads each statistic is above its mean."""
+def factors(values: dict[str, float], usual: dict[str, list[float]], quantiser: int) -> np.ndarray:
+    """1, how fine the quantiser is, and then by how many spreads each statistic is above its mean."""
     excesses = [(values[name] - mean) / spread for name, (mean, spread) in usual.items()]
-    return np.clip([1, *excesses], -MOST_EXCESS, MOST_EXCESS)
+    return np.clip([1, max(FINE_UNDER - quantiser, 0) / FINE_SPREAD, *excesses], -MOST_EXCESS, MOST_EXCESS)
 
 
-def fit_weights(covariances: list[Covariance], layer_gain: float) -> tuple[int, ...]:
-    scales = layer_gain * (1 << WEIGHT_BITS) * factors(statistics(covariances), TABLES["statistics"])
+def fit_weights(covariances: list[Covariance], quantiser: int, layer_gain: float) -> tuple[int, ...]:
+    scales = layer_gain * (1 << WEIGHT_BITS) * factors(statistics(covariances), TABLES["statistics"], quantiser)
     weights = sum(vector * np.sum(scales * TABLES["strengths"][name]) for name, vector in basis(covariances).items())
     return tuple(np.clip(np.rint(weights), -MOST_WEIGHT, MOST_WEIGHT).astype(int).tolist())
