@@ -11,7 +11,7 @@ from mtc.base.decoder import decode_base
 from mtc.base.grain import Grain, fit_grain, shares_of
 from mtc.base.graphics import is_graphics, text_tiles
 from mtc.base.networks import fitted_weights
-from mtc.base.recipe import LOSSLESS, SPEEDS, Recipe, step_of, tuning_at
+from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, step_of, tuning_at
 from mtc.base.synthesis import parameters_of
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
@@ -26,8 +26,8 @@ FADES = {"plain": ((10, 20), (0.0, 1.0)), "layered": ((4, 20), (0.0, 1.0))}
 HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
-# Of the quantiser's step. AV1 drops colour detail this faint anyway, and only the layer gains by room for it.
-FAINT_CHROMA = 0.11
+# Of the quantiser's step. At low rates AV1 drops colour detail this faint anyway, and half of chroma is quicker.
+FAINT_CHROMA = 0.15
 MAPPED_TUNINGS, MAPPED_FROM_EFFORT = ("fine", "middle"), 3  # at low rates libaom's own map does as well, and is free
 
 
@@ -68,7 +68,7 @@ class BaseEncoder:
         )
 
     def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
-        return recipe._replace(quantiser=quantiser, strength=self._strength(quantiser), sharpness=0)
+        return recipe._replace(quantiser=quantiser, strength=self._strength(quantiser), spread=0, sharpness=0)
 
     def _strength(self, quantiser: int) -> float:
         return self.is_textured * float(np.interp(quantiser, *FADES[self.settings.profile]))
@@ -82,8 +82,10 @@ class BaseEncoder:
             return "444"
         if self.picture.width * self.picture.height >= HALVED_FROM:
             return "420"
+        if self.settings.profile == "layered" or quantiser < COARSE_FROM:
+            return "444"
         detail = np.mean(self.statistics.chroma[0][self.visible] ** 4) ** 0.25  # a small red flower counts
-        return "420" if self.settings.profile == "plain" and detail < FAINT_CHROMA * step_of(quantiser) else "444"
+        return "420" if detail < FAINT_CHROMA * step_of(quantiser) else "444"
 
     def encode(self, recipe: Recipe, pool: ThreadPool) -> Base:
         # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
@@ -96,7 +98,7 @@ class BaseEncoder:
         if mapped or recipe.strength:
             tiles = features.tile_features(self.statistics, recipe.quantiser)
         if mapped:
-            shares = quantiser_map.bit_shares(tiles, fitted_weights())
+            shares = quantiser_map.bit_shares(tiles, fitted_weights(), recipe.spread)
         if recipe.strength:
             gains = recipe.strength * prefilter.gains_for(self.statistics, tiles, fitted_weights())
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band

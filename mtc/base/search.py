@@ -1,8 +1,8 @@
 """Finds the recipe whose base meets a measure: a size, or a score.
 
 The solver turns three knobs, each from where the last one stopped: the quantiser with the whole recipe that suits it;
-the quantiser alone, since a change of tuning or chroma makes the measure jump; and the sharpness of the input, for
-what lies between two quantisers.
+the quantiser alone, since a change of tuning or chroma makes the measure jump; and, for what lies between two
+quantisers, the spread of the map or else the sharpness of the input.
 """
 
 import math
@@ -15,7 +15,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import Prediction, predict
-from mtc.base.recipe import COARSEST, FINEST_LOSSY, Recipe
+from mtc.base.recipe import COARSEST, FINEST_LOSSY, Recipe, step_of
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -24,12 +24,16 @@ from mtc_jit.threads import ThreadPool
 Measure = Callable[[Base], float]
 
 RECIPE_REACH, ALPHA_REACH = 0.2, 0.06  # how far from the window a measure may be for the rest of its recipe to stay
-STEP_REACH = 0.6  # of the step to the next quantiser: so near, sharpness closes the gap
-SHARPNESS_SLOPE = 0.26  # of the logarithm of size
-BLUR_SLOPE = 0.5  # of the logarithm of error
+STEP_REACH = 0.025  # the same for its quantiser: it is about half the step to the next
+# Of the logarithm of size. That of error falls about as fast, and faster with a blur.
+SPREAD_SLOPE, SHARPNESS_SLOPE, BLUR_SLOPE = 0.2, 0.26, 0.5
+MOST_SPREAD = 0.3
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
+# How the logarithms of a usual photograph's size and error go with the quantiser, all else being the same
+_LOG_STEPS = np.log([step_of(quantiser) for quantiser in range(COARSEST + 1)])
+SIZE_SCALE, ERROR_SCALE = -0.75 * _LOG_STEPS, 0.55 * _LOG_STEPS
 DENSITY_POWER = 1.0  # by which the error falls with the density
-TRIES = 8
+TRIES, SPREAD_TRIES = 8, 4
 
 
 class BaseSearch:
@@ -57,9 +61,7 @@ class BaseSearch:
                 if log_size(near) <= reach.most:
                     break
         assert near is not None
-        step = float(-np.gradient(scale)[near.recipe.quantiser])
-        slack = max(STEP_REACH * step - (window.most - window.least) / 2, 0)
-        first = best = self._by_quantiser(log_size, scale, window.widened(slack, slack), near.recipe)
+        first = best = self._by_quantiser(log_size, SIZE_SCALE, window.widened(STEP_REACH, STEP_REACH), near.recipe)
         # A blur makes text and drawings larger, so the quantiser on the window's other side gets its turn too.
         start = first.recipe.quantiser
         onwards = range(start, -1, -1) if log_size(first) < window.least else range(start, COARSEST + 1)
@@ -77,11 +79,13 @@ class BaseSearch:
         measure: Measure = cache(lambda base: log_error(score(base)))
         scale = self._prediction.log_errors - DENSITY_POWER * math.log(encoder.settings.density)
         near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
-        best = self._by_quantiser(measure, scale, window, near.recipe)
+        best = self._by_quantiser(measure, ERROR_SCALE, window, near.recipe)
         if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
             return self._by_recipe(measure, scale, window, encoder.exactnesses[0])
         if measure(best) >= window.least or best.recipe.quantiser == COARSEST or not encoder.is_photograph:
             return best
+        if window.holds(measure(other := self._by_spread(measure, window, best.recipe, -1))):
+            return other
         knob = Knob(0, 0, 1, BLUR_SLOPE, 0.004)
         return solve(lambda blur: self._encoded(best.recipe._replace(sharpness=-blur)), measure, knob, window, TRIES)
 
@@ -100,7 +104,16 @@ class BaseSearch:
         knob = Knob(start, min(stops), max(stops), 1, 1e-4, stops)
         return solve(lambda stop: self._encoded(recipe_at(stops.index(stop))), measure, knob, window, TRIES)
 
+    def _by_spread(self, measure: Measure, window: Window, recipe: Recipe, sign: int) -> Base:
+        """`sign` is -1 for a measure that falls as the file grows."""
+        knob = Knob(0, -MOST_SPREAD * recipe.mapped, MOST_SPREAD * recipe.mapped, SPREAD_SLOPE, 0.01)
+        return solve(
+            lambda each: self._encoded(recipe._replace(spread=sign * each)), measure, knob, window, SPREAD_TRIES
+        )
+
     def _resized(self, recipe: Recipe, window: Window) -> Base:
+        if window.holds(log_size(base := self._by_spread(log_size, window, recipe, 1))):
+            return base
         softest = SOFTEST if recipe.quantiser == COARSEST else 1
         knob = Knob(0, -softest, SHARPEST, SHARPNESS_SLOPE, 0.004)
         return solve(lambda each: self._encoded(recipe._replace(sharpness=each)), log_size, knob, window, TRIES)

@@ -15,7 +15,7 @@ from mtc.base.recipe import step_of
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 from tools.fit_base import dead_zone
-from tools.fit_base.examples import Example, usual_recipe
+from tools.fit_base.examples import Example
 from tools.fitting.networks import Weights, evaluate
 from tools.judge.networks import as_tensor
 
@@ -79,7 +79,7 @@ def prefiltered(example: Example, gains: torch.Tensor, step: float) -> tuple[tor
 
 
 def through_av1(example: Example, quantiser: int, weights: Weights) -> Outcome:
-    recipe, inputs = usual_recipe(quantiser), features.tile_features(example.statistics, quantiser)
+    recipe, inputs = example.recipe_at(quantiser), features.tile_features(example.statistics, quantiser)
     outputs = evaluate(weights, "prefilter", inputs)
     gains = outputs.tanh()[PART_OUTPUTS] * torch.tensor(prefilter.full_gains(example.statistics))
     luma, chroma_changes, pixels = prefiltered(example, gains, step_of(recipe.quantiser))

@@ -8,13 +8,14 @@ import torch
 from mtc.base import features, grain, networks
 from mtc.base.bands import BANDS
 from mtc.base.prefilter import STEERED_BANDS
+from mtc.base.recipe import tuning_at
 from tools.fit_base import model
-from tools.fit_base.examples import QUANTISERS, Example, usual_recipe
+from tools.fit_base.examples import QUANTISERS, Example
 from tools.fit_base.scores import WORTHS, Costs, worths_at
 from tools.fitting.networks import blank_weights
 from tools.fitting.vgg import Vgg
 
-LEARNING_RATES = {"direct": 0.002, "hidden": 0.012, "output": 0.004, "spectrum": 0.012}
+LEARNING_RATES = {"direct": 0.0015, "hidden": 0.009, "output": 0.003, "spectrum": 0.009}
 GRAIN_HASTE = 2.0  # grain's gradients are exact, and bear larger steps
 DECAY, MOST_NORM = 0.1, 2.0  # the second over the usual norm of a gradient
 MEMORY = 0.97  # of running means
@@ -60,7 +61,7 @@ def descend(
         costs = references[index].of(outcome.picture, int(rng.integers(2)))
         optimiser.zero_grad()
         (costs @ worths_at(WORTHS, quantiser)).backward(retain_graph=True)
-        price = float(np.clip(relative(usual_recipe(quantiser).tuning, outcome.price()), 0.5, 2))
+        price = float(np.clip(relative(tuning_at(quantiser), outcome.price()), 0.5, 2))
         (price * outcome.log_bits).backward()
         for name, values in weights.items():
             values.grad /= max(relative(name, float(values.grad.norm()) + 1e-9) / MOST_NORM, 1)

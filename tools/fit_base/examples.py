@@ -1,19 +1,19 @@
 """Training examples: small pictures of two squares from one photograph, so that grain meets unlike areas."""
 
 import io
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageOps
 from scipy import ndimage
 
 from mtc.base import av1
-from mtc.base.features import Coded, Statistics, losses_of, statistics_of, tile_features
+from mtc.base.encoder import BaseEncoder
+from mtc.base.features import Coded, losses_of, tile_features
 from mtc.base.networks import fitted_weights
 from mtc.base.quantiser_map import bit_shares
-from mtc.base.recipe import COARSE_FROM, SPEEDS, Recipe
+from mtc.base.recipe import Recipe
 from mtc.pictures.picture import Picture
-from mtc.settings import DEFAULT_EFFORT
+from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
 
 SIDE = 192
@@ -25,14 +25,14 @@ NOISY_SHARE, NOISE = 0.3, (0.7, 2.5)  # published photographs are cleaner than a
 BUSY = 4.0  # levels of RMS in luma's second band; smoother pictures, which have less to gain, are drawn less often
 
 
-class Example(NamedTuple):
-    colour: np.ndarray
-    statistics: Statistics
+class Example(BaseEncoder):
+    def __init__(self, colour: np.ndarray) -> None:
+        super().__init__(Picture(colour), Settings("plain"), ThreadPool(1))
+        self.colour = colour
 
     def coded_as(self, decoded: np.ndarray, quantiser: int) -> Coded:
-        visible = np.ones(self.statistics.luma.shape[1:], bool)
         losses = losses_of(self.colour, decoded, ThreadPool(1))
-        return Coded(self.colour, self.statistics, visible, quantiser, decoded, losses)
+        return Coded(self.colour, self.statistics, self.visible, quantiser, decoded, losses)
 
     def round_trip(self, filtered: np.ndarray, recipe: Recipe) -> np.ndarray:
         shares = bit_shares(tile_features(self.statistics, recipe.quantiser), fitted_weights())
@@ -40,16 +40,10 @@ class Example(NamedTuple):
         return np.array(Image.open(io.BytesIO(avif.to_bytes())))
 
 
-def usual_recipe(quantiser: int) -> Recipe:
-    if quantiser >= COARSE_FROM:
-        return Recipe(quantiser, "420", "coarse", SPEEDS[DEFAULT_EFFORT])
-    return Recipe(quantiser, "444", "fine", SPEEDS[DEFAULT_EFFORT], mapped=True)
-
-
 def examples_from(photos: list[np.ndarray], rng: np.random.Generator) -> list[Example]:
     """As many as there are photographs."""
     pool = [_example_from(photo, rng) for photo in photos for _ in range(TRIES)]
-    odds = np.minimum([example.statistics.luma[1].mean(dtype=float) for example in pool], BUSY) ** 2
+    odds = np.minimum([each.is_photograph * each.statistics.luma[1].mean(dtype=float) for each in pool], BUSY) + 1e-9
     return [pool[index] for index in rng.choice(len(pool), len(photos), replace=False, p=odds / odds.sum())]
 
 
@@ -57,8 +51,8 @@ def _example_from(photo: np.ndarray, rng: np.random.Generator) -> Example:
     if rng.random() < REDUCED_SHARE and min(photo.shape[:2]) * REDUCTION >= SIDE:
         photo = np.array(ImageOps.scale(Image.fromarray(photo), REDUCTION, Image.Resampling.LANCZOS))
     corners = rng.integers(np.array(photo.shape[:2]) - SIDE + 1, size=(2, 2))
-    colour = perhaps_noisy(np.hstack([photo[top : top + SIDE, left : left + SIDE] for top, left in corners]), rng)
-    return Example(colour, statistics_of(colour, ThreadPool(1)))
+    colour = np.hstack([photo[top : top + SIDE, left : left + SIDE] for top, left in corners])
+    return Example(perhaps_noisy(colour, rng))
 
 
 def perhaps_noisy(colour: np.ndarray, rng: np.random.Generator) -> np.ndarray:

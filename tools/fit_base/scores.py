@@ -11,12 +11,12 @@ from tools.judge.ssimulacra2 import Ssimulacra2
 # In logarithms of bytes, at each of `AT_QUANTISERS`: for the logarithm of each, but for false texture itself. Each
 # column is about what a finer quantiser buys: at any other price the prefilter would become a rate control.
 # Fidelity leads at the qualities of sites, and likeness at low rates. Half size is how a phone shows a picture.
-AT_QUANTISERS = (23, 37, 47)
+AT_QUANTISERS = (23, 38, 46)
 WORTHS = {
-    "SSIMULACRA 2": (0.78, 0.66, 0.1),
-    "DISTS": (0.23, 0.29, 0.41),
-    "DISTS at half size": (0.05, 0.07, 0.2),
-    "LPIPS": (0.1, 0.17, 0.53),
+    "SSIMULACRA 2": (0.85, 0.8, 0.1),
+    "DISTS": (0.21, 0.25, 0.41),
+    "DISTS at half size": (0.04, 0.05, 0.2),
+    "LPIPS": (0.08, 0.12, 0.53),
     "contrast": (0.015, 0.02, 0.07),
     "squared error": (0.03, 0.03, 0.18),
     "false texture": (1.5, 1.5, 1.5),
