@@ -14,6 +14,7 @@ from mtc_bitstream.errors import MTCError
 
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that begins so
 SEPARATORS = ",;\t|"
+LARGEST_SCALE = 100  # of ratings; beside a larger number, 1.200 may well be thousands
 WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods; .xls
 
 
@@ -108,8 +109,11 @@ def _number(cell: str, decimal_mark: str) -> float | None:
     return float(re.sub(group, "", cell).replace(",", "."))
 
 
-def numbers(sheet: Sheet, columns: Sequence[str]) -> list[float]:
-    """These columns' cells, row after row. They share one decimal mark, which any cell such as 3,5 gives away."""
+def numbers(sheet: Sheet, columns: Sequence[str], *, counts: bool = False) -> list[float]:
+    """These columns' cells, row after row. They share one decimal mark, which any cell such as 3,5 gives away.
+
+    `counts` are usually whole, and may run into thousands.
+    """
     cells = [(record.line, name, record.cells[name]) for record in sheet.records for name in columns]
     point, comma = ([_number(cell, mark) for _, _, cell in cells] for mark in ".,")
     fitting = [[value for value in values if value is not None] for values in (point, comma) if None not in values]
@@ -122,10 +126,19 @@ def numbers(sheet: Sheet, columns: Sequence[str]) -> list[float]:
     doubtful = [entry for entry, one, other in zip(cells, point, comma, strict=True) if one != other]
     if len(fitting) == 1 or not doubtful:
         return fitting[0]
-    # Every mark is followed by three digits. It is decimal if the separator implies so, or if no cell lacks it.
+    # Every mark is followed by three digits.
     line, name, cell = doubtful[0]
-    mark = "," if "," in cell else "."
-    if (mark == ",") == (sheet.separator == ";") or len(doubtful) == len(cells):
+    mark, marked = "," if "," in cell else ".", [cell for _, _, cell in doubtful]
+    unmarked = [abs(one) for one, other in zip(*fitting, strict=True) if one == other]
+    if (
+        counts and unmarked and any(cell.endswith("0") for cell in marked)
+    ):  # who writes 3 for 3.000 writes 1.2 for 1.200
+        return fitting[mark == "."]
+    if counts:
+        decimal = not unmarked and all(cell.endswith("000") for cell in marked)
+    else:
+        decimal = not unmarked or ((mark == ",") == (sheet.separator == ";") and max(unmarked) <= LARGEST_SCALE)
+    if decimal:
         return fitting[mark == ","]
     fix = "write it without grouping, or with a fourth decimal"
     raise MTCError(f"line {line}: {name} is {cell!r}, which may be a decimal or thousands; {fix}")

@@ -56,7 +56,7 @@ def _files(record: Record, columns: tuple[str, ...], folder: str) -> tuple[str, 
 
 
 def _votes(sheet: Sheet, folder: str) -> Votes:
-    counts = np.reshape(numbers(sheet, VOTE_COLUMNS[-2:]), (-1, 2))
+    counts = np.reshape(numbers(sheet, VOTE_COLUMNS[-2:], counts=True), (-1, 2))
     # Rows that ask the same question, in either order, are added up: a metric can give it only one answer.
     questions: dict[tuple[str, ...], np.ndarray] = defaultdict(lambda: np.zeros(2))
     for record, votes in zip(sheet.records, counts, strict=True):

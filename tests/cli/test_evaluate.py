@@ -130,12 +130,35 @@ def test_as_spreadsheets_save_it(text, encoding):
         (["1.200,5", "3"], [1200.5, 3]),
         (["1 200", "3"], [1200, 3]),
         (["0.125", "1"], [0.125, 1]),
-        (["1,125", "3"], [1.125, 3]),
+        (["1,125", "3,5"], [1.125, 3.5]),
+        (["1,200", "3"], [1200, 3]),
+        (["1.200", "1.234.567"], [1200, 1234567]),
+        (["1.200", "950"], [1200, 950]),
+        (["12.000", "3.000"], [12, 3]),
     ],
 )
-def test_grouped_digits(cells, votes):
-    path = sheet("Reference;A;B;Votes A;Votes B\n0.png;1.png;2.png;" + ";".join(cells))
-    assert read_judgements(path).votes.tolist() == [votes]
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_grouped_digits(cells, votes, separator):
+    assert read_judgements(votes_sheet(cells, separator)).votes.tolist() == [votes]
+
+
+def votes_sheet(cells, separator):
+    rows = ["Reference", "A", "B", "Votes A", "Votes B"], ["0.png", "1.png", "2.png", *cells]
+    return sheet("\n".join(separator.join(f'"{cell}"' for cell in row) for row in rows))
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("cells", [["1.125", "3"], ["1,125", "950"], ["1.200", "3.400"]])
+def test_votes_that_may_be_thousands_or_decimals_are_not_guessed(cells, separator):
+    with pytest.raises(MTCError, match=r"line 2: votes_a is '1[.,]\d+', which may be a decimal or thousands"):
+        read_judgements(votes_sheet(cells, separator))
+
+
+def test_a_rating_with_three_decimals_is_doubted_only_beside_large_ones():
+    text = "reference\tpicture\trating\n0.png\t1.png\t1.200\n0.png\t2.png\t3\n0.png\t3.png\t"
+    assert read_judgements(sheet(text + "5")).ratings.tolist() == [1.2, 3, 5]
+    with pytest.raises(MTCError, match="may be a decimal or thousands"):
+        read_judgements(sheet(text + "950"))
 
 
 @pytest.mark.parametrize(
@@ -151,7 +174,7 @@ def test_grouped_digits(cells, votes):
         (RATED + "0.png,1.png,", "line 9: rating is empty"),
         (RATED + "0.png,1.png,2,5", "line 9: more cells than the header"),
         (RATED + '0.png,1.png,"2,5"', "line 9: rating is '2,5', unlike the decimal marks"),
-        (VOTES + '0.png,1.png,2.png,"1,200",1', "line 5: votes_a is '1,200', which may be"),
+        (VOTES + '0.png,1.png,2.png,"1,234",1', "line 5: votes_a is '1,234', which may be"),
         (VOTES + "0.png,1.png,2.png,-1,1", "line 5: votes cannot be negative"),
         ("reference,a,b,votes_a,votes_b\n0.png,1.png,2.png,0,0", "no votes"),
         ("reference,picture,rating\n" + "0.png,1.png,3\n" * 4, "not all the same"),
