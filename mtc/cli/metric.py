@@ -1,6 +1,7 @@
 """Score how alike two pictures are, or each pair in two folders. Where the order matters, A is the original.
 
-Pictures are read at full depth, and as a viewer shows them: upright, in sRGB, and over white if they are transparent.
+Pictures are read at full depth, upright, in sRGB, and over white if they are transparent.
+A layered file is scored with its layer, as mtc decode and mtc.js show it, unless --no-layer is given.
 Folders are paired by name, whatever the extension. A pair that cannot be scored is reported, and the exit code is 1.
 """
 

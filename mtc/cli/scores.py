@@ -44,6 +44,9 @@ def add_range(parser: argparse.ArgumentParser) -> None:
 
 def add_common_options(parser: argparse.ArgumentParser) -> None:
     add_range(parser)
+    parser.add_argument(
+        "--no-layer", dest="layer", action="store_false", help="score a layered file as viewers without mtc.js show it"
+    )
     options.add_max_pixels(parser)
     options.accept_force(parser)
     parser.add_argument("--quiet", action="store_true", help="show no notes or progress")
@@ -52,7 +55,9 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
 def scorer_for(args: argparse.Namespace) -> Scorer:
     from mtc.scoring.files import Scorer
 
-    return Scorer(lambda subject, note: show_notes(subject, [note], quiet=args.quiet), args.range, args.max_pixels)
+    return Scorer(
+        lambda subject, note: show_notes(subject, [note], quiet=args.quiet), args.range, args.max_pixels, args.layer
+    )
 
 
 def json_value(value: Any) -> Any:

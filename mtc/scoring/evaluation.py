@@ -35,6 +35,7 @@ def evaluate(
     data_range: float | None = None,
     plot: PathLike | None = None,
     max_pixels: int = MAX_PIXELS,
+    layer: bool = True,
     progress: Progress | None = None,
 ) -> dict[str, dict[str, Any]]:
     """Each metric's agreement with the votes or ratings in a CSV file, as `mtc evaluate --json` prints it.
@@ -47,6 +48,7 @@ def evaluate(
         data_range: The value of white in the picture files.
         plot: Where to draw the ratings against the scores.
         max_pixels: A larger picture is refused.
+        layer: False scores a layered file as other AVIF viewers show it, and not as `mtc.decode` does.
         progress: Called with the share done, up to 1.
 
     Raises:
@@ -58,7 +60,7 @@ def evaluate(
     named = _by_name(metrics)
     judgements = read_judgements(path)
     check_plot(plot, path, judgements)
-    scorer = Scorer(_warn, data_range, max_pixels)
+    scorer = Scorer(_warn, data_range, max_pixels, layer)
     scores = score_all(judgements, named, scorer, progress)
     return report(
         judgements, scores, scorer.note, plot, {name: _is_similarity(named[name], higher_is_alike) for name in named}

@@ -34,8 +34,12 @@ def blaming(subject: str) -> Iterator[None]:
 class Scorer:
     """Reads each file at full depth, and gives each note once."""
 
-    def __init__(self, note: Note, data_range: float | None = None, max_pixels: int = MAX_PIXELS) -> None:
-        self.read = lru_cache(RECENT_FILES)(partial(read_samples, data_range=data_range, max_pixels=max_pixels))
+    def __init__(
+        self, note: Note, data_range: float | None = None, max_pixels: int = MAX_PIXELS, layer: bool = True
+    ) -> None:
+        self.read = lru_cache(RECENT_FILES)(
+            partial(read_samples, data_range=data_range, max_pixels=max_pixels, layer=layer)
+        )
         self.note = lru_cache(None)(note)
 
     def pixels(self, path: str, beside: str | None = None) -> np.ndarray:

@@ -18,7 +18,7 @@ from mtc.pictures.metadata import exif_of, turn_upright, xmp_of
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc.pictures.png import split_png
-from mtc.pictures.read import format_of, open_file
+from mtc.pictures.read import format_of, open_file, parse_picture
 from mtc.pictures.write import flatten
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
@@ -55,15 +55,21 @@ class _Stored(NamedTuple):
     colours: tuple[object, ...]
 
 
-def read_samples(path: PathLike, *, data_range: float | None = None, max_pixels: int = MAX_PIXELS) -> Samples:
-    """`data_range` is the value of white. Samples that have one are data, so their colours are not converted."""
+def read_samples(
+    path: PathLike, *, data_range: float | None = None, max_pixels: int = MAX_PIXELS, layer: bool = True
+) -> Samples:
+    """`data_range` is the value of white. Samples that have one are data, so their colours are not converted.
+
+    Without `layer`, a layered file is read as any AVIF viewer shows it: its base, with film grain.
+    """
     data = read_bytes(path)
     with naming(path):
         stored = None
-        with suppress(*READ_FAULTS, Image.DecompressionBombError, MemoryError):  # `parse_any` names the fault
+        with suppress(*READ_FAULTS, Image.DecompressionBombError):  # `parse_any` names the fault
             stored = _stored(data, max_pixels)
         if stored is None:
-            return _shallow(to_srgb(parse_any(data, max_pixels=max_pixels)), data_range)
+            parse = parse_any if layer or format_of(data) != "AVIF" else parse_picture
+            return _shallow(to_srgb(parse(data, max_pixels=max_pixels)), data_range)
         colour = _scaled(stored.picture.colour, data_range or stored.white, stated=data_range is not None)
         if stored.picture.colour.max() > stored.white:  # the viewer's reading would refuse it
             viewed = Picture(to_levels(colour), notes=stored.picture.notes)

@@ -129,6 +129,17 @@ def test_retrieve_reports_what_it_cannot_compare_and_goes_on(mtc, textures, phot
     assert "broken.png" in run.errors[0] and "wide.png: psnr needs pictures of one size" in run.errors[1]
 
 
+def test_a_layered_file_is_scored_with_its_layer_or_as_viewers_show_it(mtc):
+    layered = Path(__file__).parents[1] / "conformance" / "files" / "v2-colour.avif"
+    Image.open(layered).save("viewed.png")
+
+    def error(other, *flags):
+        return json.loads(mtc("metric", layered, other, "--metric", "rmse", "--json", *flags).out)["rmse"]
+
+    assert error(f"{layered}.png") == 0 < error("viewed.png")
+    assert error("viewed.png", "--no-layer") == 0 < error(f"{layered}.png", "--no-layer")
+
+
 @pytest.mark.parametrize("force", [[], ["--force"]])
 @pytest.mark.parametrize("words", ["metric --map", "hevc --recon"])
 def test_an_output_that_a_flag_names_is_replaced(mtc, photo, spoilt, words, force):
