@@ -3,6 +3,7 @@
 Importing this package also teaches Pillow and imageio to read and write `.mtc` files.
 """
 
+import mtc_jit as _mtc_jit  # noqa: F401 (it makes forks safe, before the first lazy import)
 from mtc.api import decode, encode, info
 from mtc.plugins import register as _register_plugins
 from mtc_bitstream.errors import MTCError

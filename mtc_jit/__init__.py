@@ -7,13 +7,18 @@ of those is defined, because that takes half a second.
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
+
+from mtc_jit import forks
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 
 before_compiling: list[Callable[[], None]] = []  # each is called whenever the cache has no answer
+
+forks.register()
 
 
 @cache
@@ -35,11 +40,22 @@ def _numba() -> Any:
 
 def kernel(function: Function, *, allocates: bool = True) -> Function:
     """Compile on first use, release the GIL, and keep the result for later processes."""
-    from mtc_jit.cache import KernelCache
+    from mtc_jit import probe
 
-    compiled = _numba().njit(**_OPTIONS, nogil=True, _nrt=allocates)(function)
-    with suppress(OSError):  # with no source file, nothing tells whether the cache is stale
-        compiled._cache = KernelCache(function)
+    numba = _numba()
+    options = probe.known(_OPTIONS | {"nogil": True, "_nrt": allocates})
+    compiled = numba.njit(**options)(function)
+    with suppress(OSError, RuntimeError):  # with no source file, or no folder for Numba's cache, nothing is kept
+        if probe.fits_own_cache():
+            from mtc_jit.cache import KernelCache
+
+            compiled._cache = KernelCache(function)
+        else:
+            from mtc_jit.sources import source_hash
+
+            # Numba's cache would miss an edit to a callee in another file, but it names its files by the function.
+            function.__qualname__ += "_" + source_hash(Path(function.__code__.co_filename)).hex()[:12]
+            compiled = numba.njit(**options, cache=True)(function)
     return cast(Function, compiled)
 
 
@@ -50,7 +66,9 @@ def noalloc_kernel(function: Function) -> Function:
 
 def helper(function: Function, **options: Any) -> Function:
     """Compiled as a part of the kernels that call it, and makes no array. Called from Python, it runs as Python."""
-    return cast(Function, _numba().extending.register_jitable(_nrt=False, **_OPTIONS | options)(function))
+    from mtc_jit.probe import known
+
+    return cast(Function, _numba().extending.register_jitable(**known(_OPTIONS | {"_nrt": False} | options))(function))
 
 
 def pruned_helper(function: Function) -> Function:

@@ -2,6 +2,7 @@
 
 That one misses an edit to a callee in another file, cannot be read where it cannot be written, and serves one model of
 processor. Here each kernel and signature has a file of its own, so processes can also fill the cache side by side.
+This rests on private parts of Numba, which `probe.py` lists and looks for.
 """
 
 import hashlib

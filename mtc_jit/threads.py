@@ -23,6 +23,16 @@ def _ignore(share: float) -> None:
     """The progress of work that nobody watches."""
 
 
+def _started(target: Callable[[], None], *, daemon: bool = False) -> threading.Thread | None:
+    """None if the system has no memory or no room for another thread. The work then needs fewer."""
+    thread = threading.Thread(target=target, daemon=daemon)
+    try:
+        thread.start()
+    except RuntimeError:
+        return None
+    return thread
+
+
 class ThreadPool(NamedTuple):
     """The threads at hand, and whom to tell, on the calling thread, how much of the work is done."""
 
@@ -79,9 +89,7 @@ class ThreadPool(NamedTuple):
         if compiles and (work.__code__, name) not in _compiled:  # compile on this thread, where Ctrl-C can stop it
             take(True, 1)
             _compiled.add((work.__code__, name))
-        others = [threading.Thread(target=take, args=(False, len(parts))) for _ in parts[1 : self.threads]]
-        for thread in others:
-            thread.start()
+        others = [thread for _ in parts[1 : self.threads] if (thread := _started(lambda: take(False, len(parts))))]
         take(True, len(parts))
         for thread in others:
             thread.join()
@@ -121,8 +129,9 @@ class ThreadPool(NamedTuple):
             except BaseException as error:
                 future.set_exception(error)
 
-        start, thread = time.monotonic(), threading.Thread(target=run, daemon=True)
-        thread.start()
+        start = time.monotonic()
+        if not _started(run, daemon=True):
+            return work()
         while not wait([future], POLL_SECONDS).done:
             self.progress(1 - math.exp((start - time.monotonic()) / seconds))
         return future.result()

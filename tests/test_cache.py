@@ -81,6 +81,28 @@ def test_an_edit_two_imports_away_is_picked_up_and_another_is_not(run, tmp_path)
     assert len(list(tmp_path.rglob("*.kernel"))) == 1
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del numba.core.runtime.rtsys",
+        "numba.core.caching.NullCache.load_overload = lambda self, key, context: None",
+    ],
+)
+def test_a_numba_whose_private_parts_differ_gets_its_public_cache(run, tmp_path, change):
+    program = f"import numba.core.runtime, numba.core.caching; numba.njit(lambda: 1)(); {change}" + PROGRAM
+    assert [run(program), run(program)] == ["2 True", "2 False"]
+    assert list(tmp_path.rglob("*.nbi")) and not list(tmp_path.rglob("*.kernel"))
+    (tmp_path / "mtc" / "constants.py").write_text("STEP = 5")
+    assert run(program) == "6 True"
+
+
+def test_the_public_cache_may_have_nowhere_to_write_and_private_options_may_be_gone(run, tmp_path):
+    (tmp_path / "mtc" / "__pycache__").touch()
+    program = "from mtc_jit import probe; probe.CACHE_PARTS['numba:gone'] = (); probe._is_option = lambda name: False"
+    assert run(program + PROGRAM, XDG_CACHE_HOME=str(tmp_path / "mtc" / "__pycache__")) == "2 True"
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
 def test_a_cached_kernel_loads_without_what_compiling_imports(run):
     program = PROGRAM + "import sys; print('scipy.linalg' in sys.modules)"
     assert [run(program), run(program)] == ["2 True\nTrue", "2 False\nFalse"]

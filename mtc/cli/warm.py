@@ -24,5 +24,6 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar("compiling", quiet=args.quiet) as progress:
         folder = warm(ALL_JOBS, ThreadPool.create(args.threads, progress))
     if not args.quiet:
-        show(f"every kernel is compiled, in {folder}")
+        place = folder or "Numba's own cache, for this processor only"
+        show(f"every kernel is compiled, in {place}")
     return 0

@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import os
 import struct
 import threading
 import zlib
@@ -29,18 +30,33 @@ READ_FAULTS = (
 )
 
 _settings_lock = threading.RLock()
+_changed: list[tuple[ModuleType, str, object]] = []  # each with its value before
 
 
 @contextmanager
 def setting(module: ModuleType, name: str, value: object) -> Iterator[None]:
     """A library's settings are global, so one is changed only for a picture that needs it, and then put back."""
     with _settings_lock:
-        before = getattr(module, name)
-        setattr(module, name, value)
+        change = module, name, getattr(module, name)
+        _changed.append(change)
         try:
+            setattr(module, name, value)
             yield
         finally:
-            setattr(module, name, before)
+            setattr(*change)
+            del _changed[-1:]
+
+
+def _forget_other_threads() -> None:
+    """In a forked child, where the thread that held the lock and changed the settings does not exist."""
+    global _settings_lock
+    _settings_lock = threading.RLock()
+    while _changed:
+        setattr(*_changed.pop())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_other_threads)
 
 
 def avif_samples(image: Any) -> np.ndarray:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,10 +26,14 @@ class MtcPlugin(PluginV3):
             request.mode.io_mode == IOMode.write or not (is_classic(request.firstbytes) or is_avif(request.firstbytes))
         ):
             raise InitializationError("not an MTC file")
+        self._content: bytes | None = None
 
-    @cached_property
+    @property
     def _data(self) -> bytes:
-        return self.request.get_file().read()
+        """Not a `cached_property`, which in Python 3.11 has one lock for all instances, that a fork could inherit."""
+        if self._content is None:
+            self._content = self.request.get_file().read()
+        return self._content
 
     def read(self, *, index: Any = None, **options: Any) -> np.ndarray:
         _check_index(index)

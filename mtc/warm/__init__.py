@@ -18,18 +18,27 @@ USUAL_JOBS = ("classic", "avif", "ssimulacra2", *FASTEST_JOBS)
 ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "classic-metrics", "avif-metrics")
 
 
-def warm(jobs: Sequence[str], pool: ThreadPool) -> Path:
-    """Each job has a process of its own, because Numba compiles on one thread, and for one processor."""
-    from mtc_jit.cache import processor_families
+def warm(jobs: Sequence[str], pool: ThreadPool) -> Path | None:
+    """Each job has a process of its own, because Numba compiles on one thread, and for one processor.
 
-    folder = places.folder_to_write(portable=True)
-    if folder is None:
-        tried = places.own_folders() or [places.PORTABLE]
-        raise MTCError(f"{tried[0]}: compiled kernels cannot be written here; NUMBA_CACHE_DIR names another folder")
+    Returns the folder of the kernels, or None if they are in Numba's own cache, which serves only this processor.
+    """
+    from mtc_jit.probe import fits_own_cache
+
+    folder, families = None, []
+    if fits_own_cache():
+        from mtc_jit.cache import processor_families
+
+        folder, families = places.folder_to_write(portable=True), processor_families()
+        if folder is None:
+            tried = places.own_folders() or [places.PORTABLE]
+            raise MTCError(f"{tried[0]}: compiled kernels cannot be written here; NUMBA_CACHE_DIR names another folder")
 
     def run(job: str) -> None:
-        family = processor_families()[-1 if job in FASTEST_JOBS else 0]
-        environment = {"NUMBA_CPU_NAME": family, "NUMBA_CPU_FEATURES": ""} | dict(os.environ)
+        environment = dict(os.environ)
+        if families:
+            family = families[-1 if job in FASTEST_JOBS else 0]
+            environment = {"NUMBA_CPU_NAME": family, "NUMBA_CPU_FEATURES": ""} | environment
         command = [sys.executable, "-P", "-m", f"{__name__}.jobs", job]
         done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
         if done.returncode:
