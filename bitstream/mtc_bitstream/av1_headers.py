@@ -18,6 +18,7 @@ SEGMENTS, SEGMENT_FEATURE_BITS = 8, (9, 7, 7, 7, 7, 3, 0, 0)
 
 class Sequence(NamedTuple):
     reduced: bool  # the short form, for still pictures
+    timed: bool  # it has a decoder model, whose fields in a frame's header are not read
     width: int
     height: int
     size_bits: tuple[int, int]
@@ -36,10 +37,8 @@ class Sequence(NamedTuple):
 def read_sequence(reader: BitReader) -> Sequence:
     """Leaves the reader at the last field, film_grain_params_present."""
     profile, _still, reduced = reader.read(3), reader.read(), bool(reader.read())
-    if reduced:
-        reader.read(5)  # seq_level_idx
-    else:
-        _skip_operating_points(reader)
+    reader.read(5 * reduced)  # seq_level_idx
+    timed = not reduced and _skip_operating_points(reader)
     size_bits = reader.read(4) + 1, reader.read(4) + 1
     width, height = (reader.read(bits) + 1 for bits in size_bits)
     frame_id_bits = reader.read(4) + reader.read(3) + 3 if not reduced and reader.read() else 0
@@ -57,10 +56,12 @@ def read_sequence(reader: BitReader) -> Sequence:
     chroma = _read_chroma(reader, profile)
     separate = chroma != "400" and bool(reader.read())
     frames = size_bits, frame_id_bits, order_hint_bits, screen_tools, integer_motion, superblock
-    return Sequence(reduced, width, height, *frames, superres, cdef, restoration, chroma, separate)
+    return Sequence(reduced, timed, width, height, *frames, superres, cdef, restoration, chroma, separate)
 
 
-def _skip_operating_points(reader: BitReader) -> None:
+def _skip_operating_points(reader: BitReader) -> bool:
+    """Whether there is a decoder model."""
+    delay_bits = 0
     if reader.read():  # timing_info
         reader.read(64)
         if reader.read():  # the ticks of a picture, in a code of variable length
@@ -68,14 +69,18 @@ def _skip_operating_points(reader: BitReader) -> None:
             while not reader.read():
                 zeros += 1
             reader.read(zeros)
-        if reader.read():
-            raise MTCError("its AV1 stream has a decoder model, which is not read")
+        if reader.read():  # decoder_model_info
+            delay_bits = reader.read(5) + 1
+            reader.read(42)
     delays = reader.read()
     for _ in range(reader.read(5) + 1):
         reader.read(12)  # operating_point_idc
         reader.read(reader.read(5) > 7)  # the level, and for a high one the tier
+        if delay_bits:
+            reader.optional(2 * delay_bits + 1)  # operating_parameters_info
         if delays:
             reader.optional(4)
+    return bool(delay_bits)
 
 
 def _read_chroma(reader: BitReader, profile: int) -> str:
@@ -94,8 +99,16 @@ def _read_chroma(reader: BitReader, profile: int) -> str:
     return chroma
 
 
-def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
-    """Read a shown key frame's header up to film_grain_params."""
+class FrameStart(NamedTuple):
+    fixed_probabilities: int
+    screen_tools: int
+    size: tuple[int, int]
+
+
+def read_frame_start(reader: BitReader, sequence: Sequence) -> FrameStart:
+    """Read a shown key frame's header as far as its width and height."""
+    if sequence.timed:
+        raise MTCError("its AV1 stream has a decoder model, which is not read")
     if not sequence.reduced and reader.read(4) != 0b0001:
         raise MTCError("its AV1 stream does not start with a key frame that is shown")
     fixed_probabilities = reader.read()
@@ -104,7 +117,15 @@ def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
     reader.read(sequence.frame_id_bits)
     own_size = not sequence.reduced and reader.read()
     reader.read(sequence.order_hint_bits)
-    width, height = (reader.read(bits) + 1 for bits in sequence.size_bits) if own_size else sequence[1:3]
+    width, height = (
+        (reader.read(bits) + 1 for bits in sequence.size_bits) if own_size else (sequence.width, sequence.height)
+    )
+    return FrameStart(fixed_probabilities, screen_tools, (width, height))
+
+
+def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
+    """Read a shown key frame's header up to film_grain_params."""
+    fixed_probabilities, screen_tools, (width, height) = read_frame_start(reader, sequence)
     denominator = reader.read(3) + 9 if sequence.superres and reader.read() else 8
     coded_width = (8 * width + denominator // 2) // denominator
     reader.optional(32)  # the size to render at

@@ -19,6 +19,8 @@ MOST_SIDE, MOST_PIXELS = 32768, 16384**2  # what libavif's readers open
 MOST_NUMBER = 0xFFFF  # of an item that is written
 EXIF, MIME, XMP_TYPE = b"Exif", b"mime", b"application/rdf+xml"
 ALPHA_TYPES = (b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha\0", b"urn:mpeg:hevc:2015:auxid:1\0")
+# AVIF's baseline and advanced profiles: the highest AV1 profile and level (5.1 and 6.0) that each brand allows
+PROFILE_BRANDS = {b"MA1B": (0, 13), b"MA1A": (1, 16)}
 
 
 class Box(NamedTuple):
@@ -48,6 +50,10 @@ class Item:
     def is_xmp(self) -> bool:
         return self.kind == MIME and self.content_type == XMP_TYPE
 
+    @property
+    def is_alpha(self) -> bool:
+        return (self.find(b"auxC") or b"")[4:].startswith(ALPHA_TYPES)
+
     def find(self, kind: bytes, start: bytes = b"") -> bytes | None:
         """The content of the first property of that kind that begins so."""
         return next((p.content for p in self.properties if p.kind == kind and p.content.startswith(start)), None)
@@ -73,7 +79,7 @@ class Avif:
     @property
     def alpha(self) -> Item | None:
         planes = (item for item in self.items.values() if self.primary in item.references.get(b"auxl", ()))
-        return next((item for item in planes if (item.find(b"auxC") or b"")[4:].startswith(ALPHA_TYPES)), None)
+        return next((item for item in planes if item.is_alpha), None)
 
     @property
     def exif(self) -> bytes | None:
@@ -101,9 +107,18 @@ class Avif:
             items[max(items) + 1] = Item(MIME, xmp, references=describes, content_type=XMP_TYPE)
         return replace(self, items=items)
 
+    def _earns(self, brand: bytes) -> bool:
+        """libavif claims a profile by the chroma alone, whatever the picture's size."""
+        if brand not in PROFILE_BRANDS:
+            return True
+        most_profile, most_level = PROFILE_BRANDS[brand]
+        coded = (divmod(av1c[1], 32) for item in self.items.values() if (av1c := item.find(b"av1C") or b"")[1:])
+        return all(profile <= most_profile and level <= most_level for profile, level in coded)
+
     def to_bytes(self) -> bytes:
         """For still pictures only: the offsets in a sequence's tracks would go stale."""
-        ftyp = Box(b"ftyp", self.brands[0] + bytes(4) + b"".join(self.brands[1:])).to_bytes()
+        compatible = b"".join(brand for brand in self.brands[1:] if self._earns(brand))
+        ftyp = Box(b"ftyp", self.brands[0] + bytes(4) + compatible).to_bytes()
         # Metadata and alpha come first, so that a picture can be shown rightly while it still loads.
         avif = _with_short_numbers(self)
         order = sorted(avif.items, key=lambda number: (number == avif.primary, -number))

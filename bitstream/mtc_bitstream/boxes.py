@@ -4,7 +4,7 @@ import zlib
 from dataclasses import replace
 from typing import NamedTuple
 
-from mtc_bitstream.av1 import sequence_of, with_grain
+from mtc_bitstream.av1 import with_grain
 from mtc_bitstream.avif import BOX_HEADER, Avif, Box, Item, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import CHECKSUM_BYTES, Fields, check_version, damaged, is_sealed, seal
@@ -86,9 +86,3 @@ def checksum_of(avif: Avif, fields: bytes) -> bytes:
         for box in (Box(item.kind, item.data), *shaping):
             crc = zlib.crc32(box.to_bytes(), crc)
     return zlib.crc32(fields, crc).to_bytes(CHECKSUM_BYTES)
-
-
-def coded_size(avif: Avif) -> tuple[int, int] | None:
-    """The width and height of the picture's AV1 frame. None for a grid, or where the header gives only a ceiling."""
-    sequence = sequence_of(avif.picture.data) if avif.picture.kind == b"av01" else None
-    return (sequence.width, sequence.height) if sequence and sequence.reduced else None

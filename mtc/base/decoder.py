@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 from PIL import ImageFile
 
-from mtc.pictures.arrays import check_size
+from mtc.pictures import memory
 from mtc.pictures.avif import open_avif, open_still
 from mtc.pictures.metadata import marked_upright
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS, avif_samples
 from mtc_bitstream.avif import MOST_PIXELS, Avif
-from mtc_bitstream.boxes import coded_size
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
 from mtc_jit.threads import ThreadPool
@@ -19,10 +18,10 @@ from mtc_jit.threads import ThreadPool
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
 
 
-def open_base(avif: bytes | Avif, threads: int | None = None) -> ImageFile.ImageFile:
-    """Reads the boxes, but no pixels. Unlike `Image.open` it leaves the limit on pixels to the caller."""
+def open_base(avif: bytes | Avif, threads: int | None = None, max_pixels: int | None = None) -> ImageFile.ImageFile:
+    """Reads the boxes, but no pixels. Unlike `Image.open` it has no limit on pixels unless one is given."""
     try:
-        return open_still(avif, threads) if isinstance(avif, Avif) else open_avif(avif, threads)
+        return open_still(avif, threads, max_pixels) if isinstance(avif, Avif) else open_avif(avif, threads, max_pixels)
     except MTCError:
         raise
     except READ_FAULTS as error:
@@ -37,12 +36,11 @@ def metadata_of(image: ImageFile.ImageFile) -> Picture:
 
 def decode_base(avif: Avif, grey: bool, pool: ThreadPool, max_pixels: int = MOST_PIXELS) -> Picture:
     """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
-    image = open_base(avif, pool.threads)
-    check_size(*image.size, max_pixels)
-    if coded_size(avif) not in (None, image.size):  # libavif would scale it to any size that is claimed
-        raise damaged("its AV1 frame has another size than its boxes say")
+    image = open_base(avif, pool.threads, max_pixels)
+    pixels = image.width * image.height
     try:
-        samples = pool.aside(lambda: avif_samples(image), image.width * image.height / DECODED_A_SECOND)
+        with memory.decoding(pixels):
+            samples = pool.aside(lambda: avif_samples(image), pixels / DECODED_A_SECOND)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:

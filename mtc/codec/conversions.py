@@ -11,12 +11,14 @@ from mtc import codec
 from mtc.codec.reading import parse_any
 from mtc.pictures.picture import Encoded, Picture
 from mtc.pictures.resize import fit_within
+from mtc.pictures.small_profile import with_small_profile
 from mtc.pictures.write import format_picture
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
 from mtc_jit.threads import Progress
 
 # Any other setting is recorded only where it is set, so that the journals and records that users have stay valid.
 ALWAYS_RECORDED = ("profile", "rate", "size", "quality", "metric", "match", "effort", "threads", "pointers", "chroma")
+USUAL_RATE = 1.0  # bits per pixel: a guess at the size of a file that has no budget
 
 
 def profile_for(name: str, target: object = None) -> str:
@@ -65,7 +67,9 @@ class Encoding:
     def prepare(self, picture: Picture) -> Picture:
         """The picture that is to be coded."""
         kept = replace(picture, exif=None, xmp=None) if self.strip else picture
-        return fit_within(kept, self.box) if self.box else kept
+        fitted = fit_within(kept, self.box) if self.box else kept
+        pixels = fitted.width * fitted.height
+        return with_small_profile(fitted, self.settings.budget(pixels) or USUAL_RATE * pixels / 8)
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
         picture = self.prepare(parse_any(data, max_pixels=self.max_pixels, threads=threads))

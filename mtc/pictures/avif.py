@@ -13,11 +13,14 @@ from typing import IO, Any
 from PIL import Image, ImageFile
 
 from mtc.pictures import xmp
+from mtc.pictures.arrays import check_size
 from mtc.pictures.pillow import setting
+from mtc_bitstream import sizes
 from mtc_bitstream.avif import Avif, brands_of, read_avif
 from mtc_bitstream.errors import MTCError
 
 SEQUENCE = b"avis"
+MOST_OVERHANG, USUAL_CELL = 4, 512**2  # a grid's cells may reach past the picture: to twice its sides, or one cell
 HIGH_DEPTH, MONOCHROME = 0x40, 0x10  # in the third byte of av1C
 # EXIF's orientation for 0 to 3 quarter turns anticlockwise: alone, then with top and bottom swapped, or left and right.
 ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
@@ -51,18 +54,34 @@ def boxes_of(data: bytes) -> Avif | None:
         raise
 
 
-def open_avif(data: bytes, threads: int | None = None) -> ImageFile.ImageFile:
-    """The coded picture, neither cropped nor turned, with its EXIF and XMP byte for byte. No pixels are read yet."""
+def open_avif(data: bytes, threads: int | None = None, max_pixels: int | None = None) -> ImageFile.ImageFile:
+    """The coded picture, neither cropped nor turned, with its EXIF and XMP byte for byte. No pixels are read yet.
+
+    Its sizes are checked against each other, and against `max_pixels` if that is given.
+    """
     boxes = boxes_of(data)
-    return open_still(boxes, threads) if boxes and SEQUENCE not in boxes.brands else _opened(data, threads)
+    if boxes and SEQUENCE not in boxes.brands:
+        return open_still(boxes, threads, max_pixels)
+    image = _opened(data, threads)
+    _check_limit(image, max(sizes.check_tracks(data), sizes.check_items(boxes) if boxes else 0), max_pixels)
+    return image
 
 
-def open_still(boxes: Avif, threads: int | None = None) -> ImageFile.ImageFile:
+def open_still(boxes: Avif, threads: int | None = None, max_pixels: int | None = None) -> ImageFile.ImageFile:
     """Pillow is not shown the metadata, because it parses EXIF, warns of its flaws, and may write it anew."""
     image = _opened(replace(boxes.with_metadata(None, None), trailing=()).to_bytes(), threads)
+    _check_limit(image, sizes.check_items(boxes), max_pixels)
     image.info.pop("exif", None)
     image.info |= {key: block for key, block in (("exif", boxes.exif), ("xmp", boxes.xmp)) if block}
     return image
+
+
+def _check_limit(image: ImageFile.ImageFile, decoded: int, max_pixels: int | None) -> None:
+    if max_pixels is not None:
+        check_size(*image.size, max_pixels)
+        if decoded > MOST_OVERHANG * max_pixels + USUAL_CELL:
+            cause = f"its AV1 frames may hold {decoded:,} pixels, far over the limit of {max_pixels:,}"
+            raise MTCError(f"{cause}; --max-pixels or max_pixels raises it")
 
 
 def _opened(data: bytes, threads: int | None) -> ImageFile.ImageFile:
@@ -90,7 +109,7 @@ def avif_info(boxes: Avif | None) -> dict[str, Any]:
     turns, mirror = (boxes.picture.find(kind) for kind in (b"irot", b"imir"))
     return box_info(boxes) | {
         "deep": bool(flags & HIGH_DEPTH),
-        "grey": bool(flags & MONOCHROME),  # Pillow gives grey with alpha as RGBA
+        "grey": bool(flags & MONOCHROME),  # Pillow gives grey with alpha as RGBA, and 12.2 gives any grey as RGB
         "crop": _clean_aperture(boxes),
         "turn": ORIENTATIONS[mirror[0] & 1 if mirror else None][turns[0] & 3 if turns else 0],
     }

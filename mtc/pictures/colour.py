@@ -17,8 +17,8 @@ PROBE_STEP = 15  # levels between the probes of each channel
 UNUSABLE_NOTE = "the colour profile is damaged or does not fit the pixels, and was ignored"
 
 
-def convert(image: Image.Image, profile: bytes) -> np.ndarray:
-    """An L, RGB or CMYK image as sRGB pixels, which are grey if the image is."""
+def convert(image: Image.Image, profile: bytes, target: bytes | None = None) -> np.ndarray:
+    """An L, RGB or CMYK image as pixels of sRGB or of `target`, which are grey if the image is."""
     from PIL import ImageCms
 
     if image.mode == "L":
@@ -29,11 +29,11 @@ def convert(image: Image.Image, profile: bytes) -> np.ndarray:
     try:
         transform = ImageCms.buildTransform(
             ImageCms.ImageCmsProfile(io.BytesIO(profile)),
-            ImageCms.createProfile("sRGB"),
+            ImageCms.ImageCmsProfile(io.BytesIO(target)) if target else ImageCms.createProfile("sRGB"),
             source.mode,
             "RGB",
-            # Little CMS's shortcut for grey is several levels out in the shadows.
-            flags=ImageCms.Flags.NOOPTIMIZE if image.mode == "L" else ImageCms.Flags.NONE,
+            # Little CMS's shortcuts are several levels out in a grey's shadows, and at the edge of a gamut.
+            flags=ImageCms.Flags.NOOPTIMIZE if image.mode == "L" or target else ImageCms.Flags.NONE,
         )
         converted = transform.apply(source)
     except (ImageCms.PyCMSError, OSError, ValueError) as error:
@@ -41,13 +41,15 @@ def convert(image: Image.Image, profile: bytes) -> np.ndarray:
     return np.asarray(converted.convert("L"))[0][np.asarray(image)] if image.mode == "L" else np.array(converted)
 
 
+def probe_colours() -> np.ndarray:
+    """A row of pixels from all over the RGB cube."""
+    levels = np.arange(0, 256, PROBE_STEP, dtype=np.uint8)
+    return np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(1, -1, 3)
+
+
 def is_srgb(profile: bytes) -> bool:
     """Whether a grey or RGB profile shows every colour as sRGB does."""
-    if icc.colour_space(profile) == icc.GREY:
-        probes = np.arange(256, dtype=np.uint8)[None]
-    else:
-        levels = np.arange(0, 256, PROBE_STEP, dtype=np.uint8)
-        probes = np.stack(np.meshgrid(levels, levels, levels), axis=-1).reshape(1, -1, 3)
+    probes = np.arange(256, dtype=np.uint8)[None] if icc.colour_space(profile) == icc.GREY else probe_colours()
     return bool(np.abs(convert(Image.fromarray(probes), profile).astype(int) - probes).max() <= SRGB_TOLERANCE)
 
 

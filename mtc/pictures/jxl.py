@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mtc.pictures import xmp
+from mtc.pictures import memory, xmp
 from mtc.pictures.arrays import DEEP_MAX, check_size
 from mtc.pictures.images import Decoded
 from mtc.pictures.metadata import UPRIGHT
@@ -19,6 +19,7 @@ CODESTREAM, CONTAINER = b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n"
 RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))  # width to height
 SIDE_BITS = (9, 13, 18, 30)
 HEADER_BYTES = 32  # enough for two sizes and the flags between them
+LEAST_BYTES_A_PIXEL = 5
 MISSING = "reading JPEG XL needs the jxl extra: pip install pillow-jxl-plugin brotli"
 
 
@@ -56,13 +57,16 @@ def decode_jxl(data: bytes, max_pixels: int, threads: int | None) -> Decoded | b
     boxes = list(read_boxes(data)) if data.startswith(CONTAINER) else []
     parts = (box.content[4 * (box.kind == b"jxlp") :][:HEADER_BYTES] for box in boxes if box.kind in (b"jxlc", b"jxlp"))
     header = _Bits((b"".join(parts) or data)[len(CODESTREAM) : HEADER_BYTES])
-    check_size(*header.size(), max_pixels)  # the library takes its memory before it tells the size
+    width, height = header.size()
+    check_size(width, height, max_pixels)  # the library takes its memory before it tells the size
     try:
         from pillow_jxl import Decoder
     except ImportError as error:
         raise MTCError(MISSING) from error
+    memory.reserve(LEAST_BYTES_A_PIXEL * width * height)  # the library ends the process if it lacks these
     try:
-        decoded: Any = Decoder(num_threads=threads or -1)(data)
+        with memory.decoding(width * height):
+            decoded: Any = Decoder(num_threads=threads or -1)(data)
     except RuntimeError as error:
         raise MTCError("the JPEG XL file is damaged, cut short or of an unsupported kind") from error
     is_jpeg, layout, pixels, profile = decoded[:4]

@@ -8,12 +8,13 @@ from typing import Any
 
 from PIL import Image, ImageFile
 
+from mtc.pictures import memory
 from mtc.pictures.arrays import check_size
 from mtc.pictures.images import Decoded, assemble, info_of, samples_of
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc.pictures.raw import refuse_raw
-from mtc.pictures.read import READERS, decode_file, file_info, format_of, naming_faults, open_as_pillow
+from mtc.pictures.read import READERS, decode_file, file_info, format_of, naming_faults, open_as_pillow, open_file
 from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 
@@ -37,6 +38,8 @@ def from_image(image: Image.Image, *, max_pixels: int = MAX_PIXELS, threads: int
         if "transparency" not in edits and _is_untouched(image, fresh):
             decoded = decode_file(data, name, max_pixels, threads)
         else:
+            if name == "AVIF" and getattr(image, "tile", None):  # it is yet to be decoded
+                open_file(data, name, max_pixels)
             extras = {key: value for key, value in file_info(data, name).items() if key in BEYOND_PILLOW}
             extras |= {"icc_profile": None} if name == "PNG" and "cicp" in extras else {}  # cICP overrules it
             decoded = _as_loaded(image, extras | ({} if image.size == fresh.size else {"crop": None}))
@@ -48,8 +51,11 @@ def from_image(image: Image.Image, *, max_pixels: int = MAX_PIXELS, threads: int
 
 def _as_loaded(image: Image.Image, extras: dict[str, Any]) -> Decoded:
     try:
-        image.load()
-    except (OSError, SyntaxError, ValueError) as error:
+        with memory.decoding(image.width * image.height):
+            image.load()
+    except MemoryError as error:
+        raise MTCError("not enough memory for a picture of this size") from error
+    except READ_FAULTS as error:
         raise MTCError(f"the image cannot be loaded: {error}") from error
     return Decoded(samples_of(image), info_of(image) | extras)
 

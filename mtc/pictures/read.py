@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from PIL import Image, ImageFile
 
-from mtc.pictures import avif, jpeg, jxl, tiff
+from mtc.pictures import avif, jpeg, jxl, memory, tiff, webp
 from mtc.pictures.arrays import BYTE_MAX, check_size
 from mtc.pictures.depth import load_samples
 from mtc.pictures.heic import decode_heic
@@ -128,20 +128,23 @@ def _through_pillow(
     if name == "PNM":
         scaling = image.tile[0].args  # a raw mode, with the greatest value if Pillow has to scale
         info = {"deep": image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > BYTE_MAX}
-    over = image.width * image.height > (Image.MAX_IMAGE_PIXELS or max_pixels)
-    with setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext():
+    pixels = image.width * image.height
+    over = pixels > (Image.MAX_IMAGE_PIXELS or max_pixels)
+    with setting(Image, "MAX_IMAGE_PIXELS", max_pixels) if over else nullcontext(), memory.decoding(pixels):
         samples = load_samples(image, lambda: open_file(data, name, max_pixels))
     info = info_of(image) | info
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
         frames += getattr(image, "is_animated", False)
-    return Decoded(samples[..., [0, 3]] if info.get("grey") and image.mode == "RGBA" else samples, info, frames)
+    if info.get("grey") and image.mode in ("RGB", "RGBA"):
+        samples = samples[..., ::3]
+    return Decoded(samples, info, frames)
 
 
 def open_file(data: bytes, name: str, max_pixels: int, threads: int | None = None) -> ImageFile.ImageFile:
     """The image to load, for a format that Pillow reads."""
     if name == "TIFF":
         refuse_raw(data)
-    image = avif.open_avif(data, threads) if name == "AVIF" else open_as_pillow(data, name, max_pixels)
+    image = avif.open_avif(data, threads, max_pixels) if name == "AVIF" else open_as_pillow(data, name, max_pixels)
     if name == "TIFF":
         if tiff.tag_of(image, tiff.PLANAR_CONFIGURATION) == tiff.SEPARATE_PLANES:
             # Pillow's own reader takes every plane to have 8 bits.
@@ -158,8 +161,12 @@ def open_as_pillow(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFi
     reader = Image.OPEN[READERS[name].pillow_name][0]
     if name == "TIFF":
         silence_tiff_readers()
+    width, height = webp.stated_size(data) if name == "WebP" else (0, 0)
+    if width and height:
+        check_size(width, height, max_pixels)
     try:
-        return reader(io.BytesIO(data), "")
+        with memory.decoding(width * height) if width else nullcontext():
+            return reader(io.BytesIO(data), "")
     except Image.DecompressionBombError:  # WebP and GIF apply the limit as they open
-        with setting(Image, "MAX_IMAGE_PIXELS", max_pixels):
+        with setting(Image, "MAX_IMAGE_PIXELS", max_pixels), memory.decoding(width * height):
             return reader(io.BytesIO(data), "")

@@ -10,7 +10,6 @@ from mtc.codec.conversions import Encoding
 from mtc.codec.reading import parse_any
 from mtc.pictures.picture import Picture
 from mtc.pictures.public import made_public
-from mtc.pictures.resize import fit_within
 from mtc.web.captions import caption_of
 from mtc.web.resemblance import moment_of
 from mtc_bitstream.errors import MTCError
@@ -47,15 +46,16 @@ class Rendering:
         """Every width that the photograph falls short of gives way to one file at its own."""
         photo = parse_any(data, max_pixels=self.encoding.max_pixels, threads=threads)
         moment = moment_of(photo)
-        photo = replace(self.encoding, box=None).prepare(photo if self.keep_location else made_public(photo))
+        photo = photo if self.keep_location else made_public(photo)
         most_width, most_height = self.encoding.box or (None, None)
         remarks: list[str] = []
         renditions: list[Rendition] = []
-        bare = []
+        bare, notes = [], dict.fromkeys(photo.notes)
         for width in self.widths:
-            picture = fit_within(photo, (min(width, most_width or width), most_height))
+            picture = replace(self.encoding, box=(min(width, most_width or width), most_height)).prepare(photo)
             if renditions and renditions[-1].width == picture.width:
                 break
+            notes |= dict.fromkeys(picture.notes)
             if self._is_crowded(picture):
                 picture = replace(picture, exif=None, xmp=None)
                 bare.append(str(picture.width))
@@ -66,7 +66,8 @@ class Rendering:
             remarks += (f"at a width of {picture.width}, {note}" for note in encoded.notes)
             renditions.append(Rendition(picture.width, picture.height, encoded.data))
         note = f"EXIF and XMP would take over a quarter of the budget at width {', '.join(bare)}, and were left out"
-        return Rendered(renditions, caption_of(photo), moment, (*photo.notes, *remarks, *(note,) * bool(bare)))
+        caption = "" if self.encoding.strip else caption_of(photo)
+        return Rendered(renditions, caption, moment, (*notes, *remarks, *(note,) * bool(bare)))
 
     def _is_crowded(self, picture: Picture) -> bool:
         budget = self.encoding.settings.budget(picture.width * picture.height)

@@ -88,6 +88,17 @@ def p3_profile(gamma):
     return _profile(b"mntr", b"RGB ", b"XYZ ", tags | dict.fromkeys((b"rTRC", b"gTRC", b"bTRC"), _gamma(gamma)))
 
 
+def table_profile(colorants, gamma):
+    """Of 31 kB, as a scanner's: curves, and then a table of 17 steps a side from linear RGB to XYZ."""
+    steps = np.linspace(0, 1, 17)
+    table = np.stack(np.meshgrid(steps, steps, steps, indexing="ij"), -1) @ colorants * 32768
+    parts = (*[65535 * np.linspace(0, 1, 256) ** gamma] * 3, table.ravel(), [0, 65535] * 3)
+    identity = struct.pack(">9i", *(65536 * np.eye(3, dtype=int).ravel()))
+    header = b"mft2\0\0\0\0" + bytes([3, 3, 17, 0]) + identity + struct.pack(">2H", 256, 2)
+    numbers = np.rint(np.concatenate(parts)).clip(0).astype(">u2").tobytes()
+    return _profile(b"scnr", b"RGB ", b"XYZ ", {b"A2B0": header + numbers + bytes(-len(numbers) % 4)})
+
+
 def p3_as_srgb(pixels, gamma):
     return srgb_levels((pixels / np.iinfo(pixels.dtype).max) ** gamma @ P3_TO_SRGB.T)
 

@@ -19,7 +19,7 @@ def view(data):
     image = Image.open(io.BytesIO(data))
     alpha = image.convert("RGBA").getchannel("A")
     if profile := image.info.get("icc_profile"):
-        source = image.convert("L" if image.mode in ("L", "LA") else "RGB")
+        source = image.convert("L" if profile[16:20] == b"GRAY" and "RGBA" not in image.mode else "RGB")
         image = ImageCms.profileToProfile(source, io.BytesIO(profile), ImageCms.createProfile("sRGB"), outputMode="RGB")
     return np.asarray(Image.composite(image.convert("RGB"), Image.new("RGB", image.size, "white"), alpha))
 
