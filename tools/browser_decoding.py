@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tools.browsers import Tab
+from tools.browsers import CONSOLE_TAP, Tab
 
 SCRIPT = files("mtc.web") / "mtc.js"
 DECODE = """async ([file, repeats]) => {
@@ -34,7 +34,7 @@ class Decoded(NamedTuple):
 
 
 def write_blank_site(folder: Path) -> None:
-    (folder / "mtc.js").write_bytes(SCRIPT.read_bytes())
+    (folder / "mtc.js").write_bytes(CONSOLE_TAP.encode() + SCRIPT.read_bytes())
     (folder / "index.html").write_text('<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">')
 
 

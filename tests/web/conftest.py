@@ -1,3 +1,4 @@
+import shutil
 from functools import cache
 
 import pytest
@@ -15,9 +16,22 @@ def needs_firefox():
         pytest.skip("needs Firefox on PATH")
 
 
+def is_webkit(tab):
+    return tab.version.startswith("WebKit")
+
+
+def skip_in_webkit(tab, reason):
+    if is_webkit(tab):
+        pytest.skip(reason)
+
+
 def open_tab(request, **options):
     if request.param == "chromium":
         return browsers.chromium_tab(request.getfixturevalue("browser"), **options)
+    if request.param == "webkit":
+        if not (browsers.find("webkit") and shutil.which("Xvfb")):
+            pytest.skip("needs WebKitWebDriver and Xvfb on PATH")
+        return browsers.webkit_tab(**options)
     needs_firefox()
     return browsers.firefox_tab(**options)
 

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,9 +19,11 @@ from mtc_jit.threads import ThreadPool
 from tests.pictures.builders import grey_profile, p3_profile, saved
 from tests.samples import sample
 from tests.web import files
-from tests.web.conftest import grass
-from tools.browser_decoding import SCRIPT, Refusal, decode_in, differences
+from tests.web.conftest import grass, skip_in_webkit
+from tools.browser_decoding import SCRIPT, Refusal, decode_in, differences, write_blank_site
+from tools.browsers import chromium_tab
 from tools.random_files import damage, decode_or_refuse, random_layered, random_version_1, reseal
+from tools.static_host import serve
 
 FROZEN = sorted((Path(__file__).parents[1] / "conformance" / "files").glob("*.avif"))
 MOST_DIFFERENCE = 0.5  # levels, on average
@@ -84,19 +87,37 @@ def test_grain_is_shown_in_a_plain_file_and_taken_out_under_a_layer(decode, chro
     assert_alike(decode(data), data)
 
 
+@pytest.mark.parametrize("profile", ["layered", "plain"])
 @pytest.mark.parametrize("mode", ["RGB", "RGBA", "L", "LA"])
-def test_a_colour_profile_is_applied_after_the_layer(decode, mode):
+def test_a_colour_profile_is_applied_after_the_layer(decode, tab, mode, profile):
+    if "L" in mode:
+        skip_in_webkit(tab, "WebKitGTK applies no grey profile")
     image = Image.fromarray(sample("cat")[100:171, 120:221]).convert(mode)
     if "A" in mode:
         image.putalpha(Image.linear_gradient("L").resize(image.size))
     image.info["icc_profile"] = (grey_profile if "L" in mode else p3_profile)(1.8)
-    data = mtc.encode(image, quality=30, profile="layered")
+    data = mtc.encode(image, quality=30, profile=profile)
     rgba = decode(data)
     assert differences(rgba, mtc.decode(data, srgb=False)).mean() > 5
     assert_alike(rgba, data)
 
 
-def test_a_plain_avif_is_turned_upright_with_its_alpha(decode):
+def test_a_browser_that_always_converts_colours_does_so_once(browser, tmp_path):
+    """As Safari is expected to: WebKit ignores `colorSpaceConversion`, and its port to GTK also an AVIF's profile."""
+    image = Image.fromarray(sample("coffee")[100:171, 120:221])
+    image.info["icc_profile"] = p3_profile(1.8)
+    data = mtc.encode(image, quality=30, profile="layered")
+    write_blank_site(tmp_path)
+    script, asks = re.subn(r"\{colorSpaceConversion:\w+\}", "{}", SCRIPT.read_text("utf-8"))
+    (tmp_path / "mtc.js").write_text(script, "utf-8")
+    with serve(tmp_path) as host, chromium_tab(browser) as tab:
+        tab.open(host.url)
+        assert_alike(decode_in(tab, data).rgba, data)
+    assert asks == 1
+
+
+def test_a_plain_avif_is_turned_upright_with_its_alpha(decode, tab):
+    skip_in_webkit(tab, "WebKitGTK turns no AVIF")
     exif = Image.Exif()
     exif[0x0112] = 6
     pixels, file = np.dstack([sample("cat")[:40, :64], sample("grass")[:40, :64]]), io.BytesIO()

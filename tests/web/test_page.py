@@ -14,7 +14,7 @@ from mtc.web.page import SCRIPT_TAG
 from tests.pictures.builders import grey_profile, p3_profile, xmp_packet
 from tests.samples import sample
 from tests.web import files
-from tests.web.conftest import grass, needs_firefox
+from tests.web.conftest import grass, is_webkit, needs_firefox, skip_in_webkit
 from tools import browsers
 from tools.browser_decoding import write_blank_site
 from tools.flip_page import flip_page
@@ -40,6 +40,11 @@ def wait(tab, condition):
 def wait_for(tab, state, index=0, name=""):
     image = f"document.images[{index}]"
     wait(tab, f"{image}.currentSrc.endsWith('{name}') && {image}.getAttribute('data-mtc-state') === {state!r}")
+
+
+def downloads_in(tab):
+    """Under its driver WebKit browses in private, with no cache for a script to read."""
+    return 2 if is_webkit(tab) else 1
 
 
 def base_of(data):
@@ -89,24 +94,24 @@ def site(tmp_path_factory):
     packet = xmp_packet(children=f"<dc:description><rdf:Alt><rdf:li>{escaped}</rdf:li></rdf:Alt></dc:description>")
     Image.fromarray(sample("grass")[:160]).save(photos / NAME, "JPEG", xmp=packet)
     Image.fromarray(sample("cat")[:200]).save(photos / "cat.png")
-    assert main(["web", str(photos), str(folder), "--widths", "250,500", "-q", "20", "--quiet"]) == 0
+    assert main(["web", str(photos), str(folder), "--widths", "450,500", "-q", "20", "--quiet"]) == 0
     return folder
 
 
 def test_a_written_page_gains_texture_with_one_download_and_follows_srcset(tab, site):
-    narrow, wide = (next(site.glob(f"a*-{width}.avif")) for width in (250, 500))
+    narrow, wide = (next(site.glob(f"a*-{width}.avif")) for width in (450, 500))
     with serve(site, {"Cache-Control": "no-cache"}) as host:
-        tab.resize(250, 900)
+        tab.resize(450, 900)  # a window of WebKit's gets no narrower
         tab.open(host.url)
         tab.run("() => { document.documentElement.style.scrollbarWidth = 'none'; }")
-        wait_for(tab, "textured", name="250.avif")
+        wait_for(tab, "textured", name="450.avif")
         assert_shows(tab, narrow.read_bytes(), textured=True)
         tab.resize(*browsers.WINDOW)
         wait_for(tab, "textured", name="500.avif")
         assert_shows(tab, wide.read_bytes(), textured=True)
         tab.run("() => document.getElementById('texture').click()")
         assert_shows(tab, wide.read_bytes(), textured=False)
-    assert host.requests.count(f"/{narrow.name}") == host.requests.count(f"/{wide.name}") == 1
+    assert host.requests.count(f"/{narrow.name}") == host.requests.count(f"/{wide.name}") == downloads_in(tab)
     assert not tab.console
 
 
@@ -152,7 +157,8 @@ def test_the_layout_never_moves(tab, visit):
     wait(tab, "document.querySelectorAll('[data-mtc-state=textured]').length === 4")
     assert tab.run("() => (observer.disconnect(), most)") < 0.1
     tab.resize(700, 600)
-    wait(tab, "boxes()[5].width < 150 && boxes().slice(4).every((box, index) => moved(box, boxes()[index]) < 0.1)")
+    wait(tab, "innerWidth === 700" if is_webkit(tab) else "boxes()[5].width < 150")  # it does not read `sizes` again
+    wait(tab, "boxes().slice(4).every((box, index) => moved(box, boxes()[index]) < 0.1)")
 
 
 def test_only_marked_pictures_near_the_viewport_are_decoded(tab, visit):
@@ -186,6 +192,7 @@ def test_pictures_that_a_script_adds_or_changes(tab, visit):
 
 @pytest.mark.parametrize("mode", ["RGBA", "LA"])
 def test_alpha_and_a_colour_profile_are_shown(tab, visit, mode):
+    skip_in_webkit(tab, "WebKitGTK applies no grey profile, and any other after it has multiplied by alpha")
     image = Image.fromarray(np.dstack([sample("grass")[:99, :151], sample("cat")[:99, :151, 1:]])).convert(mode)
     image.putalpha(Image.linear_gradient("L").resize(image.size))
     image.info["icc_profile"] = (grey_profile if mode == "LA" else p3_profile)(1.8)
@@ -205,6 +212,20 @@ def test_a_bad_layer_leaves_the_plain_picture_and_one_line(tab, visit, spoil, ca
     assert len(tab.console) == 1 and "a.avif" in tab.console[0] and cause in tab.console[0]
 
 
+def test_a_request_that_never_ends_holds_up_no_other_picture(tab, visit):
+    stall = """<script>
+        const real = fetch;
+        fetch = (url, how) => url.endsWith("a.avif") ? new Promise(() => { window.stalled = how }) : real(url, how);
+    </script>"""
+    visit(f'{stall}<img data-mtc src="a.avif"><img src="b.avif">', a=grass(), b=grass(180))
+    wait(tab, "window.stalled")
+    tab.run("() => document.images[1].toggleAttribute('data-mtc')")
+    wait_for(tab, "textured", 1)
+    tab.run("() => document.images[0].remove()")
+    wait(tab, "stalled.signal.aborted")
+    assert not tab.console
+
+
 def test_a_picture_from_another_origin_needs_crossorigin(tab, visit, tmp_path):
     with serve(tmp_path, {"Access-Control-Allow-Origin": "*"}) as other:
         visit(f'<img data-mtc src="{other.url}/a.avif">', a=grass())
@@ -213,7 +234,7 @@ def test_a_picture_from_another_origin_needs_crossorigin(tab, visit, tmp_path):
         assert len(tab.console) == 1 and "another origin" in tab.console[0]
         visit(f'<img data-mtc crossorigin src="{other.url}/b.avif">', b=grass())
         wait_for(tab, "textured")
-    assert other.requests == ["/a.avif", "/b.avif"]
+    assert other.requests == ["/a.avif", *["/b.avif"] * downloads_in(tab)]
 
 
 @pytest.mark.parametrize("lack", ["delete window.Worker", "CSS.supports = () => false"])
@@ -245,6 +266,7 @@ def test_a_firefox_that_scrambles_canvases_keeps_the_plain_picture(tmp_path):
 
 
 def test_the_demo_flips_with_no_server(tab, tmp_path):
+    skip_in_webkit(tab, "WebKit lets no worker of a file: page decode a picture")
     pixels = sample("grass")[:200, :256]
     Image.fromarray(pixels).save(tmp_path / "grass.png")
     (tmp_path / "flip.html").write_bytes(flip_page([str(tmp_path / "grass.png")], 0.4))

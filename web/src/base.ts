@@ -2,10 +2,10 @@
 
 import { pixelsOf } from "./canvas";
 import { CHROMA_PROBE, hasHalfChroma, interpolateChroma, repeatsChroma } from "./chroma";
-import { type Avif, type Box, profileOf, TRANSFORMS } from "./container/avif";
+import { type Avif, type Box, TRANSFORMS } from "./container/avif";
 import { type Bytes, bytesOf } from "./container/fields";
 import { sameSize } from "./container/size";
-import { writeSingle } from "./container/write";
+import { asSrgb, writeSingle } from "./container/write";
 import { damaged } from "./errors";
 
 export const [RED, ALPHA] = [0, 3];
@@ -16,8 +16,8 @@ let chromaIsRepeated: boolean | undefined;
 
 /** RGBA that is not premultiplied: the stored values, or with a `conversion` sRGB. */
 export async function decodeBase(avif: Avif, conversion: ColorSpaceConversion): Promise<ImageData> {
-  const pixels = await decodeWithAlpha(avif, conversion);
-  if (hasHalfChroma(avif.picture) && !(conversion === "default" && profileOf(avif.picture))) {
+  const pixels = await decodeWithAlpha(conversion === "none" ? asSrgb(avif) : avif, conversion);
+  if (hasHalfChroma(avif.picture)) {
     chromaIsRepeated ??= await decodeAvif(CHROMA_PROBE, "none").then(repeatsChroma, () => false);
     if (chromaIsRepeated) interpolateChroma(pixels);
   }

@@ -3,12 +3,14 @@
 import { ALPHA, decodeBase, makeGrey, setAlpha } from "./base";
 import { pixelsOf } from "./canvas";
 import { type Avif, brandsOf, profileOf, readAvif } from "./container/avif";
-import type { Bytes } from "./container/fields";
+import { type Bytes, startsWith } from "./container/fields";
 import { isLayered, type Layered, readLayered } from "./container/layered";
 import { checkedSize, sameSize } from "./container/size";
 import { damaged } from "./errors";
 import { openLayer } from "./layer/open";
 import { type Picture, writePng } from "./png";
+
+const COLOUR_SPACE_AT = 16; // in an ICC profile
 
 /** A picture to show in place of the browser's own. */
 export interface Textured {
@@ -22,7 +24,11 @@ export async function decodePixels(data: Bytes): Promise<ImageData> {
   const avif = readAvif(data);
   if (isLayered(avif)) return inSrgb(await reconstruct(avif, readLayered(avif)));
   checkedSize(avif);
-  return decodeBase(avif, "default");
+  const icc = profileOf(avif.picture);
+  if (!icc) return decodeBase(avif, "default");
+  // WebKitGTK ignores the RGB profile of an AVIF, but not that of a PNG.
+  const grey = startsWith(icc.subarray(COLOUR_SPACE_AT), "GRAY");
+  return inSrgb({ pixels: await decodeBase(avif, "none"), grey, alpha: Boolean(avif.alpha), icc });
 }
 
 /** Nothing for a file that the browser already shows whole. */

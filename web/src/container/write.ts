@@ -1,11 +1,12 @@
 // Writes items as an AVIF of their own, for the browser to decode.
 
 import { type Avif, BOX_HEADER, type Box, codedItems, type Item, TRANSFORMS } from "./avif";
-import { type Bytes, bytesOf, joined, word } from "./fields";
+import { type Bytes, bytesOf, joined, startsWith, word } from "./fields";
 
 const ESSENTIAL = ["av1C", "a1op", "lsel", ...TRANSFORMS]; // properties that a reader must know
 const PLAIN = word(0); // version 0, and no flags
 const [WIDE_LINKS, ESSENTIAL_LINK] = [word(1), 0x8000];
+const SRGB_CODE_POINTS = bytesOf("nclx\0\x01\0\x0d"); // primaries and transfer
 
 export function headerOf(kind: string, content: Bytes): Bytes {
   return joined([word(BOX_HEADER + content.length), bytesOf(kind)]);
@@ -26,13 +27,28 @@ export function writeSingle(data: Bytes, properties: Box[]): Bytes {
 
 /** The same picture and alpha, but with other data in the picture's item. */
 export function withPicture(avif: Avif, data: Bytes): Avif {
+  return rewritten(avif, (item) => (item === avif.picture ? { data } : {}));
+}
+
+/** The same samples, stated to be sRGB, so that no browser converts them. WebKit does so even when asked not to. */
+export function asSrgb(avif: Avif): Avif {
+  return rewritten(avif, ({ properties }) => ({ properties: properties.flatMap(withoutColourSpace) }));
+}
+
+/** The matrix and the range stay, because they turn the samples into RGB. */
+function withoutColourSpace(box: Box): Box[] {
+  if (box.kind !== "colr") return [box];
+  if (!startsWith(box.content, "nclx")) return [];
+  return [{ ...box, content: joined([SRGB_CODE_POINTS, box.content.subarray(SRGB_CODE_POINTS.length)]) }];
+}
+
+function rewritten(avif: Avif, change: (item: Item) => Partial<Item>): Avif {
   const kept = [...new Set(codedItems(avif))];
   const renumbered = (old: number): number => 1 + kept.indexOf(avif.items.get(old) as Item);
   const items = kept.map((item) => {
     const references = [...item.references].map(([kind, to]) => [kind, to.map(renumbered).filter(Boolean)] as const);
-    return { ...item, references: new Map(references.filter(([, to]) => to.length)) };
+    return { ...item, ...change(item), references: new Map(references.filter(([, to]) => to.length)) };
   });
-  items[0].data = data;
   return {
     data: writeItems(items),
     boxes: [],

@@ -6,7 +6,7 @@ import { report, Upgrade } from "./upgrade";
 const MARK = "data-mtc";
 // Beyond the viewport, and beyond a box that scrolls. The gap between the two keeps a little scrolling from undoing work.
 const NEAR = { rootMargin: "50%", scrollMargin: "200px" };
-const FAR = { rootMargin: "300%", scrollMargin: "1000px" };
+const FAR = { rootMargin: "300%", scrollMargin: "500px" }; // WebKit adds the second, and then takes its 300%
 
 export function watchPage(): void {
   if (typeof IntersectionObserver === "undefined") {
