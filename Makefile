@@ -3,7 +3,7 @@ BIN := .venv/bin
 NODE_TOOLS := web/node_modules/.package-lock.json
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo test lint web
+.PHONY: demo test lint versions web
 
 demo: .venv/has-base
 	mkdir -p out
@@ -23,6 +23,9 @@ lint: .venv/has-test $(NODE_TOOLS)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	cd web && npm run --silent lint
+
+versions:
+	$(PYTHON) -m tools.versions
 
 web: $(NODE_TOOLS)
 	cd web && npm run --silent build
