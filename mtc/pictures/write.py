@@ -115,8 +115,8 @@ def format_picture(picture: Picture, extension: str) -> tuple[bytes, tuple[str, 
     if form is AVIF:
         avif_plugin()
     options = form.options | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
-    if form is AVIF and image.mode != "L":
-        options["subsampling"] = "4:4:4"
+    if form is AVIF:
+        options["subsampling"] = "4:0:0" if image.mode == "L" else "4:4:4"
     file = io.BytesIO()
     try:
         image.save(file, form.name, **options)

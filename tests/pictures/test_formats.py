@@ -135,6 +135,12 @@ def test_jpeg_xl_keeps_its_metadata(jxl, compressed):
     assert (picture.exif, picture.xmp, picture.icc) == (exif_block()[6:], b"<x/>", None)
 
 
+def test_heic_names_its_missing_library(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    with pytest.raises(mtc.MTCError, match="pip install pillow-heif"):
+        parse_picture(heic(noise(64, 64, 3)))
+
+
 def test_jpeg_xl_names_its_missing_library(jxl, monkeypatch):
     data = jxl(PHOTO)
     monkeypatch.setitem(sys.modules, "pillow_jxl", None)

@@ -29,7 +29,8 @@ def test_content_decides_the_format(tmp_path, format):
 
 @pytest.mark.parametrize("format", sorted(set(FORMATS) - {"WEBP"}))
 def test_grey_stays_grey(format):
-    assert parse_picture(saved(noise(9, 8), format)).pixels.shape == (9, 8)
+    options = {"subsampling": "4:0:0"} if format == "AVIF" else {}  # Pillow 12.2 would write colour
+    assert parse_picture(saved(noise(9, 8), format, **options)).pixels.shape == (9, 8)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

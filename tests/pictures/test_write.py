@@ -56,6 +56,10 @@ def test_grey_profiles_and_transparency_look_the_same_in_every_format(extension,
     assert distance(shown[13, 2], [255] * 3 if clear else shown[2, 2]) <= 1
 
 
+def test_a_grey_avif_has_one_channel():
+    assert parse_picture(format_picture(Picture(noise(9, 8)), ".avif")[0]).pixels.shape == (9, 8)
+
+
 def test_what_a_format_cannot_hold_is_noted():
     picture = Picture(noise(4, 4, 3), noise(4, 4), p3_profile(2), exif_block()[6:], bytes(70000))
     assert len(format_picture(picture, ".bmp")[1]) == 4
