@@ -1,0 +1,1 @@
+"""Fits the network that gives each superblock its quantiser."""
