@@ -15,14 +15,19 @@ ENCODING, DECODING = (tuple(function.__kwdefaults__ or ()) for function in (api.
 HARMLESS = ("compress_level", "method", "optimize", "progression", "progressive")
 
 
-def known_options(given: Mapping[str, Any], ours: Collection[str], others: Collection[str] = ()) -> dict[str, Any]:
-    """Those that are ours. Any that is not among the `others` either gets a warning."""
+def known_options(
+    given: Mapping[str, Any], ours: Collection[str], others: Collection[str] = (), *, depth: int = 2
+) -> dict[str, Any]:
+    """Those that are ours. Any that is not among the `others` either gets a warning.
+
+    `depth` counts the calls between the user's line and this one.
+    """
     for name in given:
         if name not in (*ours, *others, *HARMLESS):
             from difflib import get_close_matches
 
             hint = "".join(f"; did you mean {close}?" for close in get_close_matches(name, [*ours, *others], 1))
-            warnings.warn(f"mtc ignores the unknown option {name}{hint}", stacklevel=4)  # the library's caller
+            warnings.warn(f"mtc ignores the unknown option {name}{hint}", stacklevel=depth + 2)
     return {name: value for name, value in given.items() if name in ours}
 
 
