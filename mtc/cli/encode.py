@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
     show_notes(args.input, notes, quiet=args.quiet)
     if args.recon:
         show_notes(args.recon, write_picture(args.recon, encoded.reconstruction()), quiet=args.quiet)
-    size, score = len(encoded.data), known_score(encoded)
+    size, score = len(encoded.data), known_score(encoded.score)
     stream = sys.stderr if is_stream(args.output) or is_stream(args.recon) else sys.stdout
     if args.json:
         from mtc.batch.journal import Job, Outcome

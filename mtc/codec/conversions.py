@@ -9,7 +9,7 @@ from typing import ClassVar, NamedTuple
 
 from mtc import codec
 from mtc.codec.reading import parse_any
-from mtc.pictures.picture import Encoded, Picture
+from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
 from mtc.pictures.small_profile import with_small_profile
 from mtc.pictures.write import format_picture
@@ -29,9 +29,9 @@ def profile_for(name: str, target: object = None) -> str:
     return "layered" if extension == PROFILES["layered"] else "classic"
 
 
-def known_score(encoded: Encoded) -> float | None:
+def known_score(score: float) -> float | None:
     """For JSON, which has no NaN. It is rounded down, so that a score under a target never reads as the target."""
-    return None if math.isnan(encoded.score) else math.floor(100 * encoded.score) / 100
+    return None if math.isnan(score) else math.floor(100 * score) / 100
 
 
 def growth_notes(before: int, after: int) -> tuple[str, ...]:
@@ -75,7 +75,7 @@ class Encoding:
         picture = self.prepare(parse_any(data, max_pixels=self.max_pixels, threads=threads))
         encoded = codec.encode_picture(picture, replace(self.settings, threads=threads), progress)
         notes = picture.notes + encoded.notes + growth_notes(len(data), len(encoded.data))
-        return Converted(encoded.data, notes, known_score(encoded))
+        return Converted(encoded.data, notes, known_score(encoded.score))
 
 
 @dataclass(frozen=True)

@@ -19,18 +19,22 @@ class Sized(Protocol):
 Attempt = TypeVar("Attempt", bound=Sized)
 
 
+class BudgetError(MTCError):
+    """No file is small enough."""
+
+
 class Budget(NamedTuple):
     size: int  # bytes
     pixels: int
     metadata: int  # the bytes of it that --strip would save
 
-    def refusal(self, smallest: int) -> MTCError:
+    def refusal(self, smallest: int) -> BudgetError:
         rate = math.ceil(smallest * 8 / self.pixels * 10_000) / 10_000
         message = f"a budget of {self.size} bytes is too small: the smallest rate is {rate:.4f} bpp ({smallest} bytes)"
         if self.metadata:
             cause = "alone break the budget" if smallest - self.metadata <= self.size else "are part of that"
             message += f"; {self.metadata} bytes of EXIF and XMP {cause}, and --strip drops them"
-        return MTCError(message)
+        return BudgetError(message)
 
 
 def log_size(attempt: Sized) -> float:

@@ -88,8 +88,10 @@ def flatten(picture: Picture, shade: str = "white") -> Picture:
     return replace(picture, colour=np.array(page), alpha=None)
 
 
-def format_picture(picture: Picture, extension: str) -> tuple[bytes, tuple[str, ...]]:
-    """The bytes of a file of one of `FORMATS`, and notes on what it could not hold."""
+def format_picture(
+    picture: Picture, extension: str, coding: dict[str, Any] | None = None
+) -> tuple[bytes, tuple[str, ...]]:
+    """The bytes of a file of one of `FORMATS`, and notes on what it could not hold. `coding` has Pillow's options."""
     form, label = FORMATS[extension], extension[1:].upper()
     if max(picture.width, picture.height) > form.side:
         raise MTCError(f"{label} cannot hold more than {form.side} pixels a side")
@@ -114,7 +116,7 @@ def format_picture(picture: Picture, extension: str) -> tuple[bytes, tuple[str, 
 
     if form is AVIF:
         avif_plugin()
-    options = form.options | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
+    options = form.options | (coding or {}) | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
     if form is AVIF:
         options["subsampling"] = "4:0:0" if image.mode == "L" else "4:4:4"
     file = io.BytesIO()

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from mtc.files import PathLike, digest_of, identity, write_bytes
 from mtc.pictures.public import is_public
-from mtc.web.renditions import Rendered
+from mtc.web.renditions import Look, Rendered, Rendition
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 
@@ -29,11 +29,18 @@ class File(NamedTuple):
     width: int
     height: int
     size: int
+    score: float | None = None
 
 
 class Published(NamedTuple):
     files: list[File]  # the narrowest first
     caption: str
+    fallbacks: list[File]  # one for each, or none
+    look: Look | None  # earlier forms of the record lack it, and the scores
+
+    @property
+    def stem(self) -> str:
+        return self.files[0].name.rpartition("-")[0]
 
 
 class Owner(NamedTuple):
@@ -62,12 +69,13 @@ class Folder:
         for name, digest in entry["digests"].items():
             self._written[name].add(digest)
         if "key" in entry:
-            published = Published([File(*file) for file in entry["files"]], entry["caption"])
+            files, fallbacks = ([File(*file) for file in each] for each in (entry["files"], entry.get("fallbacks", ())))
+            look = Look(*entry["look"]) if entry.get("look") else None
+            published = Published(files, entry["caption"], fallbacks, look)
             self._photos[entry["key"]] = published, entry["digests"]
-            stem = published.files[0].name.rpartition("-")[0]
-            self.latest[stem] = entry["key"]
+            self.latest[published.stem] = entry["key"]
             if "owner" in entry:
-                self.owners[stem] = Owner(*entry["owner"])
+                self.owners[published.stem] = Owner(*entry["owner"])
 
     def outputs(self) -> set[Path]:
         """The files that earlier runs wrote, and that are still there."""
@@ -109,11 +117,17 @@ class Folder:
 
     def publish(self, key: str, stem: str, rendered: Rendered, owner: Owner) -> Published:
         """`key` stands for all that the files were made from."""
-        named = {f"{stem}-{each.width}.avif": each for each in rendered.renditions}
-        files = [File(name, each.width, each.height, len(each.data)) for name, each in named.items()]
-        contents = {name: each.data for name, each in named.items()}
-        self.write(contents, key=key, files=files, caption=rendered.caption, owner=owner)
-        return Published(files, rendered.caption)
+        contents = {}
+
+        def file_of(rendition: Rendition) -> File:
+            width, height, data, extension, score = rendition
+            contents[name := f"{stem}-{width}{extension}"] = data
+            return File(name, width, height, len(data), score)
+
+        files, fallbacks = list(map(file_of, rendered.renditions)), list(map(file_of, rendered.fallbacks))
+        published = Published(files, rendered.caption, fallbacks, rendered.look)
+        self.write(contents, key=key, owner=owner, **published._asdict())
+        return published
 
     def published(self, key: str, *, public: bool) -> Published | None:
         """What an earlier run made for that key, if it is all still there, and with `public` holds nothing private."""
@@ -122,14 +136,14 @@ class Folder:
         published, digests = self._photos[key]
         if any(digest_of(self.path / name) != digest for name, digest in digests.items()):
             return None
-        files = (read_avif((self.path / name).read_bytes()) for name in digests)
+        files = (read_avif((self.path / file.name).read_bytes()) for file in published.files)
         return None if public and not all(is_public(file.exif, file.xmp) for file in files) else published
 
-    def confirm(self, key: str, stem: str, owner: Owner) -> None:
-        """Note whose the `published` files are, or where that photograph now lies."""
-        if (self.owners.get(stem), self.latest[stem]) != (owner, key):
-            (files, caption), digests = self._photos[key]
-            self._append({"digests": digests, "key": key, "files": files, "caption": caption, "owner": owner})
+    def confirm(self, key: str, published: Published, owner: Owner) -> None:
+        """Note whose the `published` files are, where that photograph now lies, or what has been measured of them."""
+        (known, digests), stem = self._photos[key], published.stem
+        if (self.owners.get(stem), self.latest[stem], known) != (owner, key, published):
+            self._append({"digests": digests, "key": key, "owner": owner} | published._asdict())
 
     def files_of(self, stem: str) -> list[Path]:
         """Those that were last published under it, the widest first."""

@@ -9,10 +9,11 @@ from pathlib import PurePosixPath
 from string import Template
 from urllib.parse import quote
 
-from mtc.web.folder import Published
+from mtc.web.folder import File, Published
 
 PAGE, SCRIPT = "index.html", "mtc.js"
 SCRIPT_TAG = f'<script type="module" src="{SCRIPT}"></script>'
+STATUS = "<output>This is the plain picture, with no texture added.</output>"  # until the page's script knows better
 
 
 def script() -> bytes:
@@ -26,24 +27,37 @@ def page(photos: Mapping[str, Published], *, layered: bool) -> bytes:
     )
     fields = {
         "script": SCRIPT_TAG * layered,
+        "status_script": f"<script>\n{_text_of('status.js')}</script>" * layered,
         "script_text": escape(SCRIPT_TAG),
         "layered_only": "" if layered else " hidden",
         "figures": "\n".join(figures),
     }
-    return Template((files(__package__) / "page.html").read_text("utf-8")).substitute(fields).encode()
+    return Template(_text_of("page.html")).substitute(fields).encode()
+
+
+def _text_of(name: str) -> str:
+    return (files(__package__) / name).read_text("utf-8")
 
 
 def _markup(photo: Published, alt: str, *, marked: bool, lazy: bool) -> str:
     widest = photo.files[-1]
-    srcset = ", ".join(f"{quote(file.name)} {file.width}w" for file in photo.files)
-    lines = (
-        "<img" + " data-mtc" * marked + ' loading="lazy"' * lazy + f' src="{quote(widest.name)}"',
-        f'srcset="{srcset}"',
-        f'sizes="(max-width: {widest.width}px) 100vw, {widest.width}px"',
+    sizes = f'sizes="(max-width: {widest.width}px) 100vw, {widest.width}px"'
+    shown = photo.fallbacks or photo.files
+    image = (
+        "<img" + " data-mtc" * marked + ' loading="lazy"' * lazy + f' src="{quote(shown[-1].name)}"',
+        _srcset(shown),
+        sizes,
         f'width="{widest.width}" height="{widest.height}" style="max-width: 100%; height: auto"',
         f'alt="{escape(alt)}">',
     )
-    return "\n  ".join(lines)
+    if not photo.fallbacks:
+        return "\n  ".join(image)
+    source = '<source type="image/avif"', _srcset(photo.files), f"{sizes}>"
+    return "<picture>\n  {}\n  {}\n</picture>".format(*("\n    ".join(lines) for lines in (source, image)))
+
+
+def _srcset(listed: list[File]) -> str:
+    return 'srcset="{}"'.format(", ".join(f"{quote(file.name)} {file.width}w" for file in listed))
 
 
 def _figure(name: str, photo: Published, *, marked: bool, lazy: bool) -> str:
@@ -51,6 +65,6 @@ def _figure(name: str, photo: Published, *, marked: bool, lazy: bool) -> str:
     sizes = "; ".join(f"{file.width}&times;{file.height}, {file.size:,} bytes" for file in photo.files)
     caption = f"<p>{escape(photo.caption)}</p>" * bool(photo.caption)
     return (
-        f"<figure>\n{markup}\n<figcaption>{caption}<p><b>{escape(name)}</b>: {sizes}</p>\n"
+        f"<figure>\n{markup}\n<figcaption>{STATUS * marked}{caption}<p><b>{escape(name)}</b>: {sizes}</p>\n"
         f"<pre><code>{escape(markup)}</code></pre></figcaption>\n</figure>"
     )

@@ -31,7 +31,7 @@ def profile_of(path):
 def folder(photo):
     os.mkdir("in")
     photo.save("in/cat.png")
-    photo.resize((64, 48)).save("in/small.png")
+    photo.crop((0, 0, 48, 32)).save("in/small.png")
     photo.rotate(90, expand=True).save("in/tall.png")
 
 

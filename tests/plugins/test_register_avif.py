@@ -83,8 +83,6 @@ def test_a_quality_looks_about_as_pillows_does(quality):
     [
         {"advanced": {"tune": "psnr"}},
         {"advanced": {}},
-        {"save_all": True, "append_images": [CAT.rotate(9)], "duration": 50},
-        {"append_images": [CAT.rotate(9)]},
         {"subsampling": "4:2:2"},
         {"subsampling": "4:0:0"},
         {"range": "limited"},
@@ -102,6 +100,7 @@ def test_an_animation_stays_one():
     gif = saved(CAT, "GIF", save_all=True, append_images=[CAT.rotate(9)])
     with mtc.register_avif():
         assert opened(saved(opened(gif), "AVIF", save_all=True)).n_frames == 2
+        assert opened(save(append_images=[CAT.rotate(9)])).n_frames == 2
 
 
 @pytest.mark.parametrize(
@@ -129,7 +128,8 @@ def test_what_pillow_refuses_is_refused_alike(arguments):
 def test_metadata_is_what_pillow_would_write(arguments):
     located = opened(saved(CAT, "JPEG", exif=tags(turn=6), xmp=b"<secret/>", icc_profile=p3_profile(2), dpi=(9, 9)))
     own, pillows = ours({"target": "good"}, located, **arguments()), save(located, **arguments())
-    assert own != pillows and opened(own).info == opened(pillows).info and opened(own).size == CAT.size
+    assert own != pillows and opened(own).size == CAT.size
+    assert opened(own).info | {"exif": None} == opened(pillows).info | {"exif": None}  # its prefix is optional
     assert (read_avif(own).exif, read_avif(own).xmp) == (read_avif(pillows).exif, read_avif(pillows).xmp)
 
 
@@ -158,6 +158,8 @@ def test_a_budget_and_a_box_are_those_of_the_turned_file():
 @pytest.mark.parametrize("mode", ["1", "L", "LA", "P", "PA", "RGBA", "RGBa", "CMYK", "YCbCr", "I;16", "F"])
 def test_every_mode_comes_back_as_from_pillow(mode):
     image = CAT.convert("RGBA" if mode == "RGBa" else "L" if mode in ("I;16", "F") else "RGB").convert(mode)
+    if mode[0] == "P":
+        image = CAT.quantize().convert(mode)  # undithered
     if mode[-1] == "A":
         image.putalpha(Image.linear_gradient("L").resize(CAT.size))
     files = ours({}, image, quality=90), save(image, quality=90)
@@ -166,7 +168,7 @@ def test_every_mode_comes_back_as_from_pillow(mode):
 
 
 def test_a_failure_gives_pillows_file_and_a_warning(monkeypatch):
-    with pytest.warns(UserWarning, match="ordinary AVIF.*budget of 5 bytes") as caught:
+    with pytest.warns(UserWarning, match="ordinary AVIF.*too small") as caught:
         assert ours({"size": 5}, exif=tags(turn=6)) == save(exif=tags(turn=6))
     assert caught[0].filename.endswith("builders.py")
     monkeypatch.setattr("mtc.plugins.avif_file.encode_picture", lambda *_: 1 / 0)
