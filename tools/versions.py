@@ -33,6 +33,8 @@ QUICK_TESTS = (
     "tests/test_versions.py",
     "-k=not warm",
 )
+# Thumbor needs a Pillow under 13, so the frameworks of docs/frameworks.md are tried at the oldest end.
+FRAMEWORKS, FRAMEWORK_TESTS = ("sorl-thumbnail", "thumbor", "wagtail"), ("tests/sites/test_frameworks.py",)
 
 
 def version_of(python: str | Path) -> str | None:
@@ -64,12 +66,15 @@ def try_out(end: str, *, whole: bool) -> tuple[bool, str]:
     libraries = [need.replace(">=", "==") if end == "oldest" else need for need in PROJECT["dependencies"]]
     own = HOME / end / "bin" / "python"
     install = own, "-m", "pip", "install", "--quiet", "--no-compile", "--prefer-binary"
+    frameworks, their_tests = (FRAMEWORKS, FRAMEWORK_TESTS) if end == "oldest" else ((), ())
+    needs = *BUILDING, *frameworks, *(PROJECT["optional-dependencies"]["test"] if whole else QUICK_NEEDS)
+    tests = () if whole else (*their_tests, *QUICK_TESTS)
     steps: tuple[tuple[str | Path, ...], ...] = (
         (python, "-m", "venv", "--clear", HOME / end),
-        (*install, *libraries, *BUILDING, *(PROJECT["optional-dependencies"]["test"] if whole else QUICK_NEEDS)),
+        (*install, *libraries, *needs),
         (*install, "--no-build-isolation", "--editable", ROOT),
         (own, "-m", "pip", "freeze"),
-        (own, "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider", *(() if whole else QUICK_TESTS)),
+        (own, "-m", "pytest", "-q", "--tb=short", "-p", "no:cacheprovider", *tests),
     )
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | {"MTC_PRECOMPILE": "0"}
     for step in steps:

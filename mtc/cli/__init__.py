@@ -24,7 +24,7 @@ COMMANDS = {
     "encode": "compress a picture, or a folder of them",
     "decode": "turn a compressed file, or a folder of them, back into pictures",
     "info": "describe a compressed file",
-    "web": "write pictures at several widths for a site, with the script that shows their texture",
+    "web": "write pictures at several widths for a site, with their markup and a manifest",
     "compare": "measure MTC against JPEG, WebP and AVIF at equal sizes",
     "metric": "score how alike two pictures are, or each pair of two folders",
     "evaluate": "measure how well metrics agree with people's votes or ratings",

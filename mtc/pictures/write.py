@@ -116,7 +116,9 @@ def format_picture(
 
     if form is AVIF:
         avif_plugin()
-    options = form.options | (coding or {}) | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
+    options = (
+        form.options | (coding or {}) | {"icc_profile": picture.icc} | _metadata_options(picture, form, label, notes)
+    )
     if form is AVIF:
         options["subsampling"] = "4:0:0" if image.mode == "L" else "4:4:4"
     file = io.BytesIO()

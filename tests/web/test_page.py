@@ -1,6 +1,7 @@
 """What real browsers show of pages that load mtc.js, read back from screenshots."""
 
 import io
+import shutil
 from contextlib import ExitStack
 
 import numpy as np
@@ -113,6 +114,52 @@ def test_a_written_page_gains_texture_with_one_download_and_follows_srcset(tab, 
         assert_shows(tab, wide.read_bytes(), textured=False)
     assert host.requests.count(f"/{narrow.name}") == host.requests.count(f"/{wide.name}") == downloads_in(tab)
     assert not tab.console
+
+
+def statuses(tab):
+    return tab.run("() => [...document.querySelectorAll('output')].map((each) => each.offsetHeight && each.innerText)")
+
+
+def box_is_shown(tab):
+    return tab.run("() => document.getElementById('texture').offsetHeight > 0")
+
+
+def test_a_written_page_says_which_texture_has_failed(tab, site, tmp_path):
+    shutil.copytree(site, tmp_path, dirs_exist_ok=True)
+    for path in tmp_path.glob("cat-*.avif"):
+        data = path.read_bytes()
+        path.write_bytes(data[:-1] + bytes([data[-1] ^ 1]))
+    with serve(tmp_path) as host:
+        tab.open(host.url)
+        wait_for(tab, "textured")
+        wait_for(tab, "failed", 1)
+        shown, failed = statuses(tab)
+        assert shown == "The texture is shown." and "has failed" in failed and box_is_shown(tab)
+        tab.run("() => document.getElementById('texture').click()")
+        assert statuses(tab) == ["The texture is turned off.", failed]
+
+
+@pytest.mark.parametrize("script", [None, "a syntax that is too new"])
+def test_a_written_page_claims_no_texture_without_its_script(tab, site, tmp_path, script):
+    shutil.copytree(site, tmp_path, dirs_exist_ok=True, ignore=shutil.ignore_patterns("mtc.js"))
+    if script:
+        (tmp_path / "mtc.js").write_text(script)
+    with serve(tmp_path) as host:
+        tab.open(host.url)
+        wait(tab, "document.querySelectorAll('output.failed').length === 2")
+        assert all("has failed" in status for status in statuses(tab)) and not box_is_shown(tab)
+
+
+def test_a_picture_element_shows_the_avif_with_its_texture_and_fetches_no_fallback(tab, tmp_path):
+    Image.fromarray(sample("grass")[:120, :200]).save(tmp_path / "a.png")
+    assert main(["web", str(tmp_path / "a.png"), str(tmp_path), "-q", "20", "--fallback", "jpeg", "--quiet"]) == 0
+    with serve(tmp_path) as host:
+        tab.open(host.url)
+        wait_for(tab, "textured", name="a-200.avif")
+        assert_shows(tab, (tmp_path / "a-200.avif").read_bytes(), textured=True)
+        assert "/a-200.jpg" not in host.requests
+        tab.run("() => { document.querySelector('source').type = 'image/unknown'; }")
+        wait(tab, "document.images[0].currentSrc.endsWith('a-200.jpg') && document.images[0].naturalWidth === 200")
 
 
 def test_with_scripts_off_a_written_page_shows_the_plain_picture(scriptless_tab, site):
