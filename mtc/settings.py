@@ -90,7 +90,7 @@ class Settings:
         check_number("size", self.size, 1, whole=True)
         check_number("quality", self.quality, 0, 100)
         check_number("target", self.target, 0, 100)
-        check_number("density", self.density, 1, MAX_DENSITY)
+        check_number("density", math.nan if self.density is None else self.density, 1, MAX_DENSITY)
         if self.density != 1 and self.target is None:
             raise MTCError("density needs a target")
         check_number("effort", self.effort, 1, MAX_EFFORT, whole=True)

@@ -73,7 +73,7 @@ def fit(pieces: list[Piece], steps: int, rng: np.random.Generator) -> networks.W
     features = np.concatenate([piece.features for piece in pieces], 1)
     figures = torch.tensor(np.array([piece.figures for piece in pieces])).float()
     shares = np.array([[np.interp(piece.quantisers, KNOTS, knot) for knot in np.eye(len(KNOTS))] for piece in pieces])
-    usual = np.linalg.lstsq(np.hstack(shares).T, np.hstack(figures.numpy()).T)[0].T.ravel()
+    usual = np.linalg.lstsq(np.hstack([*shares]).T, np.hstack([*figures.numpy()]).T)[0].T.ravel()
     first = blank_weights("prediction", len(features), [0] * len(usual), rng)
     weights = {name: torch.tensor(values).float().requires_grad_() for name, values in first.items()}
 

@@ -1,8 +1,8 @@
-"""Tells text, screenshots and drawings from photographs. They have no texture to restore, and are coded as they are."""
+"""Tells text, screenshots, logos and drawings from photographs. They have no texture, and are coded as they are."""
 
 import numpy as np
 
-from mtc.base.bands import tile_grid
+from mtc.base.bands import around, tile_grid
 from mtc.base.blocks import luma_squares, sampled
 from mtc.base.features import Statistics
 from mtc.encoding.text import find_text
@@ -13,6 +13,8 @@ SAMPLED_TILES = 1024
 DETAILED, QUIET, BOLD = 1.5, 1.5, 4.0  # levels of RMS: the first in luma's finest band, the others in the next
 FLAT_PIXELS, DRAWN_TILES = 0.15, 0.3  # shares; of 253 photographs and posters, none has more than 0.22 of such tiles
 WRITTEN_TILES = 0.5  # the share of bold tiles; of 127 photographs, none has more than 0.32
+BLANK, SMOOTH = 0.1, 0.4  # levels of RMS in the finest band
+GROUND_TILES, TEXTURED_TILES = 0.2, 0.3  # shares: of all tiles, and of those that are not smooth
 PAPER_RANGE = 16  # levels either way
 PAPER_TILES, BOLD_TILES, PAPER_PIXELS = 0.03, 0.9, 0.4  # shares
 
@@ -37,11 +39,20 @@ def is_graphics(colour: np.ndarray, statistics: Statistics, visible: np.ndarray,
     bold = visible & (np.maximum(statistics.luma[1], statistics.chroma[0]) > BOLD)  # ink may differ in hue alone
     if np.count_nonzero(text[bold]) > WRITTEN_TILES * max(np.count_nonzero(bold), PAPER_TILES * visible.sum()):
         return True
+    if _is_outlined(statistics, visible):
+        return True
     detailed = visible & (statistics.luma[0] > DETAILED)
     if not detailed.any():
         return False
     tiles = luma_squares(colour, TILE * sampled(detailed, SAMPLED_TILES), TILE + 1)
     return _is_drawn(tiles) or _is_printed(tiles, statistics, visible)
+
+
+def _is_outlined(statistics: Statistics, visible: np.ndarray) -> bool:
+    """A logo, even with a shadow or from a JPEG: on a blank or clear ground, and with detail only near smooth areas."""
+    ground, rough = ~visible | (statistics.luma[0] < BLANK), visible & (statistics.luma[0] > SMOOTH)
+    textured = around(around(rough, np.logical_and), np.logical_and)
+    return bool((ground.mean() > GROUND_TILES or not rough.any()) and textured.sum() <= TEXTURED_TILES * rough.sum())
 
 
 def _is_drawn(tiles: np.ndarray) -> bool:

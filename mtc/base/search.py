@@ -7,14 +7,14 @@ quantisers, the spread of the map or else the sharpness of the input.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
-from mtc.base.prediction import Prediction, predict
+from mtc.base.prediction import predict
 from mtc.base.recipe import COARSEST, FINEST_LOSSY, Recipe, step_of
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
@@ -42,12 +42,8 @@ class BaseSearch:
     def __init__(self, encoder: BaseEncoder, passes: Iterator[ThreadPool]) -> None:
         self._encoder = encoder
         self._encoded = cache(lambda recipe: encoder.encode(recipe, next(passes)))
-
-    @cached_property
-    def _prediction(self) -> Prediction:
-        encoder = self._encoder
         pixels = encoder.picture.width * encoder.picture.height
-        return predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
+        self._prediction = predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
 
     def sized(self, least: float, most: float, near: Base | None = None) -> Base:
         """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""

@@ -13,6 +13,7 @@ from mtc.base.synthesis import parameters_of
 from mtc.settings import METRICS
 from mtc_bitstream.av1 import avif_with_grain, grain_of
 from mtc_bitstream.avif import read_avif
+from tests.base.logos import LOGOS
 from tests.base.test_viewers import without_grain
 from tests.samples import fine_detail, sample, screenshot, sky
 
@@ -82,6 +83,20 @@ GRAPHICS = {
 def test_graphics_get_none(name, metric):
     for quality in (5, 50):
         assert mtc.info(mtc.encode(GRAPHICS[name], profile="plain", quality=quality, metric=metric))["grain"] is False
+
+
+@pytest.mark.parametrize("name", LOGOS)
+def test_logos_get_neither_grain_nor_layer(name):
+    assert mtc.info(mtc.encode(LOGOS[name], profile="plain", quality=20))["grain"] is False
+    facts = mtc.info(mtc.encode(LOGOS[name], profile="layered", quality=20))
+    assert facts["matched_share"] == facts["noise_share"] == 0
+
+
+def test_a_product_on_white_is_no_logo():
+    pixels = np.full((320, 320), 255, np.uint8)
+    pixels[100:220, 100:220] = sample("gravel")[:120, :120] // 2
+    grain = grain_in(pixels)
+    assert grain[110:210, 110:210].std() > 1 and not grain[:80].any()
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -17,7 +17,7 @@ from tests.samples import sample
 
 GRASS = sample("grass")[:202, :254]
 PICTURES = {
-    "420": (np.dstack([GRASS * 0.8, GRASS, GRASS * 0.5]).astype(np.uint8), []),
+    "420": (np.dstack([GRASS * 0.8, GRASS, GRASS * 0.5]).astype(np.uint8), ["--chroma", "420"]),
     "444": (sample("cat")[:200, 100:356], ["--chroma", "444"]),
     "grey": (GRASS[1:, 1:], []),
 }
@@ -90,8 +90,8 @@ def test_chromium_shows_the_recon(coded, browser):
         assert_shows(rgb(io.BytesIO(page.locator("img").screenshot())), *coded[1:])
 
 
-@pytest.mark.parametrize(("chroma", "profile", "halved"), [(None, 0, True), ("420", 0, True), ("444", 1, False)])
-def test_the_default_is_av1s_main_profile(chroma, profile, halved):
+@pytest.mark.parametrize(("chroma", "profile", "halved"), [(None, 1, False), ("420", 0, True), ("444", 1, False)])
+def test_halved_chroma_is_av1s_main_profile(chroma, profile, halved):
     data = mtc.encode(sample("cat")[:64, :64], profile="plain", chroma=chroma)
     configuration = read_avif(data).picture.find(b"av1C")
     assert (configuration[1] >> 5, configuration[2] & 12 == 12) == (profile, halved)

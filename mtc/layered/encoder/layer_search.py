@@ -1,7 +1,6 @@
 """Finds the layer for a decoded base."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -43,22 +42,23 @@ class LayerSearch:
         self._original_luma, self._base_luma = analysis.original, analysis.base
         del analysis
         self.covariances = covariances.measure(coded.colour, self.inputs, pool.during(0.85, 1))
-        self._quantiser = coded.quantiser
-        self._settings, self._layer_gain, self._quiet = settings, layer_gain, ThreadPool(pool.threads)
+        self._quantiser, self._layer_gain, self._settings = coded.quantiser, layer_gain, settings
+        self._quiet = ThreadPool(pool.threads)
+        self._weights: tuple[int, ...] = ()
+        self._variants: trials.Variants | None = None
 
-    @cached_property
-    def _weights(self) -> tuple[int, ...]:
+    def _tried(self) -> trials.Variants:
         """Put off until a layer is drawn, so that `tools.fit_strengths` can measure a new basis vector."""
-        return weights.fit_weights(self.covariances, self._quantiser, self._layer_gain)
-
-    @cached_property
-    def _variants(self) -> trials.Variants:
-        """The metrics see only luma, so the trials make no colour."""
 
         def luma(cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
+            """The metrics see only luma, so the trials make no colour."""
             return reconstruct(self._base_luma, self.inputs.sources, cells, self._header(cells), pool)
 
-        return trials.best_variants(self._original_luma, self._at_usual_price, luma, self._settings, self._quiet)
+        if self._variants is None:
+            self._weights = weights.fit_weights(self.covariances, self._quantiser, self._layer_gain)
+            ranked = self._at_usual_price
+            self._variants = trials.best_variants(self._original_luma, ranked, luma, self._settings, self._quiet)
+        return self._variants
 
     def _choose(self, fineness: float) -> list[np.ndarray]:
         """The decisions with the best pointers, and with the next best."""
@@ -70,7 +70,7 @@ class LayerSearch:
 
     def layer(self, fineness: float) -> tuple[np.ndarray, Layer | None]:
         """The decisions and the layer, when a bit has exp(-fineness) times its usual price."""
-        cells = self._variants.of(self._choose(fineness))
+        cells = self._tried().of(self._choose(fineness))
         return cells, Layer(self._header(cells), write_cells(cells)) if any(tally(cells)) else None
 
     def reconstructed(self, cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
