@@ -21,7 +21,7 @@ def slope(height, width, *channels):
 def test_importing_is_light():
     script = "import sys, mtc; print(*{'numba', 'numpy', 'imageio'} & set(sys.modules), *mtc.__all__)"
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert printed.split() == ["MTCError", "decode", "encode", "info"]
+    assert printed.split() == ["MTCError", "decode", "encode", "info", "register_avif"]
 
 
 @BOTH
