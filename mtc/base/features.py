@@ -100,7 +100,7 @@ def tile_features(statistics: Statistics, quantiser: float) -> np.ndarray:
             3 * (colour_around - chroma[2]),
             2 * (coarse - bands.around(coarse, np.minimum)) - 1,
             *(
-                4 * _coherence(products) - 1.8
+                4 * coherence_of(products) - 1.8
                 for products in (statistics.gradients, bands.around(statistics.gradients, np.add))
             ),
             statistics.means[0] / 64 - 1.8,
@@ -119,7 +119,7 @@ def grain_features(coded: Coded) -> np.ndarray:
     return np.concatenate([tile_features(coded.statistics, coded.quantiser), more, whole], dtype=np.float32)
 
 
-def _coherence(gradients: np.ndarray) -> np.ndarray:
+def coherence_of(gradients: np.ndarray) -> np.ndarray:
     """1 for an edge or parallel lines, and 0 where no direction leads."""
     xx, yy, xy = gradients
     return np.sqrt((xx - yy) ** 2 + 4 * xy**2) / (xx + yy + 1)

@@ -4,7 +4,7 @@ AV1 spends nothing on detail that is under its threshold. Weakening a band so gi
 saves it from being dropped. Luma's finer bands can also favour the direction that leads in the tile.
 
 Detail far over the threshold is kept whatever its gain, so a change there would be pure error. Such detail, as of a
-star, a highlight, a wire or an edge, is left as it is.
+star, a highlight, a wire or an edge, is left as it is. A fainter mark that stands alone is strengthened.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from PIL import Image, ImageFilter
 from mtc.base import bands, networks
 from mtc.base.bands import BANDS, MARGIN, Window
 from mtc.base.blocks import chroma_window, luma_window, rows_of
-from mtc.base.features import Statistics
+from mtc.base.features import LUMA_FLOOR, Statistics, coherence_of
 from mtc_bitstream.geometry import TILE
 from mtc_jit import helper, kernel
 from mtc_jit.integers import clamp, i32, u64
@@ -23,6 +23,8 @@ MOST_GAIN = 0.9  # the share by which a band may grow or shrink
 MOST_CHROMA_GAIN = 0.5  # more leaves patches of colour on stony ground
 # The size, in quantiser steps, at which a sample of the finest band gets half its gain. It halves with each octave.
 LUMA_KNEE, CHROMA_KNEE = 0.7, 0.5
+# A tile holds a lone mark if it has this many times the detail of those two tiles away, and no one direction.
+LONE, MOST_COHERENCE, LONE_GAIN = 2.0, 0.4, 0.25
 STEERED_BANDS = 3
 STEERING_REACH = 2 ** (STEERED_BANDS - 1)
 OUTPUTS = 2 * BANDS + STEERED_BANDS  # of the network: a gain for each band of luma, of chroma, and each steered band
@@ -34,7 +36,18 @@ PART_OUTPUTS = [*range(BANDS), *np.repeat(range(2 * BANDS, OUTPUTS), 2), *range(
 def gains_for(statistics: Statistics, features: np.ndarray, weights: networks.Weights) -> np.ndarray:
     """(parts, rows, columns): the share of each part of luma, and then of chroma, to add."""
     outputs = networks.evaluate(weights, "prefilter", features)
-    return np.tanh(outputs)[PART_OUTPUTS] * full_gains(statistics)
+    gains, lone = np.tanh(outputs)[PART_OUTPUTS] * full_gains(statistics), _near_lone_marks(statistics)
+    gains[:BANDS, lone] = np.maximum(gains[:BANDS, lone], LONE_GAIN)
+    gains[BANDS:LUMA_PARTS, lone] = 0
+    return gains
+
+
+def _near_lone_marks(statistics: Statistics) -> np.ndarray:
+    detail = statistics.luma[0] + statistics.luma[1]
+    padded = np.pad(detail, 2, "edge")
+    ring = sum(padded[y:, x:][: len(detail), : detail.shape[1]] for y in (0, 2, 4) for x in (0, 2, 4)) - detail
+    pointlike = coherence_of(bands.around(statistics.gradients, np.add)) < MOST_COHERENCE
+    return bands.around(pointlike & (detail > LONE * ring / 8 + 2 * LUMA_FLOOR), np.logical_or)
 
 
 def full_gains(statistics: Statistics) -> np.ndarray:

@@ -40,7 +40,7 @@ class _Point(NamedTuple):
 def solve(
     attempt: Callable[[float], Attempt], measure: Callable[[Attempt], float], knob: Knob, window: Window, tries: int
 ) -> Attempt:
-    """The first attempt in the window; failing that the highest under it, or else the one at the knob's lowest.
+    """The first attempt in the window; failing that the highest under it, or the one at whichever end the knob came to.
 
     Each setting comes from the measures of the earlier ones, by the secant method. An attempt under the ceiling is
     sought to the knob's very end, however few the tries.
@@ -60,7 +60,7 @@ def solve(
         result = attempt(setting)
         point, tries = _Point(setting, measure(result)), tries - 1
         fits = point.value <= window.most
-        if best is None or best[0] > window.most or (fits and best[0] < point.value):
+        if best is None or best[0] > window.most or (fits and (best[0] < point.value or setting == knob.high)):
             best = point.value, result
         del result
         under, over = (point, over) if fits else (under, point)

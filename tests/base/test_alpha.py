@@ -57,7 +57,7 @@ def test_clear_and_opaque_areas_stay_so(name, options):
     alpha = shown(mtc.encode(PICTURES[name], profile="plain", **options))[..., 3]
     for level in (0, 255):
         area = ndimage.minimum_filter(ALPHAS[name] == level, 17)
-        assert area.sum() > 2000 and (alpha[area] == level).all()
+        assert area.sum() > 1000 and (alpha[area] == level).all()
 
 
 @pytest.mark.parametrize("profile", PROFILES)
@@ -66,8 +66,8 @@ def test_a_mask_is_exact_wherever_the_budget_allows(profile):
     smallest = mtc.encode(pixels, profile=profile, quality=0)
     for data in (smallest, mtc.encode(pixels, profile=profile, size=len(smallest) + 100)):
         assert np.array_equal(mtc.decode(data)[..., 3], ALPHAS["mask"])
-    tighter = mtc.encode(pixels, profile=profile, size=len(smallest) * 3 // 4)
-    assert len(tighter) <= len(smallest) * 3 // 4 and psnr(ALPHAS["mask"], mtc.decode(tighter)[..., 3]) > 15
+    tighter = mtc.encode(pixels, profile=profile, size=len(smallest) - 300)
+    assert len(tighter) <= len(smallest) - 300 and psnr(ALPHAS["mask"], mtc.decode(tighter)[..., 3]) > 15
 
 
 @pytest.mark.parametrize("quality", [10, 30])

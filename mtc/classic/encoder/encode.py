@@ -1,6 +1,7 @@
 """A picture to a classic file."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -22,13 +23,13 @@ from mtc_jit.threads import ThreadPool
 QUALITIES, QUALITY_SCALES = (0, 30, 50, 75, 95, 100), (4.0, 1.0, 0.5, 0.18, 0.03, 0.001)
 COARSEST, FINEST = -math.log(container.MAX_SCALE / container.UNIT_SCALE), -math.log(QUALITY_SCALES[-1])
 UNIT_SCALE_RATE, RATE_SLOPE = 0.25, 0.85  # bits a pixel at a fineness of 0, and the growth of their logarithm
-TRIES = 24
+TRIES, TARGET_TRIES = 24, 5
 # A step of the quantisers can jump over the sizes that fill a budget. Then -ln of a factor on a bit's price bridges it.
 DISCOUNT, DISCOUNT_TRIES = Knob(0.1, 0, 1, 0.2, 1e-3), 6
 ALPHA_LEVELS = (255, 63, 15)
 USUAL_SAVING = 0.07  # the logarithm of the bytes with no matching over those with it, at one fineness
 # A usual photograph's logarithm of error at a fineness of 0, and how it falls with the fineness
-UNIT_SCALE_ERROR, ERROR_SLOPE = 4.6, 0.55
+UNIT_SCALE_ERROR, ERROR_SLOPE = 4.3, 0.55
 LEAST_SECANT, SLOPES = 0.1, (0.4, 1.6)
 
 
@@ -51,19 +52,29 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
 
     if settings.target is not None:
         passes = Passes(picture.colour, sections, settings, pool.threads, pool.passes())
-        scorer, window = Scorer(picture, settings.density, pool.threads), target_window(settings.target)
-        knob = Knob((window.aim - UNIT_SCALE_ERROR) / ERROR_SLOPE, -FINEST, -COARSEST, ERROR_SLOPE, 1e-4)
-        return solve(
-            lambda coarseness: as_file(passes.at(-coarseness)).scored_by(scorer),
-            lambda file: log_error(file.score),
-            knob,
-            window,
-            TRIES,
-        )
+        scorer = Scorer(picture, settings.density, pool.threads)
+        return _to_target(settings.target, passes, lambda each: as_file(each).scored_by(scorer))
     if size is None:
         fineness = -float(np.interp(settings.chosen_quality, QUALITIES, np.log(QUALITY_SCALES)))
         return as_file(Passes(picture.colour, sections, settings, pool.threads, iter([pool])).at(fineness))
     return as_file(_within(size, picture.colour, sections, settings, pool))
+
+
+def _to_target(target: float, passes: Passes, scored: Callable[[Pass], Encoded]) -> Encoded:
+    """One match can cost 20 points. Where that makes the score jump over its window, the file gets no matches."""
+    window = target_window(target)
+
+    def at(coarseness: float, match: bool = True) -> tuple[float, Encoded]:
+        return coarseness, scored(passes.at(-coarseness, match=match))
+
+    def error(attempt: tuple[float, Encoded]) -> float:
+        return log_error(attempt[1].score)
+
+    knob = Knob((window.aim - UNIT_SCALE_ERROR) / ERROR_SLOPE, -FINEST, -COARSEST, ERROR_SLOPE, 1e-3)
+    coarseness, _ = best = solve(at, error, knob, window, TARGET_TRIES)
+    if error(best) < window.least and coarseness < knob.high:
+        best = solve(partial(at, match=False), error, knob._replace(start=coarseness), window, TRIES)
+    return best[1]
 
 
 def _within(size: int, colour: np.ndarray, sections: dict[bytes, bytes], settings: Settings, pool: ThreadPool) -> Pass:

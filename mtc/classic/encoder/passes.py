@@ -51,7 +51,7 @@ class Passes:
         self._planes, self._means = analyse(colour, self._quiet)
         self._text = find_text(self._planes, self._quiet) if settings.match else np.zeros((0, 0), np.uint8)
 
-    def at(self, fineness: float, discount: float = 0, *, quick: bool = False) -> Pass:
+    def at(self, fineness: float, discount: float = 0, *, quick: bool = False, match: bool = True) -> Pass:
         """`discount` is -ln of a factor on a bit's price. A quick pass matches nothing, and tells only the size."""
         header = _header(self._shape, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
@@ -59,7 +59,9 @@ class Passes:
         target, wanted = subtract_feet(self._planes, feet, self._quiet)
         area = SearchArea(target, canvas.residual, wanted, blank_deviations(*wanted.shape), self._text)
         prices = prices_at(math.exp(-fineness), self._settings)
-        prices = prices._replace(bit=prices.bit * math.exp(-discount), quick=quick)
+        prices = prices._replace(
+            bit=prices.bit * math.exp(-discount), quick=quick, candidates=match * prices.candidates
+        )
         plan, job = likeness.plan_for(self._settings.metric), (area, canvas, decisions, prices)
         per_thread = threading.local()
 
