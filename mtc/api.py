@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number, checked_box, checked_target
+from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Distortion, Settings, check_number, checked_box, checked_target
 from mtc_bitstream.errors import MTCError
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def encode(
     profile: str | None = None,
     chroma: str | int | None = None,
     exact_alpha: bool = False,
-    metric: str = METRICS[0],
+    metric: str | Distortion = METRICS[0],
     match: bool = True,
     effort: int = DEFAULT_EFFORT,
     resize: int | tuple[int | None, int | None] | None = None,
@@ -52,7 +52,9 @@ def encode(
         chroma: "420" halves the resolution of colour, and "444" keeps it. By default the encoder chooses, for the
             picture and the quality. The classic profile has only "444".
         exact_alpha: Keep alpha exact. Otherwise an AVIF's follows the quality, and any gives way to a small budget.
-        metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none".
+        metric: What judges a match, or the plain profile's grain: "lri+b", "stsim2" or "none". The classic profile also
+            takes a function of two float64 blocks of luma, the original and a candidate, that gives 0 for alike and 1
+            for unlike. The most alike candidate is taken, and at 1 a candidate is refused.
         match: False turns texture matching off, and the plain profile's grain.
         effort: From 1 (quick) to 5 (thorough).
         resize: Shrink the picture to fit within (width, height), or a square of that side, in linear light. None
@@ -79,7 +81,8 @@ def encode(
         quality=quality,
         chroma=chroma,
         exact_alpha=exact_alpha,
-        metric=metric,
+        metric="none" if callable(metric) else metric,
+        own_metric=metric if callable(metric) else None,
         match=match,
         effort=effort,
         threads=threads,

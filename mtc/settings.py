@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
 from mtc_bitstream.errors import MTCError
 
@@ -20,6 +22,8 @@ MAX_RATE = 1e12  # no ceiling at all, yet safe to multiply
 MAX_PIXELS = 250_000_000
 
 Box = tuple[int | None, int | None]  # the most width and height; None leaves that side free
+# From an original block and a candidate, both square float64 luma in 0..255, to 0 for alike and 1 for unlike.
+Distortion = Callable[[Any, Any], float]
 
 
 def check_number(name: str, value: object, low: float, high: float = math.inf, *, whole: bool = False) -> None:
@@ -73,11 +77,14 @@ class Settings:
     target: float | None = None  # by SSIMULACRA 2, a floor
     density: float = 1  # the picture's pixels across one of those at which the target is scored
     exact_alpha: bool = False
+    own_metric: Distortion | None = None  # a user's third stage for the classic search, in place of `metric`
 
     def __post_init__(self) -> None:
         for name, value, choices in (("profile", self.profile, tuple(PROFILES)), ("metric", self.metric, METRICS)):
             if value not in choices:
                 raise MTCError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        if self.own_metric is not None and self.profile != "classic":
+            raise MTCError(f"only the classic profile takes a function as its metric, and this is {self.profile}")
         if self.rate is not None and self.size is not None:
             raise MTCError("give only one of rate and size")
         if self.target is not None and self.quality is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mtc.classic.decoder.feet import quantise_feet
 from mtc.classic.decoder.reconstruct import blank_canvas
+from mtc.classic.encoder import own_metric
 from mtc.classic.encoder.analysis import analyse, subtract_feet
 from mtc.classic.encoder.blocks import code_segment
 from mtc.classic.encoder.prices import prices_at
@@ -63,14 +64,19 @@ class Passes:
             bit=prices.bit * math.exp(-discount), quick=quick, candidates=match * prices.candidates
         )
         plan, job = likeness.plan_for(self._settings.metric), (area, canvas, decisions, prices)
-        per_thread = threading.local()
+        per_thread, function = threading.local(), self._settings.own_metric
 
         def code(row: int, segment: int) -> None:
             if not hasattr(per_thread, "scratch"):
                 per_thread.scratch = blank_scratch(plan, prices.candidates)
+                per_thread.callback = function and own_metric.attach(function, self._planes[0], per_thread.scratch)
             code_segment(plan, job, per_thread.scratch, row, segment)
+            if per_thread.callback:
+                per_thread.callback.check()
 
         pool = self._quiet if quick else next(self._pools)
+        if function:  # which need not be safe with threads
+            pool = pool._replace(threads=1)
         pool.wavefront(code, count(header.height, BLOCK), count(header.width, SEGMENT))
         header = header._replace(matched_cells=matched_cells(decisions))
         data = container.ClassicFile(header, write_decisions(decisions), self._sections).to_bytes()

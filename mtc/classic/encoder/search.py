@@ -14,6 +14,7 @@ from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, dot, enlist, gat
 from mtc.encoding.text import CERTAIN
 from mtc_bitstream.geometry import BLOCK, CELL, OVERLAP, TILE
 from mtc_jit import helper, inline_helper, short_summing_helper
+from mtc_jit.callbacks import call_back
 from mtc_jit.integers import i16
 from mtc_jit.vectors import INT16_LANES, Vector, int16s, load, magnitudes, smallest, store
 from mtc_metrics.blocks import Stsim2Plan
@@ -26,6 +27,7 @@ MOST_SIDE_ERROR = 1.6  # times the target's variance: the thesis's T1
 SIDE_ERROR_SLACK = 1.2  # a border may be this much worse than the whole block could afford to be
 MOST_BLOCK_UNLIKENESS, MOST_CELL_UNLIKENESS = -5.2, -4.6  # the thesis's T2
 LRI_ALLOWANCE = 0.5  # added to those for LRI+, which passes fewer candidates than STSIM2 at one threshold
+REFUSED = 1.0  # by a user's metric
 SMOOTH_VARIANCE = 16  # up to this the maximum error judges a match
 MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
@@ -65,6 +67,7 @@ class Scratch(NamedTuple):
     shortlists: np.ndarray  # int64: the first stage's, and the second's
     painting: np.ndarray  # the reconstruction's own
     jpeg_costs: np.ndarray  # float64: for the block and then for each cell
+    question: np.ndarray  # int64: the address of a user's metric, or 0; and the place that it is asked about
 
 
 def blank_deviations(rows: int, columns: int) -> np.ndarray:
@@ -81,6 +84,7 @@ def blank_scratch(plan: Stsim2Plan | None, candidates: int) -> Scratch:
         np.zeros((2, candidates, 3), np.int64),
         np.zeros(SCRATCH, np.int32),
         np.zeros(5),
+        np.zeros(4, np.int64),
     )
 
 
@@ -132,6 +136,7 @@ def find_match(
     by_variance(area.wanted[top // TILE :, left // TILE :], area.deviations, place, scratch.shortlists[0], candidate)
     by_side_match(target, area.decoded[0], place, scratch.shortlists, BORDER_SHARE * most_error, prices.bit / weight)
     square, described, found = scratch.large if side == BLOCK else scratch.small, False, NO_MATCH
+    least_unlike = REFUSED
     for index in range(min(len(survivors), MOST_CANDIDATES)):
         if survivors[index, 0] == VACANT:
             break
@@ -166,8 +171,13 @@ def find_match(
             threshold += LRI_ALLOWANCE if plan is None else 0.0
             if likeness.unlikeness(plan, scratch.features[0], scratch.features[1]) >= threshold:
                 continue
-        found = (y - top, x - left)
-        break
+        if scratch.question[0] == 0:
+            found = (y - top, x - left)
+            break
+        scratch.question[1], scratch.question[2], scratch.question[3] = place
+        unlike = call_back(scratch.question[0])  # it has no threshold, so it ranks the candidates
+        if unlike < least_unlike:
+            found, least_unlike = (y - top, x - left), unlike
     return found
 
 

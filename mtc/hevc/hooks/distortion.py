@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from mtc.encoding.distortion import checked_distortion
 from mtc.hevc.limits import CTU_LOG2, MAX_SAMPLE, MIN_TU_LOG2
+from mtc.settings import Distortion
 from mtc_bitstream.errors import MTCError
-
-Distortion: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
-"""From an original block and a candidate, both square float64 luma in 0..255, to 0 for alike and 1 for unlike."""
 
 # From a uint8 block and a stack of candidates for it, to one float for each candidate.
 Measure: TypeAlias = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -62,18 +59,8 @@ def _kernel(name: str) -> Measure:
 
 
 def _one_by_one(function: Distortion) -> Measure:
-    """Call a user's function on copies in floating point, where subtraction does not wrap and writing does no harm."""
-
-    def checked(original: np.ndarray, candidate: np.ndarray) -> float:
-        value = function(original.astype(np.float64), candidate)
-        if not (isinstance(value, float | Real) and 0 <= float(value) < math.inf):
-            name = getattr(function, "__name__", type(function).__name__)
-            found = repr(float(value)) if isinstance(value, Real) else type(value).__name__
-            side = len(original)
-            raise MTCError(f"{name} must return a finite number of 0 or more, but gave {found} at {side}x{side}")
-        return float(value)
-
     def measure(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
-        return np.array([checked(original, candidate) for candidate in candidates.astype(np.float64)])
+        copies = candidates.astype(np.float64)
+        return np.array([checked_distortion(function, original.astype(np.float64), copy) for copy in copies])
 
     return measure
