@@ -10,8 +10,8 @@ demo: .venv/has-base
 	$(BIN)/mtc encode samples/gravel.png out/gravel.avif --rate 0.3
 	$(BIN)/mtc encode samples/gravel.png out/gravel-plain.avif --rate 0.3 --profile plain
 	$(BIN)/mtc decode out/gravel.avif out/gravel.png
-	$(BIN)/mtc compare samples/gravel.png --rates 0.2,0.3,0.5 -o out/comparison
-	$(BIN)/python tools/flip_page.py samples/gravel.png samples/grass.png samples/cat.png out/flip.html
+	$(BIN)/mtc compare samples/gravel.png samples/grass.png samples/cat.png --codecs jpeg,avif,plain,layered \
+		--rates 0.2,0.3,0.5 --anchor avif -o out/comparison
 
 test: .venv/has-test
 	$(BIN)/mtc warm --quiet

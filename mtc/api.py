@@ -5,7 +5,16 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Distortion, Settings, check_number, checked_box, checked_target
+from mtc.settings import (
+    DEFAULT_EFFORT,
+    MAX_PIXELS,
+    METRICS,
+    Distortion,
+    Settings,
+    check_number,
+    checked_box,
+    checked_target,
+)
 from mtc_bitstream.errors import MTCError
 
 if TYPE_CHECKING:

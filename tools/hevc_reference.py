@@ -1,14 +1,13 @@
-"""What our HEVC encoder is held against: FFmpeg's decoder, x265, and Bjontegaard's difference in rate."""
+"""What our HEVC encoder is held against: FFmpeg's decoder, and x265."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 import av
 import numpy as np
 from PIL import Image
-from scipy.interpolate import PchipInterpolator
 
 from mtc import hevc
 from mtc.batch.inputs import Input, gather
@@ -20,8 +19,6 @@ PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)
 # The intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
 # filters and every tool of the preset stay on.
 X265_PARAMETERS = "ipratio=1:keyint=1:info=0:frame-threads=1:log-level=none"
-
-Curve = Sequence[tuple[float, float]]  # of (size, quality)
 
 
 class X265Result(NamedTuple):
@@ -78,21 +75,3 @@ def x265(grey: np.ndarray, qp: int, threads: int = 1) -> X265Result:
     start = time.perf_counter()
     packets = encoder.encode(frame) + encoder.encode(None)
     return X265Result(b"".join(map(bytes, packets)), time.perf_counter() - start)
-
-
-def bd_rate(reference: Curve, tested: Curve) -> float:
-    """How much larger `tested` is at equal quality, as a share, over the qualities that both curves reach.
-
-    NaN if they have none in common. Log size is interpolated by monotonic cubics.
-    """
-    curves = [{quality: size for size, quality in curve if np.isfinite(quality)} for curve in (reference, tested)]
-    if min(map(len, curves)) < 2:
-        return np.nan
-    low, high = max(map(min, curves)), min(map(max, curves))
-    if low >= high:
-        return np.nan
-    reference_area, tested_area = (
-        PchipInterpolator(sorted(curve), np.log([curve[quality] for quality in sorted(curve)])).integrate(low, high)
-        for curve in curves
-    )
-    return float(np.expm1((tested_area - reference_area) / (high - low)))

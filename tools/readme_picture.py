@@ -7,7 +7,9 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 import mtc
-from mtc.compare.peers import PEERS, ladder
+from mtc.compare.coder import Ladder
+from mtc.compare.peers import PEERS
+from mtc_jit.threads import ThreadPool
 from tools import ROOT
 
 ROWS = (("cat", "plain", "AVIF", 0.3, (20, 100)), ("gravel", "layered", "AVIF", 0.3, (60, 100)))
@@ -20,7 +22,7 @@ def main() -> None:
     for row, (name, profile, peer, rate, (top, left)) in enumerate(ROWS):
         pixels = np.array(Image.open(ROOT / "samples" / f"{name}.png"))
         ours = mtc.encode(pixels, profile=profile, rate=rate)
-        theirs = ladder(PEERS[peer], pixels)(len(ours))
+        theirs = Ladder(PEERS[peer.lower()], pixels, ThreadPool(1)).at_size(len(ours)).data
         panels = {
             "Original": Image.fromarray(pixels),
             f"{peer}, {len(theirs):,} bytes": Image.open(io.BytesIO(theirs)),

@@ -1,12 +1,12 @@
 """Judge the classic profile with one stage of its search as chapter 7 of the thesis has it.
 
-    python -m tools.thesis_search STAGE PHOTOS --weights FOLDER --profile classic --rates 0.2,0.34
+    python -m tools.thesis_search STAGE PHOTOS --rates 0.34 --against jpeg --judges dists --weights FOLDER
 
-The words after STAGE go to `tools.judge`. The window, the guard and the test of cost stay as they are.
+The words after STAGE go to `mtc compare`, which writes into comparison/STAGE. The window, the guard and the test of
+cost stay as they are.
 """
 
 import argparse
-import runpy
 import sys
 from typing import Any
 
@@ -29,6 +29,7 @@ from mtc.classic.encoder.search import (
     pointer_bits,
 )
 from mtc.classic.encoder.window import WINDOW, settled
+from mtc.cli import main
 from mtc.encoding.search import VACANT, clear, dot, enlist, gather, masked_error
 from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_jit import helper, inline_helper
@@ -146,5 +147,5 @@ if __name__ == "__main__":
     parser.add_argument("words", nargs=argparse.REMAINDER)
     args = parser.parse_args()
     substitute(args.stage)
-    sys.argv[1:] = args.words
-    runpy.run_module("tools.judge", run_name="__main__")
+    # A folder of its own, so that no other run resumes from these files.
+    sys.exit(main(["compare", *args.words, "--codecs", "classic", "-o", f"comparison/{args.stage}", "--force"]))

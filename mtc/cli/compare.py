@@ -1,7 +1,8 @@
-"""Measure the three profiles against JPEG, WebP and AVIF at equal rates.
+"""Measure codecs against each other at equal rates, and at equal scores.
 
-Prints a table, and writes into FOLDER: report.html, which needs no other file,
-results.csv, curves.png, and a side-by-side sheet for each picture and rate.
+Prints the BD-rates and a table, and writes into FOLDER: report.html, which needs no
+other file, results.csv, bd-rates.csv, the curves as PNG, SVG and PDF, and a
+side-by-side sheet for each picture and rate. A second run measures only what is new.
 """
 
 from __future__ import annotations
@@ -9,84 +10,68 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from mtc.cli import FAILED, options
-from mtc.cli.console import progress_bar, say, show, show_notes
+from mtc.cli import FAILED, trials
+from mtc.cli.console import progress_bar, say, show
 from mtc.cli.scores import add_range
-from mtc.files import check_outputs, explain, write_bytes
-from mtc.settings import Settings
-from mtc_bitstream.errors import MTCError
 
 EXAMPLES = """\
   mtc compare photo.jpg
   mtc compare photos/ --rates 0.2,0.4 -o report
+  mtc compare textures/ --codecs hevc,hevc:stsim,hevc:lri --judges psnr,gabor
+  mtc compare photos/ --codecs plain --against avif,avif-tuned --avif-qualities 50,70
 """
-DEFAULT_RATES = (0.2, 0.3, 0.5, 0.8)
-FULL_DEPTH_NOTE = "the codecs were given 8 bits, and are scored against the full depth"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", metavar="IN", help="pictures, or folders of them")
-    options.add_rates(parser, DEFAULT_RATES)
+    from mtc.compare.plan import DEFAULT_CODECS, DEFAULT_JUDGES, DEFAULT_RATES
+    from mtc.compare.weights import DOWNLOAD
+
+    trials.add_arguments(parser, DEFAULT_CODECS, DEFAULT_RATES)
+    judges = "any of mtc metric --list, false-texture, and with the judge extra dists and lpips"
+    trials.add_names(parser, "--judges", DEFAULT_JUDGES, judges)
+    parser.add_argument(
+        "--anchor", metavar="CODEC", help="of the BD-rates (default: jpeg, or without it the first codec)"
+    )
+    trials.add_names(parser, "--against", (), "codecs whose bytes at an equal score are found, for ratios.csv")
+    parser.add_argument("--weights", metavar="FOLDER", help=f"for dists and lpips; fill it with: {DOWNLOAD}")
     parser.add_argument(
         "-o", "--output", type=Path, default="comparison", metavar="FOLDER", help="(default: %(default)s)"
     )
     add_range(parser)
-    options.accept_force(parser)
-    options.add_run_options(parser)
-    options.add_search_options(parser)
+    parser.add_argument("--force", action="store_true", help="measure again what an earlier run finished")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
 
 
 def run(args: argparse.Namespace) -> int:
-    from mtc.batch.inputs import gather
-    from mtc.compare import drawings, tables
-    from mtc.compare.report import Report
-    from mtc.compare.trials import Row, mean_rows, run_trials
-    from mtc.pictures import write_picture
-    from mtc.pictures.picture import Picture
-    from mtc.scoring.samples import read_samples
+    from mtc.batch.turns import turn_in
+    from mtc.batch.workers import cluster_workers, local_workers
+    from mtc.compare import tables
+    from mtc.compare.judges import judges_for
+    from mtc.compare.plan import plan_for
+    from mtc.compare.run import PAGE, run
+    from mtc_jit.threads import ThreadPool
 
-    settings = Settings(metric=args.metric, match=args.match, effort=args.effort, threads=args.threads)
-    own_metric = args.metric if args.match else "none"
-    rates, folder = options.rates_of(args), args.output
-    inputs, problems = gather(args.inputs, avoid=folder)
-    for problem in problems:
-        say(problem)
-    csv_path, curves_path, page_path = (folder / name for name in ("results.csv", "curves.png", "report.html"))
-    sheets = {(item, rate): folder / f"{item.stem}-{rate}.png" for item in inputs for rate in rates}
-
-    rows: list[Row] = []
-    report = Report(rates, own_metric)
-    with progress_bar("comparing", quiet=args.quiet) as progress:
-        for index, item in enumerate(inputs):
-            try:
-                samples = read_samples(item.path, data_range=args.range, max_pixels=args.max_pixels)
-            except (MTCError, OSError) as error:
-                problems.append(explain(error))
-                say(problems[-1])
-                continue
-            if not rows:  # only now, so that bad input leaves no empty folder behind
-                folder.mkdir(parents=True, exist_ok=True)
-                check_outputs([each.path for each in inputs], [csv_path, curves_path, page_path, *sheets.values()])
-            pixels, (original, notes) = samples.shown, samples.comparable()
-            show_notes(item.path, notes + (FULL_DEPTH_NOTE,) * (original is not pixels), quiet=args.quiet)
-            report.add_picture(item.name, pixels)
-            for step, trials in enumerate(run_trials(item.name, pixels, rates, settings, original)):
-                write_picture(sheets[item, rates[step]], Picture(drawings.sheet(pixels, trials)))
-                report.add_trials(trials)
-                rows += [trial.row for trial in trials]
-                progress((index + (step + 1) / len(rates)) / len(inputs))
-    if not rows:
-        return FAILED
-
-    names = {row.picture for row in rows}
-    summary = mean_rows(rows) if len(names) > 1 else rows
-    curves = drawings.curves_png(summary, own_metric)
-    write_bytes(csv_path, tables.csv_bytes(rows, own_metric))
-    write_bytes(curves_path, curves)
-    write_bytes(page_path, report.page(summary, curves))
-    if not args.quiet:
-        title = f"Mean of {len(names)} pictures" if len(names) > 1 else rows[0].picture
-        lines = [title, *tables.text_lines(summary, own_metric), "", *tables.footnotes(own_metric)]
-        for line in (*lines, f"Open {page_path} to see the pictures."):
+    judges = judges_for(trials.names(args.judges), args.weights, higher_is_alike=False)
+    codecs, against = trials.names(args.codecs), trials.names(args.against)
+    plan = plan_for(codecs, judges, trials.levels_of(args), args.anchor, against, trials.settings_of(args))
+    reader, problems = trials.reader_for(args, args.range)
+    sources = reader.find(args.inputs, args.output)
+    jobs = len(sources) * max(len(plan.coders), len(plan.against))
+    with (
+        turn_in(args.output, say),
+        cluster_workers(args.scheduler, say) if args.scheduler else local_workers(args.threads, jobs) as workers,
+        progress_bar("comparing", quiet=args.quiet) as progress,
+    ):
+        pool = ThreadPool.create(args.threads, progress)
+        figures = run(plan, sources, reader, args.output, workers, pool, afresh=args.force)
+    if figures.rows and not args.quiet:
+        title = tables.subject(figures)
+        scores = tables.score_table(title.capitalize() if figures.pictures > 1 else title, figures.summary, plan)
+        shown = filter(None, (scores, tables.bd_rate_table(figures), tables.ratio_table(figures)))
+        closing = [tables.verdict(figures), f"Open {args.output / PAGE} to see the pictures."]
+        for lines in (*(table.as_text() for table in shown), tables.footnotes(plan)):
+            for line in (*lines, ""):
+                show(line)
+        for line in closing:
             show(line)
-    return FAILED if problems else 0
+    return FAILED if problems or not figures.rows else 0

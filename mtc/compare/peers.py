@@ -1,35 +1,53 @@
-"""The codecs that a user would pick instead, through Pillow, each brought as close to a size as it can come."""
+"""The codecs that a user would pick instead, each at its library's default effort."""
 
 from __future__ import annotations
 
 import io
-from bisect import bisect_left
 from collections.abc import Callable
-from functools import cache
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cache, partial
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
+from mtc.compare.coder import Coded, Coder
+from mtc.pictures.avif import save_avif
 from mtc_bitstream.errors import MTCError
+from mtc_jit.threads import ThreadPool
 
 JPEG_STEPS = 512
 JPEG_SCALES = (26.0, 0.01)  # of the standard tables: from every step at 255 to every step at 1
-WEBP_STEPS = 401
+FINE_STEPS = 4  # to a whole quality, where a codec takes fractions
 
 
-class Peer(NamedTuple):
-    format: str  # Pillow's name
+@dataclass
+class Peer(Coder):
+    label: str
     steps: int
-    options: Callable[[int], dict[str, Any]]  # for each step, from the smallest file to the largest
+    write: Callable[[Image.Image, int], bytes]  # at a step
+    media_type: str = ""
+    library: str = "pillow"
+
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
+        try:
+            data = self.write(Image.fromarray(pixels), step)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise MTCError(f"cannot hold this picture ({error})") from error
+        return Coded(len(data), data)
+
+    def recipe(self) -> str:
+        """Raises if the library is missing."""
+        try:
+            return version(self.library)
+        except PackageNotFoundError:
+            raise MTCError(f"{self.label} needs a library that is missing: pip install {self.library}") from None
 
 
 def save(image: Image.Image, format: str, **options: Any) -> bytes:
     file = io.BytesIO()
-    try:
-        image.save(file, format, **options)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise MTCError(f"cannot hold this picture ({error})") from error
+    image.save(file, format, **options)
     return file.getvalue()
 
 
@@ -40,28 +58,48 @@ def _standard_tables() -> np.ndarray:
     return np.array(list(image.quantization.values()))
 
 
-def _jpeg_options(step: int) -> dict[str, Any]:
+def _jpeg(image: Image.Image, step: int) -> bytes:
     """The scaling that JPEG's quality does, in finer steps: at low rates whole qualities lie far apart in size."""
     scale = np.geomspace(*JPEG_SCALES, JPEG_STEPS)[step]
-    return {"qtables": np.rint(_standard_tables() * scale).clip(1, 255).astype(int).tolist(), "optimize": True}
+    tables = np.rint(_standard_tables() * scale).clip(1, 255).astype(int).tolist()
+    return save(image, "JPEG", qtables=tables, optimize=True)
+
+
+def _webp(image: Image.Image, step: int) -> bytes:
+    return save(image, "WEBP", quality=step / FINE_STEPS)
+
+
+def _avif(image: Image.Image, step: int, **options: Any) -> bytes:
+    file = io.BytesIO()
+    save_avif(image, file, quality=step, **options)
+    return file.getvalue()
+
+
+def _jxl(image: Image.Image, step: int) -> bytes:
+    import pillow_jxl  # noqa: F401, which teaches Pillow the format
+
+    return save(image, "JXL", quality=step / FINE_STEPS)
+
+
+def _heic(image: Image.Image, step: int) -> bytes:
+    import pillow_heif
+
+    file = io.BytesIO()
+    pillow_heif.from_pillow(image).save(file, quality=step)
+    return file.getvalue()
+
+
+def _avif_with(label: str, **options: Any) -> Peer:
+    return Peer(label, 101, partial(_avif, **options), "image/avif")
 
 
 PEERS = {
-    "JPEG": Peer("JPEG", JPEG_STEPS, _jpeg_options),
-    "WebP": Peer("WEBP", WEBP_STEPS, lambda step: {"quality": 100 * step / (WEBP_STEPS - 1)}),
-    "AVIF": Peer("AVIF", 101, lambda step: {"quality": step}),
+    "jpeg": Peer("JPEG", JPEG_STEPS, _jpeg, "image/jpeg"),
+    "webp": Peer("WebP", 100 * FINE_STEPS + 1, _webp, "image/webp"),
+    "avif": _avif_with("AVIF"),
+    "avif-tuned": _avif_with("AVIF tuned", subsampling="4:4:4", advanced={"tune": "ssimulacra2"}),
+    "avif-444": _avif_with("AVIF 4:4:4", subsampling="4:4:4"),
+    "avif-grain": _avif_with("AVIF with grain", advanced={"denoise-noise-level": "25"}),
+    "jxl": Peer("JPEG XL", 100 * FINE_STEPS, _jxl, library="pillow-jxl-plugin"),
+    "heic": Peer("HEIC", 101, _heic, library="pillow-heif"),
 }
-
-
-def ladder(peer: Peer, pixels: np.ndarray) -> Callable[[int], bytes]:
-    """A function from a size to the peer's smallest file of at least that size, so that no gap flatters MTC.
-
-    It gives the largest file if none is large enough, and remembers its trials from one size to the next.
-    """
-    image = Image.fromarray(pixels)
-
-    @cache
-    def file_at(step: int) -> bytes:
-        return save(image, peer.format, **peer.options(step))
-
-    return lambda size: file_at(bisect_left(range(peer.steps - 1), size, key=lambda step: len(file_at(step))))

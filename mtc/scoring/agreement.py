@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import stats
 
+from mtc.scoring.judgements import CONFIDENCE
 from mtc.scoring.logistic import PARAMETERS, Logistic, finite
 
 Figures: TypeAlias = dict[str, Any]
 
 RESAMPLES = 1000
-CONFIDENCE = 0.95
 SEED = 0
 FEWEST_REFERENCES = 10  # with fewer, resampling them has too few outcomes to give an interval
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -28,7 +29,7 @@ INFINITE_NOTE = "infinite scores count as the nearest finite one in the logistic
 
 
 def evaluate(
-    path: PathLike,
+    path: PathLike | Iterable[PathLike],
     metrics: str | Function | Iterable[str | Function],
     *,
     higher_is_alike: bool = False,
@@ -41,7 +42,8 @@ def evaluate(
     """Each metric's agreement with the votes or ratings in a CSV file, as `mtc evaluate --json` prints it.
 
     Args:
-        path: Its columns are reference, a, b, votes_a and votes_b; or reference, picture and rating.
+        path: Its columns are reference, a, b, votes_a and votes_b; or reference, picture and rating. It may be a
+            list of such files, or of the key and the viewers' answers of `mtc vote`, which add "codecs" and "viewers".
         metrics: Names of `mtc_metrics.METRICS`, or functions. A function gets the reference and a picture, as float64
             from 0 to 1, and returns a number. Both are grey, or both RGB.
         higher_is_alike: Whether the functions are similarities. By default they are distances.
@@ -58,8 +60,11 @@ def evaluate(
         check_range(data_range)
     check_number("max_pixels", max_pixels, 1, whole=True)
     named = _by_name(metrics)
-    judgements = read_judgements(path)
-    check_plot(plot, path, judgements)
+    paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+    if not paths:
+        raise MTCError("at least one file is needed")
+    judgements = read_judgements(*paths)
+    check_plot(plot, paths, judgements)
     scorer = Scorer(_warn, data_range, max_pixels, layer)
     scores = score_all(judgements, named, scorer, progress)
     return report(
@@ -87,12 +92,12 @@ def _by_name(metrics: str | Function | Iterable[str | Function]) -> dict[str, st
     return named
 
 
-def check_plot(plot: PathLike | None, path: PathLike, judgements: Votes | Ratings) -> None:
+def check_plot(plot: PathLike | None, paths: Sequence[PathLike], judgements: Votes | Ratings) -> None:
     if plot is None:
         return
     if isinstance(judgements, Votes):
-        raise MTCError(f"{path}: holds votes, and the scatter plot is of ratings")
-    check_outputs([path, *sorted({file for files in judgements.files for file in files})], [plot])
+        raise MTCError(f"{paths[0]}: holds votes, and the scatter plot is of ratings")
+    check_outputs([*paths, *sorted({file for files in judgements.files for file in files})], [plot])
     output_format(plot)
 
 
@@ -114,15 +119,20 @@ def score_all(
 
 
 def _call(function: Function, name: str, a: str, b: str, scorer: Scorer) -> float:
-    pair = [scorer.pixels(a, b), scorer.pixels(b, a)]
-    if pair[0].ndim != pair[1].ndim:
+    return call_metric(function, f"{a} and {b}: {name}", scorer.pixels(a, b), scorer.pixels(b, a))
+
+
+def call_metric(function: Function, name: str, reference: np.ndarray, picture: np.ndarray) -> float:
+    """A user's function, on pixels that are uint8 or from 0 to 1."""
+    pair = [reference, picture]
+    if reference.ndim != picture.ndim:
         pair = [np.dstack([pixels] * 3) if pixels.ndim == 2 else pixels for pixels in pair]
     value: Any = function(*(pixels / np.float64(BYTE_MAX if pixels.dtype == np.uint8 else 1) for pixels in pair))
     if hasattr(value, "item") and math.prod(value.shape) == 1:  # an array or a tensor of one number
         value = value.item()
     if not isinstance(value, Real) or math.isnan(value):
         found = "NaN" if isinstance(value, Real) else type(value).__name__
-        raise MTCError(f"{a} and {b}: {name} must return a number, but gave {found}")
+        raise MTCError(f"{name} must return a number, but gave {found}")
     return float(value)
 
 
@@ -135,11 +145,18 @@ def report(
 ) -> dict[str, dict[str, Any]]:
     """The figures for each metric, after drawing the plot if one is wanted."""
     from mtc.scoring.agreement import Bootstrap, rating_figures, vote_figures
+    from mtc.scoring.shares import codec_figures
 
+    of_poll: dict[str, dict[str, Any]] = {}
+    if isinstance(judgements, Votes) and (poll := judgements.poll):
+        viewers = {"mode": poll.mode, "counted": poll.counted, "rejected": poll.rejected}
+        of_poll = {"codecs": codec_figures(poll), "viewers": viewers}
+    if not judgements.files:
+        return of_poll
     bootstrap = Bootstrap([files[0] for files in judgements.files])
     likeness = {name: values if is_similarity[name] else -values for name, values in scores.items()}
     if isinstance(judgements, Votes):
-        return {name: vote_figures(values, judgements.votes, bootstrap) for name, values in likeness.items()}
+        return {name: vote_figures(values, judgements.votes, bootstrap) for name, values in likeness.items()} | of_poll
     figures = {name: rating_figures(values[:, 0], judgements.ratings, bootstrap) for name, values in likeness.items()}
     for name, values in scores.items():
         if np.isinf(values).any():

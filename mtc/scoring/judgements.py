@@ -1,21 +1,26 @@
-"""People's judgements of pictures, from a CSV file."""
+"""People's judgements of pictures, from CSV files or from a test by `mtc vote`."""
 
 from __future__ import annotations
 
 import os
 import unicodedata
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mtc.files import PathLike, is_stream, naming, read_bytes
 from mtc.files.spreadsheets import Record, Sheet, numbers, parse_csv
+from mtc.scoring.ballots import Poll, parse_document, read_poll
 from mtc_bitstream.errors import MTCError
 
 VOTE_COLUMNS = ("reference", "a", "b", "votes_a", "votes_b")
 RATING_COLUMNS = ("reference", "picture", "rating")
 FEWEST_RATINGS = 3
+CONFIDENCE = 0.95  # of every interval
+
+Row = tuple[tuple[str, ...], np.ndarray]  # its files, and its votes or its rating
 
 
 class Votes(NamedTuple):
@@ -23,6 +28,7 @@ class Votes(NamedTuple):
 
     files: list[tuple[str, ...]]  # the reference, and the two
     votes: np.ndarray  # [question, picture]
+    poll: Poll | None = None  # where they come from a test by `mtc vote`
 
 
 class Ratings(NamedTuple):
@@ -30,18 +36,50 @@ class Ratings(NamedTuple):
     ratings: np.ndarray
 
 
-def read_judgements(path: PathLike) -> Votes | Ratings:
-    """Pictures' paths are relative to the file. All must exist, so that no long run fails near its end."""
-    data = read_bytes(path)
-    folder = "" if is_stream(path) else os.path.dirname(path)
-    with naming(path):
-        sheet = parse_csv(data, (VOTE_COLUMNS, RATING_COLUMNS))
-        if not sheet.records:
-            raise MTCError("there are no rows under the header")
-        return _votes(sheet, folder) if sheet.columns == VOTE_COLUMNS else _ratings(sheet, folder)
+def read_judgements(*paths: PathLike) -> Votes | Ratings:
+    """CSV files of one kind, or the files of a test by `mtc vote`.
+
+    Pictures' paths are relative to the file. All must exist, so that no long run fails near its end.
+    """
+    documents, sheets = [], []
+    for path in dict.fromkeys(paths):
+        data = read_bytes(path)
+        with naming(path):
+            if document := parse_document(data):
+                documents.append((path, document))
+            else:
+                sheets.append(_rows(parse_csv(data, (VOTE_COLUMNS, RATING_COLUMNS)), path))
+            if (documents and sheets) or len({len(rows[0][0]) for rows in sheets}) > 1:
+                raise MTCError("not of the same kind as the files before it")
+    if documents:
+        return _poll_votes(read_poll(documents))
+    rows = [row for sheet in sheets for row in sheet]
+    with naming(paths[0]):
+        return _votes(rows) if len(rows[0][0]) == len(VOTE_COLUMNS[:-2]) else _ratings(rows)
 
 
-def _files(record: Record, columns: tuple[str, ...], folder: str) -> tuple[str, ...]:
+def _rows(sheet: Sheet, path: PathLike) -> list[Row]:
+    if not sheet.records:
+        raise MTCError("there are no rows under the header")
+    folder, counts = "" if is_stream(path) else os.path.dirname(path), sheet.columns == VOTE_COLUMNS
+    figures = 2 if counts else 1
+    values, rows = np.reshape(numbers(sheet, sheet.columns[-figures:], counts=counts), (-1, figures)), []
+    for record, row in zip(sheet.records, values, strict=True):
+        if counts and row.min() < 0:
+            raise MTCError(f"line {record.line}: votes cannot be negative")
+        rows.append((_files(record, sheet.columns[:-figures], folder), row))
+    return rows
+
+
+def _poll_votes(poll: Poll) -> Votes:
+    """Asked which is the original, a metric is always right, so that mode gives it no questions."""
+    rows = [((choice.reference, *choice.files), np.array([1, 0])) for choice in poll.choices if choice.reference]
+    if missing := [file for files, _ in rows for file in files if not os.path.isfile(file)]:
+        raise MTCError(f"there is no file {missing[0]}; keep the test's folder where it was beside its key")
+    return _votes(rows)._replace(poll=poll) if rows else Votes([], np.zeros((0, 2)), poll)
+
+
+def _files(record: Record, columns: Sequence[str], folder: str) -> tuple[str, ...]:
     files = []
     for column in columns:
         cell = record.cells[column]
@@ -55,14 +93,10 @@ def _files(record: Record, columns: tuple[str, ...], folder: str) -> tuple[str, 
     return tuple(files)
 
 
-def _votes(sheet: Sheet, folder: str) -> Votes:
-    counts = np.reshape(numbers(sheet, VOTE_COLUMNS[-2:], counts=True), (-1, 2))
+def _votes(rows: Sequence[Row]) -> Votes:
     # Rows that ask the same question, in either order, are added up: a metric can give it only one answer.
     questions: dict[tuple[str, ...], np.ndarray] = defaultdict(lambda: np.zeros(2))
-    for record, votes in zip(sheet.records, counts, strict=True):
-        if votes.min() < 0:
-            raise MTCError(f"line {record.line}: votes cannot be negative")
-        reference, a, b = _files(record, VOTE_COLUMNS[:-2], folder)
+    for (reference, a, b), votes in rows:
         if votes.any():
             questions[reference, *sorted((a, b))] += votes if a < b else votes[::-1] if a > b else votes.mean()
     if not questions:
@@ -71,9 +105,8 @@ def _votes(sheet: Sheet, folder: str) -> Votes:
     return Votes(files, np.array([questions[question] for question in files]))
 
 
-def _ratings(sheet: Sheet, folder: str) -> Ratings:
-    values = numbers(sheet, RATING_COLUMNS[-1:])
-    rows = sorted(zip((_files(record, RATING_COLUMNS[:-1], folder) for record in sheet.records), values, strict=True))
-    if len(rows) < FEWEST_RATINGS or len(set(values)) == 1:
+def _ratings(given: list[Row]) -> Ratings:
+    rows = sorted((files, float(rating)) for files, (rating,) in given)
+    if len(rows) < FEWEST_RATINGS or len({rating for _, rating in rows}) == 1:
         raise MTCError(f"a correlation needs {FEWEST_RATINGS} ratings or more, and not all the same")
     return Ratings([files for files, _ in rows], np.array([rating for _, rating in rows]))

@@ -164,7 +164,8 @@ def test_a_rating_with_three_decimals_is_doubted_only_beside_large_ones():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "no header with the columns"),
+        ("", "the file is empty"),
+        ("title", "no header with the columns"),
         ("PK\3\4", "save it as CSV"),
         ("reference,picture,rating\n", "no rows"),
         ("reference,picture,rating,Rating\n", "two columns named rating"),

@@ -1,4 +1,5 @@
 import contextlib
+import csv
 import io
 from pathlib import Path
 
@@ -9,6 +10,10 @@ from mtc.cli import main
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 AWKWARD_NAME = "=1+1 $x^$ <img src=x onerror=\"document.title='ran'\"><!--<script>.png"
+
+
+def read_rows(folder, name="results.csv"):
+    return list(csv.DictReader(io.StringIO((folder / name).read_text())))
 
 
 @pytest.fixture(scope="session")

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import mtc_metrics
 from mtc import hevc
+from mtc.compare.curves import bd_rate
 from mtc.hevc.syntax.headers import lowest_level, nal_unit
-from tools.hevc_reference import bd_rate, decode_frame, decode_planes, x265
+from tools.hevc_reference import decode_frame, decode_planes, x265
 
 
 def encode_and_check(pixels, **options):
@@ -129,7 +130,10 @@ def test_ssd_is_a_fair_baseline(name, request):
         return [(len(data), mtc_metrics.score(grey, decode_planes(data)[0], "psnr")) for data in streams]
 
     qps = (22, 27, 32, 37)
-    assert bd_rate(curve(x265(grey, qp).data for qp in qps), curve(hevc.encode(grey, qp=qp).data for qp in qps)) < 0.1
+    assert (
+        bd_rate(curve(x265(grey, qp).data for qp in qps), curve(hevc.encode(grey, qp=qp).data for qp in qps)).share
+        < 0.1
+    )
 
 
 def test_start_codes_in_a_payload_are_escaped():

@@ -7,17 +7,9 @@ from PIL import Image
 
 from mtc import hevc
 from tools import hevc_benchmark
-from tools.hevc_reference import bd_rate
 from tools.hevc_study.__main__ import main
 from tools.hevc_study.runs import Run, direction_error
 from tools.hevc_study.tables import gabor_ratio
-
-
-def test_bd_rate():
-    reference = [(1000 * 2 ** (quality / 6), quality) for quality in (30, 33, 37, 40)]
-    assert bd_rate(reference, [(1.1 * size, quality) for size, quality in reference]) == pytest.approx(0.1)
-    assert bd_rate(reference, [(size, quality + 6) for size, quality in reference]) == pytest.approx(-0.5)
-    assert math.isnan(bd_rate(reference, [(size, quality + 20) for size, quality in reference]))
 
 
 def test_gabor_distances_are_compared_at_equal_size():

@@ -18,7 +18,6 @@ from tests.web import files
 from tests.web.conftest import grass, is_webkit, needs_firefox, skip_in_webkit
 from tools import browsers
 from tools.browser_decoding import write_blank_site
-from tools.flip_page import flip_page
 from tools.static_host import serve
 
 HEAD = '<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,"><body style="margin: 0">'
@@ -310,18 +309,3 @@ def test_a_firefox_that_scrambles_canvases_keeps_the_plain_picture(tmp_path):
         tab.open(host.url)
         wait_for(tab, "failed")
         assert len(tab.console) == 1 and "does not let scripts read pictures" in tab.console[0]
-
-
-def test_the_demo_flips_with_no_server(tab, tmp_path):
-    skip_in_webkit(tab, "WebKit lets no worker of a file: page decode a picture")
-    pixels = sample("grass")[:200, :256]
-    Image.fromarray(pixels).save(tmp_path / "grass.png")
-    (tmp_path / "flip.html").write_bytes(flip_page([str(tmp_path / "grass.png")], 0.4))
-    tab.open((tmp_path / "flip.html").as_uri())
-    wait_for(tab, "textured", 1)
-    sources = tab.run("() => [...document.images].map(({ src }) => [...Uint8Array.fromBase64(src.split(',')[1])])")
-    plain, ours = map(bytes, sources)
-    assert len(ours) <= len(plain) < 1.2 * len(ours) and mtc.info(plain)["profile"] == "plain"
-    assert_shows(tab, ours, textured=True)
-    tab.run("() => document.images[1].click()")
-    assert distance_on_screen(tab, base_of(plain)) <= 0.5

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from mtc.compare.curves import bd_rate
 from mtc.files.spreadsheets import as_text, format_csv
-from tools.hevc_reference import bd_rate
 from tools.hevc_study.runs import BLOCK_SIDES, X265, Run, distinct, mean_depth_shares, select
 
 BASELINE = "ssd"
@@ -46,7 +46,7 @@ def _mean(values: Iterable[float], layout: str) -> str:
 
 def _bd_rates(runs: list[Run], reference: str, tested: str) -> str:
     rates = _known(
-        bd_rate(*([(r.size, r.psnr) for r in select(runs, picture=name, encoder=e)] for e in (reference, tested)))
+        bd_rate(*([(r.size, r.psnr) for r in select(runs, picture=name, encoder=e)] for e in (reference, tested))).share
         for name in distinct(runs, "picture")
     )
     return f"{rates.mean():+.1%} ({rates.min():+.1%} to {rates.max():+.1%})" if rates.size else "-"
