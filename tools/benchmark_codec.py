@@ -34,7 +34,7 @@ from mtc.pictures.picture import Picture
 from mtc.settings import PROFILES, Settings
 from mtc_jit.threads import ThreadPool
 
-QUALITY, RATE = 30, 0.3
+QUALITY, SITE_QUALITIES = 30, (50, 70)
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
 
 Job = Callable[[], object]
@@ -51,9 +51,9 @@ def seconds(jobs: dict[str, Job], turns: int, *, warm: bool = True) -> dict[str,
     return best
 
 
-def avif(pixels: np.ndarray) -> bytes:
+def avif(pixels: np.ndarray, quality: int = QUALITY) -> bytes:
     file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "AVIF", quality=QUALITY)
+    Image.fromarray(pixels).save(file, "AVIF", quality=quality)
     return file.getvalue()
 
 
@@ -91,10 +91,11 @@ def speed(photos: list[np.ndarray]) -> None:
     for pixels in photos:
         print(f"{pixels.shape[1]}x{pixels.shape[0]}")
         encoders = {profile: partial(mtc.encode, pixels, profile=profile) for profile in PROFILES}
-        jobs: dict[str, Job] = {"AVIF": partial(avif, pixels)}
-        jobs |= {f"{profile} quality": partial(encode, quality=QUALITY) for profile, encode in encoders.items()}
-        jobs |= {f"{profile} rate": partial(encode, rate=RATE) for profile, encode in encoders.items()}
-        report("encode", seconds(jobs, 3), "AVIF")
+        for quality in (QUALITY, *SITE_QUALITIES):
+            jobs: dict[str, Job] = {"AVIF": partial(avif, pixels, quality)}
+            for name, value in (("quality", quality), ("size", len(avif(pixels, quality)))):
+                jobs |= {f"{profile} {name}": partial(encode, **{name: value}) for profile, encode in encoders.items()}
+            report(f"encode at quality {quality}", seconds(jobs, 3), "AVIF")
         jobs = {"AVIF": partial(open_avif, avif(pixels))}
         jobs |= {profile: partial(mtc.decode, encode(quality=QUALITY)) for profile, encode in encoders.items()}
         report("decode", seconds(jobs, 20), "AVIF")
