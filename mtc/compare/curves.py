@@ -13,6 +13,7 @@ import numpy as np
 Curve = Iterable[tuple[float, float]]  # of (size, quality), where a higher quality is better
 
 TOO_FEW, NOT_MONOTONE, NO_OVERLAP = "has fewer than two points", "is not monotone", "the curves do not overlap"
+STRIDE = 2  # a sweep is walked by so many points, and only at the end by one
 
 
 class BdRate(NamedTuple):
@@ -62,11 +63,12 @@ class Sweep:
 
     def size_for(self, quality: float, near: float) -> Reading:
         """The size that reaches a quality. Where the curve crosses it twice, the crossing that is met from `near`."""
-        place = self._above(near)
+        place = self._above(near) // STRIDE * STRIDE
         while place < self._last and self._quality_at(place) < quality:
-            place += 1
-        while place > 0 and self._quality_at(place - 1) >= quality:
-            place -= 1
+            place = min(place + STRIDE, self._last)
+        for stride in (STRIDE, 1):
+            while place >= stride and self._quality_at(place - stride) >= quality:
+                place -= stride
         high = self._quality_at(place)
         if math.isnan(high):
             return Reading(math.nan, False)

@@ -17,7 +17,7 @@ from mtc_bitstream.errors import MTCError
 from mtc_jit.threads import Progress, ThreadPool
 from mtc_metrics import MetricError
 
-SWEEP_POINTS = 13  # evenly spread over a codec's settings; neighbours differ by about a half in size
+SWEEP_POINTS = 26  # evenly spread over a codec's settings; neighbours differ by about a fifth in size
 
 
 def pack(pixels: np.ndarray, original: np.ndarray) -> bytes:

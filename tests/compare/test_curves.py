@@ -58,7 +58,7 @@ def test_the_interval_is_students_over_the_pictures_that_have_a_figure():
 def test_a_sweep_scores_only_the_points_it_needs_and_earns_nothing_past_its_ends():
     asked = set()
     sweep = Sweep(11, lambda place: 2.0**place, lambda place: asked.add(place) or 3.0 * place)
-    assert sweep.size_for(16.5, near=20) == pytest.approx((2**5.5, True)) and asked == {5, 6}
+    assert sweep.size_for(16.5, near=20) == pytest.approx((2**5.5, True)) and asked == {4, 5, 6}
     assert sweep.size_for(99, near=20) == (1024, False) and sweep.size_for(-5, near=20) == (1, False)
     assert sweep.between(0.5) == sweep.between(2000) == [] and sweep.between(8) == [(3, 1)]
 
