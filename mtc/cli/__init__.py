@@ -90,6 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.print_help(sys.stderr)
             return MISUSED
         args = parser.parse_args(words)
+        args.words = words  # their order tells what a shell glob may have given
         warnings.filterwarnings("ignore", module=r"PIL\.")  # what matters in a file becomes a note or an error
         with compile_notice(quiet=getattr(args, "quiet", False)):
             code: int = args.run(args)

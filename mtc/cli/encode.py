@@ -13,7 +13,7 @@ import os
 import sys
 from pathlib import Path
 
-from mtc.cli import options
+from mtc.cli import flagged, options
 from mtc.cli.console import progress_bar, show, show_notes
 from mtc.files import check_outputs, is_stream, naming, read_bytes
 from mtc.files.globs import Output
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     from mtc.codec import encode_picture, score_text
     from mtc.codec.conversions import Encoding, growth_notes, known_score, profile_for
     from mtc.codec.reading import parse_any
-    from mtc.pictures import output_format, write_picture
+    from mtc.pictures import output_format
 
     folder = is_folder_job(args)
     profile = args.profile or (profile_for("", args.target) if folder else _profile_named_by(args.output, args.target))
@@ -66,11 +66,14 @@ def run(args: argparse.Namespace) -> int:
         read = len(data)
         del data  # it can be as large as the pixels
         encoded = encode_picture(picture, settings, progress)
-    Output(args.output, [args.input], PROFILES.values(), args.force).write(encoded.data)
+    output = Output(args.output, [args.input], PROFILES.values(), args.force)
+    if args.recon:  # if either is refused, neither is written
+        output.check(encoded.data)
+        losses = flagged.write_picture(args, args.recon, encoded.reconstruction())
+        show_notes(args.recon, losses, quiet=args.quiet)
+    output.write(encoded.data)
     notes = picture.notes + encoded.notes + growth_notes(read, len(encoded.data))
     show_notes(args.input, notes, quiet=args.quiet)
-    if args.recon:
-        show_notes(args.recon, write_picture(args.recon, encoded.reconstruction()), quiet=args.quiet)
     size, score = len(encoded.data), known_score(encoded.score)
     stream = sys.stderr if is_stream(args.output) or is_stream(args.recon) else sys.stdout
     if args.json:

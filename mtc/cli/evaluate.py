@@ -12,9 +12,10 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from functools import partial
 from typing import Any
 
-from mtc.cli import scores
+from mtc.cli import flagged, scores
 from mtc.cli.console import progress_bar, show
 from mtc.files import is_stream
 
@@ -55,9 +56,9 @@ def run(args: argparse.Namespace) -> int:
     scorer = scores.scorer_for(args)
     with progress_bar("scoring", quiet=args.quiet) as progress:
         values = score_all(judgements, {name: name for name in names}, scorer, progress)
-    figures = report(
-        judgements, values, scorer.note, args.plot, {name: METRICS[name].higher_is_alike for name in names}
-    )
+    write_plot = partial(flagged.write_picture, args, args.plot) if args.plot else None
+    is_similarity = {name: METRICS[name].higher_is_alike for name in names}
+    figures = report(judgements, values, scorer.note, write_plot, is_similarity)
     stream = sys.stderr if is_stream(args.plot) else sys.stdout
     if args.json:
         print(json.dumps(figures, indent=2), file=stream)

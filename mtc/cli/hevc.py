@@ -15,9 +15,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from mtc import hevc
-from mtc.cli import options
+from mtc.cli import flagged, options
 from mtc.cli.console import progress_bar, show, show_notes
-from mtc.files import check_outputs, is_stream, naming, read_bytes, write_bytes
+from mtc.files import check_outputs, is_stream, naming, read_bytes
 from mtc.files.globs import Output
 from mtc.hevc.api import DEFAULT_QP
 from mtc.hevc.frames import yuv
@@ -94,10 +94,12 @@ def run(args: argparse.Namespace) -> int:
             progress=progress,
             threads=args.threads,
         )
-    Output(args.output, [args.input], STREAM_FILES, args.force).write(encoded.data)
+    output = Output(args.output, [args.input], STREAM_FILES, args.force)
+    if args.recon:  # if either is refused, neither is written
+        output.check(encoded.data)
+        show_notes(args.recon, _write_recon(args, source, encoded), quiet=args.quiet)
+    output.write(encoded.data)
     show_notes(args.input, _notes(source, encoded), quiet=args.quiet)
-    if args.recon:
-        show_notes(args.recon, _write_recon(args.recon, source, encoded), quiet=args.quiet)
     if not args.quiet:
         stream = sys.stderr if is_stream(args.output) or is_stream(args.recon) else sys.stdout
         show(f"{args.output}: {len(encoded.data)} bytes, {8 * len(encoded.data) / (width * height):.3f} bpp", stream)
@@ -124,15 +126,14 @@ def _read(args: argparse.Namespace) -> Picture | hevc.Frame:
         return to_srgb(parse_any(source.start + file.read(), max_pixels=args.max_pixels))
 
 
-def _write_recon(path: str, source: Picture | hevc.Frame, encoded: hevc.Encoded) -> tuple[str, ...]:
+def _write_recon(args: argparse.Namespace, source: Picture | hevc.Frame, encoded: hevc.Encoded) -> tuple[str, ...]:
     from mtc.hevc.frames.colour import from_srgb
-    from mtc.pictures import write_picture
     from mtc.pictures.picture import Picture
 
-    if _extension(path) not in YUV_FILES:
-        return write_picture(path, Picture(encoded.reconstruction))
+    if _extension(args.recon) not in YUV_FILES:
+        return flagged.write_picture(args, args.recon, Picture(encoded.reconstruction))
     frame = replace(source, planes=encoded.planes) if isinstance(source, hevc.Frame) else from_srgb(encoded.planes)
-    write_bytes(path, yuv.frame_bytes(frame, _extension(path)))
+    flagged.output(args, args.recon).write(yuv.frame_bytes(frame, _extension(args.recon)))
     return ()
 
 

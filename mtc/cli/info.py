@@ -6,7 +6,7 @@ import argparse
 import json
 import sys
 
-from mtc.cli import options
+from mtc.cli import flagged, options
 from mtc.cli.console import show
 from mtc.files import check_outputs, is_stream, naming, read_bytes
 
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bits", action="store_true", help="add a classic file's bits by part: feet, modes, pointers and JPEG"
     )
     parser.add_argument("--map", metavar="PNG", help="draw which blocks were matched, and from where")
-    options.accept_force(parser)
+    options.add_force(parser)
     options.add_max_pixels(parser)
 
 
@@ -37,12 +37,12 @@ def run(args: argparse.Namespace) -> int:
     with naming(args.input):
         facts = codec.describe(data) | (codec.describe_bits(data, max_pixels=args.max_pixels) if args.bits else {})
     if args.map:
-        from mtc.pictures import output_format, write_picture
+        from mtc.pictures import output_format
 
         output_format(args.map)
         with naming(args.input):
             drawn = codec.block_map(data, max_pixels=args.max_pixels)
-        write_picture(args.map, drawn)
+        flagged.write_picture(args, args.map, drawn)
     stream = sys.stderr if is_stream(args.map) else sys.stdout
     if args.json:
         print(json.dumps(facts, indent=2), file=stream)

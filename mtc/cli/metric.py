@@ -17,10 +17,10 @@ from statistics import fmean
 from typing import TYPE_CHECKING, TextIO
 
 from mtc import MTCError
-from mtc.cli import FAILED
+from mtc.cli import FAILED, flagged
 from mtc.cli.console import progress_bar, say, show
 from mtc.cli.scores import DEFAULT_METRICS, add_common_options, json_value, metric_name, scorer_for, show_table
-from mtc.files import STREAM, check_outputs, explain, is_stream, write_bytes
+from mtc.files import STREAM, check_outputs, explain, is_stream
 from mtc.files.spreadsheets import as_text, format_csv
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _score_pair(args: argparse.Namespace, names: list[str]) -> int:
-    from mtc.pictures import output_format, write_picture
+    from mtc.pictures import output_format
     from mtc.pictures.picture import Picture
     from mtc_metrics import METRICS
 
@@ -93,12 +93,12 @@ def _score_pair(args: argparse.Namespace, names: list[str]) -> int:
         output_format(args.map)
         values = scorer.score_map(args.a, args.b, names[0])
         shape = scorer.read(args.a).shown.shape
-        write_picture(args.map, Picture(_draw_map(values, METRICS[names[0]], (shape[0], shape[1]))))
+        flagged.write_picture(args, args.map, Picture(_draw_map(values, METRICS[names[0]], (shape[0], shape[1]))))
         scores = {names[0]: float(values.mean())}
     else:
         scores = {name: scorer.score(args.a, args.b, name) for name in names}
     stream = sys.stderr if is_stream(args.map) else sys.stdout
-    _write_csv(args.csv, {(args.a, args.b): scores})
+    _write_csv(args, {(args.a, args.b): scores})
     if args.json:
         _show_json(_json_scores(scores), stream)
     elif not is_stream(args.csv):
@@ -128,7 +128,7 @@ def _score_folders(args: argparse.Namespace, names: list[str]) -> int:
         return FAILED
 
     means = {name: fmean(scores[name] for scores in rows.values()) for name in names}
-    _write_csv(args.csv, {(str(pair.a), str(pair.b)): scores for pair, scores in rows.items()})
+    _write_csv(args, {(str(pair.a), str(pair.b)): scores for pair, scores in rows.items()})
     if args.json:
         scored = [{"name": p.name, "a": str(p.a), "b": str(p.b), **_json_scores(scores)} for p, scores in rows.items()]
         left_out = {"unpaired": list(map(str, unpaired)), "errors": problems}
@@ -144,14 +144,14 @@ def _check_outputs(args: argparse.Namespace, inputs: list[str] | list[Path]) -> 
     check_outputs(inputs, [args.map, table])
 
 
-def _write_csv(path: str | None, pairs: dict[tuple[str, str], dict[str, float]]) -> None:
+def _write_csv(args: argparse.Namespace, pairs: dict[tuple[str, str], dict[str, float]]) -> None:
     rows = [["a", "b", *next(iter(pairs.values()))]]
     rows += [[*map(as_text, pair), *map(str, scores.values())] for pair, scores in pairs.items()]
-    if path and is_stream(path):
+    if args.csv and is_stream(args.csv):
         for line in format_csv(rows).decode().splitlines():
             show(line)
-    elif path:
-        write_bytes(path, format_csv(rows))
+    elif args.csv:
+        flagged.output(args, args.csv).write(format_csv(rows))
 
 
 def _json_scores(scores: dict[str, float]) -> dict[str, object]:

@@ -129,11 +129,6 @@ def add_force(parser: argparse.ArgumentParser, *, also: str = "") -> None:
     parser.add_argument("--force", action="store_true", help=f"replace a file that may be one of yours{also}")
 
 
-def accept_force(parser: argparse.ArgumentParser) -> None:
-    """For a command whose outputs are all named by flags, and so always replaced. Released scripts pass it."""
-    parser.add_argument("--force", action="store_true", help=argparse.SUPPRESS)
-
-
 def add_folder_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("folders")
     add_force(parser, also="; in a folder, redo what an earlier run finished")

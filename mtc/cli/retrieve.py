@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mtc import MTCError
-from mtc.cli import FAILED, options
+from mtc.cli import FAILED, flagged, options
 from mtc.cli.console import progress_bar, say, show
 from mtc.cli.scores import add_common_options, json_value, metric_name, scorer_for
 from mtc.files import check_outputs, explain, identity, is_stream, printable
@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from mtc.batch.plan import find_inputs
-    from mtc.pictures import output_format, write_picture
+    from mtc.pictures import output_format
     from mtc.pictures.picture import Picture
 
     if not os.path.isdir(args.folder):
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         tiles = [("query", args.query, _thumbnail(pixels))]
         for rank, (path, distance) in enumerate(nearest, 1):
             tiles.append((f"{rank}:  {distance:.4g}", path, _thumbnail(scorer.read(path).shown)))
-        write_picture(args.sheet, Picture(_contact_sheet(tiles)))
+        flagged.write_picture(args, args.sheet, Picture(_contact_sheet(tiles)))
     stream = sys.stderr if is_stream(args.sheet) else sys.stdout
     if args.json:
         print(json.dumps([{"path": path, "distance": json_value(d)} for path, d in nearest], indent=2), file=stream)

@@ -48,7 +48,7 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
         "--no-layer", dest="layer", action="store_false", help="score a layered file as viewers without mtc.js show it"
     )
     options.add_max_pixels(parser)
-    options.accept_force(parser)
+    options.add_force(parser)
     parser.add_argument("--quiet", action="store_true", help="show no notes or progress")
 
 

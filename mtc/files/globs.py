@@ -1,7 +1,8 @@
-"""Telling an OUT that was meant from a file that a shell glob put in its place.
+"""Telling an output that was meant from a file that a shell glob put in its place.
 
-`mtc decode *.avif` on two files reads exactly as `mtc decode IN OUT`, and two photographs can look alike. So where a
-glob gives that very line, only proof counts: the old file is what would be written now, or bears this command's mark.
+`mtc decode *.avif` on two files reads exactly as `mtc decode IN OUT`, and `mtc metric --map *.png` on three as
+`mtc metric --map MAP A B`. Two photographs can look alike. So where a glob gives that very line, only proof counts: the
+old file is what would be written now, or bears this command's mark.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import hashlib
 import os
 import re
 from collections.abc import Collection, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -23,29 +24,53 @@ WORD = re.compile(r"[^\W_]+")
 
 
 class Output(NamedTuple):
-    """The last argument of a command, which follows its inputs with no flag between."""
+    """A file that a command line names, with the inputs that stand next to it there."""
 
     path: PathLike
     inputs: Sequence[PathLike]
-    extensions: Collection[str]  # of what the command writes
+    extensions: Collection[str] = ()  # of what the command writes as its last argument
     force: bool = False
+    leads: bool = False  # it is a flag's value and the inputs follow it; otherwise it follows them
+
+    @classmethod
+    def of_flag(cls, path: str, words: Sequence[str], force: bool) -> Output:
+        """`words` is the command line. A glob gives a flag its first file, and the others follow at once."""
+        places = (
+            place
+            for place, (flag, value) in enumerate(pairwise(words), 2)
+            if value == path and flag.startswith("--") and "=" not in flag
+        )
+        following = takewhile(lambda word: not word.startswith("-"), words[next(places, len(words)) :])
+        return cls(path, list(following), force=force, leads=True)
+
+    def check(self, data: bytes) -> None:
+        """Raise if writing that would lose a file."""
+        if self.force or not (self._is_doubtful() and self._holds_data() and self._fits_a_glob()):
+            return
+        old = digest_of(self.path)
+        proven = old == hashlib.sha256(data).hexdigest() or marks.read(self.path) == self._mark(old)
+        if not proven and (self.leads or self._is_like_input() or not self._is_of_kind(data)):
+            cause = "exists, and a shell glob may have put it in the output's place; --force replaces it"
+            raise MTCError(f"{os.fspath(self.path)}: {cause}")
 
     def write(self, data: bytes) -> None:
-        """Raise if that would lose a file."""
-        extension = _extension_of(self.path)
-        like_input = extension in map(_extension_of, self.inputs)
-        if any(map(is_stream, (self.path, *self.inputs))) or (extension in self.extensions and not like_input):
-            return write_bytes(self.path, data)
-        digest = hashlib.sha256(data).hexdigest()
-        if not self.force and self._holds_data() and fits_a_glob([*self.inputs, self.path]):
-            old = digest_of(self.path)
-            proven = old == digest or marks.read(self.path) == self._mark(old)
-            if not proven and (like_input or not self._is_of_kind(data)):
-                cause = "exists, and a shell glob may have put it in the output's place; --force replaces it"
-                raise MTCError(f"{os.fspath(self.path)}: {cause}")
+        self.check(data)
         write_bytes(self.path, data)
-        if self._holds_data():
-            marks.write(self.path, self._mark(digest))
+        if self._is_doubtful() and self._holds_data():
+            marks.write(self.path, self._mark(hashlib.sha256(data).hexdigest()))
+
+    def _is_doubtful(self) -> bool:
+        if not self.inputs or any(map(is_stream, (self.path, *self.inputs))):
+            return False
+        return self._is_like_input() or _extension_of(self.path) not in self.extensions
+
+    def _is_like_input(self) -> bool:
+        return _extension_of(self.path) in map(_extension_of, self.inputs)
+
+    def _fits_a_glob(self) -> bool:
+        if not self.leads:
+            return fits_a_glob([*self.inputs, self.path])
+        return any(fits_a_glob([self.path, *self.inputs[: last + 1]]) for last in range(len(self.inputs)))
 
     def _holds_data(self) -> bool:
         return os.path.isfile(self.path) and os.path.getsize(self.path) > 0

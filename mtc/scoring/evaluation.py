@@ -6,6 +6,7 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -67,8 +68,9 @@ def evaluate(
     check_plot(plot, paths, judgements)
     scorer = Scorer(_warn, data_range, max_pixels, layer)
     scores = score_all(judgements, named, scorer, progress)
+    is_similarity = {name: _is_similarity(named[name], higher_is_alike) for name in named}
     return report(
-        judgements, scores, scorer.note, plot, {name: _is_similarity(named[name], higher_is_alike) for name in named}
+        judgements, scores, scorer.note, None if plot is None else partial(write_picture, plot), is_similarity
     )
 
 
@@ -140,7 +142,7 @@ def report(
     judgements: Votes | Ratings,
     scores: dict[str, np.ndarray],
     note: Note,
-    plot: PathLike | None,
+    write_plot: Callable[[Picture], object] | None,
     is_similarity: dict[str, bool],
 ) -> dict[str, dict[str, Any]]:
     """The figures for each metric, after drawing the plot if one is wanted."""
@@ -161,9 +163,9 @@ def report(
     for name, values in scores.items():
         if np.isinf(values).any():
             note(name, INFINITE_NOTE)
-    if plot is not None:
+    if write_plot is not None:
         from mtc.scoring.scatter import scatter_plot
 
         columns = {name: values[:, 0] for name, values in scores.items()}
-        write_picture(plot, Picture(scatter_plot(columns, judgements.ratings, figures)))
+        write_plot(Picture(scatter_plot(columns, judgements.ratings, figures)))
     return figures

@@ -1,5 +1,6 @@
 """No pair of files that a shell glob gives may lose one, and no script may be stopped by that."""
 
+import glob
 import shutil
 import subprocess
 from pathlib import Path
@@ -55,6 +56,47 @@ def test_an_output_that_no_glob_gave_is_replaced(mtc, pair, words, output):
     shutil.copy("a.avif", "in")
     Path(output).write_bytes(b"from another day")
     assert mtc(*words, output).code == 0 and Path(output).read_bytes() != b"from another day"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "metric --map in/*.png",
+        "metric --map in/[ab].png photo.png",
+        "encode --no-match --recon in/[ab].png out.mtc",
+        "hevc --rec in/[ab].png out.hevc",
+        "info --map *.avif",
+        "retrieve --metric psnr --sheet in/[ab].png textures",
+        "evaluate --metric psnr --plot rated/*",
+        "metric --metric psnr --csv scored/*",
+    ],
+)
+def test_a_glob_after_a_flag_loses_no_file(mtc, pair, photo, line):
+    for turn, name in enumerate(("in/a", "in/b", "in/c", "textures/a", "rated/a", "scored/b", "scored/c")):
+        Path(name).parent.mkdir(exist_ok=True)
+        photo.rotate(turn).save(f"{name}.png")
+    rows = "".join(f"../photo.png,../{name}.png,{rating}\n" for rating, name in enumerate(("in/c", "in/b", "scored/b")))
+    for table in ("rated/b.csv", "scored/a.csv"):
+        Path(table).write_text(f"reference,picture,rating\n{rows}")
+    words = [each for word in line.split() for each in sorted(glob.glob(word)) or [word]]
+
+    def files():
+        return {path: path.read_bytes() for path in Path().rglob("*.*")}
+
+    before = files()
+    code, _, errors = mtc(*words)
+    assert code == 1 and "--force replaces it" in errors[-1] and files() == before
+    assert mtc(*words, "--force").code == 0 and files() != before
+    assert mtc(*words).code == 0  # over its own output
+
+
+@pytest.mark.parametrize(
+    "line", ["b.png c.png --map a.png", "--map=a.png b.png c.png", "--map a.png --json b.png c.png"]
+)
+def test_a_flag_that_no_input_follows_is_meant(mtc, photo, line):
+    for name in ("a.png", "b.png", "c.png"):
+        photo.save(name)
+    assert mtc("metric", *line.split()).code == 0 and Path("a.png").read_bytes() != Path("b.png").read_bytes()
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="needs Bash")
