@@ -52,7 +52,7 @@ class Registration:
         self._defaults, self._undone = defaults, False
         with _lock:
             for savers in (Image.SAVE, Image.SAVE_ALL):
-                savers[FORMAT] = _Saver(self, savers[FORMAT])
+                savers[FORMAT] = _Saver(self, savers[FORMAT], savers is Image.SAVE_ALL)
 
     def undo(self) -> None:
         """A second call does nothing."""
@@ -70,8 +70,8 @@ class Registration:
 
 
 class _Saver:
-    def __init__(self, registration: Registration, replaced: Save) -> None:
-        self.registration, self.replaced = registration, replaced
+    def __init__(self, registration: Registration, replaced: Save, save_all: bool) -> None:
+        self.registration, self.replaced, self._save_all = registration, replaced, save_all
         self._pillows: Save = replaced._pillows if isinstance(replaced, _Saver) else replaced
 
     def __call__(self, image: Image.Image, file: IO[bytes], name: str | bytes) -> None:
@@ -81,7 +81,7 @@ class _Saver:
         if self.registration._undone:  # another program's saver has wrapped this one
             return self.replaced(image, file, name)
         options = options_of(self.registration._defaults, known_options(given, ENCODING, PILLOWS), given)
-        if is_for_pillow(image, given, options):
+        if is_for_pillow(image, given, options, self._save_all):
             return self._pillows(image, file, name)
         try:
             from mtc.plugins.avif_file import plain_file

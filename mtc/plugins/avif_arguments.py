@@ -12,18 +12,18 @@ from mtc_bitstream.errors import MTCError
 
 PILLOWS_QUALITY, LOSSLESS = 75, 100
 GREY_MODES = ("1", "L", "I", "I;16", "I;16L", "I;16B", "I;16N", "F")
-FULL_CHROMA, NO_CHROMA = "4:4:4", "4:0:0"
+FULL_CHROMA, HALF_CHROMA, NO_CHROMA = "4:4:4", "4:2:0", "4:0:0"
 # The values that we can honour, of the arguments that have others.
 HONOURED: dict[str, tuple[object, ...]] = {
     "advanced": (None,),
     "alpha_premultiplied": (False, None),
     "append_images": ([], (), None),
-    "autotiling": (),
+    "autotiling": (True,),
     "codec": ("auto", "aom"),
     "max_threads": tuple(range(1025)),
     "range": ("full",),
     "speed": tuple(range(11)),
-    "subsampling": ("4:2:0", FULL_CHROMA, NO_CHROMA),
+    "subsampling": (HALF_CHROMA, FULL_CHROMA, NO_CHROMA),
     "tile_cols": (0,),
     "tile_rows": (0,),
 }
@@ -64,15 +64,16 @@ def options_of(defaults: Mapping[str, Any], ours: Mapping[str, Any], given: Mapp
     options |= ours
     if options.get("target") is not None:
         return options | {"quality": None}
+    options.setdefault("chroma", HALF_CHROMA)  # Pillow's default, which could put a target out of reach
     aimless = all(options.get(name) is None for name in ("quality", "rate", "size"))
     return options | {"density": ours.get("density")} | ({"quality": PILLOWS_QUALITY} if aimless else {})
 
 
-def is_for_pillow(image: Image.Image, given: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
+def is_for_pillow(image: Image.Image, given: Mapping[str, Any], options: Mapping[str, Any], save_all: bool) -> bool:
     """Whether the call asks for what we cannot do, or has a value that is Pillow's to refuse."""
     quality, subsampling = given.get("quality", PILLOWS_QUALITY), given.get("subsampling")
     return (
-        getattr(image, "is_animated", False)
+        (getattr(image, "is_animated", False) and (save_all or image.tell() > 0))  # or else Pillow writes frame 0
         or any(name in given and given[name] not in values for name, values in HONOURED.items())
         or (subsampling == NO_CHROMA and (image.mode not in GREY_MODES or image.has_transparency_data))
         or not (isinstance(quality, int) and 0 <= quality <= LOSSLESS)

@@ -33,7 +33,7 @@ def ours(defaults, image=CAT, **arguments):
 
 
 def plain(**options):
-    return mtc.encode(CAT, profile="plain", **options)
+    return mtc.encode(CAT, profile="plain", **({} if "target" in options else {"chroma": "420"}) | options)
 
 
 def opened(data):
@@ -60,6 +60,8 @@ def tags(**more):
         ({"size": 1500}, {"rate": 0.7}, {"rate": 0.7}),
         ({"size": 9000}, {"quality": 40}, {"quality": 40}),
         ({"chroma": "444"}, {"subsampling": "4:2:0"}, {"quality": 75, "chroma": "420"}),
+        ({"chroma": "444"}, {"autotiling": True}, {"quality": 75, "chroma": "444"}),
+        ({"target": "good"}, {"subsampling": "4:2:0"}, {"target": 60, "chroma": "420"}),
         ({"effort": 4}, {"speed": 8, "max_threads": 1}, {"quality": 75, "effort": 2}),
         ({"resize": 64}, {"range": "full", "duration": 5}, {"quality": 75, "resize": 64}),
     ],
@@ -75,7 +77,7 @@ def test_a_quality_looks_about_as_pillows_does(quality):
         mtc_metrics.score(sample("coffee"), np.asarray(opened(data)), "ssimulacra2")
         for data in (ours({}, image, quality=quality), save(image, quality=quality))
     )
-    assert abs(own - pillows) < 10  # the distance between two named targets
+    assert abs(own - pillows) < 5  # half the distance between two named targets
 
 
 @pytest.mark.parametrize(
@@ -94,6 +96,17 @@ def test_a_quality_looks_about_as_pillows_does(quality):
 )
 def test_what_we_cannot_do_is_pillows_file(arguments):
     assert ours({"target": "good"}, **arguments) == save(**arguments)
+
+
+def test_without_a_target_the_file_has_pillows_chroma_and_brand():
+    own, pillows = ours({}), save()
+    assert b"MA1B" in pillows[:40] and b"MA1B" in own[:40] and own != pillows
+
+
+def test_a_jpeg_with_a_second_picture_is_no_animation():
+    phones = saved(CAT, "MPO", save_all=True, append_images=[CAT.rotate(9)])
+    with mtc.register_avif():
+        assert opened(phones).is_animated and saved(opened(phones), "AVIF") == save(opened(phones))
 
 
 def test_an_animation_stays_one():
