@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUT", help="a file, or a folder if IN is one")
     options.add_encoding(parser, tuple(PROFILES), "override what OUT's extension and --target say")
     parser.add_argument("--recon", metavar="PNG", help="also write the picture as it will decode")
+    options.keep_abbreviation(parser, "--re", dest="recon")
     parser.add_argument("--json", action="store_true", help="print a row for each file in place of the summary")
     options.add_run_options(parser)
     options.add_search_options(parser)

@@ -63,7 +63,7 @@ def test_an_output_that_no_glob_gave_is_replaced(mtc, pair, words, output):
     [
         "metric --map in/*.png",
         "metric --map in/[ab].png photo.png",
-        "encode --no-match --recon in/[ab].png out.mtc",
+        "encode --no-match --re in/[ab].png out.mtc",
         "hevc --rec in/[ab].png out.hevc",
         "info --map *.avif",
         "retrieve --metric psnr --sheet in/[ab].png textures",
