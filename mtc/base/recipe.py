@@ -15,7 +15,7 @@ SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 # which keep more texture and colour. The slower speeds would smooth texture away by restoration.
 TUNINGS = {
     "fine": {"tune": "ssimulacra2", "qm-min": "8", "enable-restoration": "0"},
-    "middle": {"tune": "ssimulacra2", "qm-min": "6", "enable-restoration": "0"},
+    "middle": {"tune": "ssimulacra2", "qm-min": "6", "sharpness": "5", "enable-restoration": "0"},
     "coarse": {
         "tune": "iq",
         "qm-min": "6",
