@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-LOSSLESS, FINEST_LOSSY, COARSEST = 0, 1, 63  # on libaom's scale of quantisers
+LOSSLESS, COARSEST = 0, 63  # the ends of libaom's scale of quantisers
+TRANSPARENT = 5  # up to this one, changing the input to fill a budget would do more harm than the bytes do good
 # AV1's step for luma's detail, in levels, at some quantisers. It grows about evenly in its logarithm between them.
 STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 48: 70.0, 56: 128.0, 63: 228.0}
 QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 2, 100: LOSSLESS}  # by quality

@@ -15,7 +15,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import predict
-from mtc.base.recipe import COARSEST, FINEST_LOSSY, Recipe, step_of
+from mtc.base.recipe import COARSEST, TRANSPARENT, Recipe, step_of
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -62,7 +62,7 @@ class BaseSearch:
         start = first.recipe.quantiser
         onwards = range(start, -1, -1) if log_size(first) < window.least else range(start, COARSEST + 1)
         for tried, quantiser in enumerate(onwards):  # two, or as many as it takes to fit
-            transparent = best.recipe.quantiser <= FINEST_LOSSY
+            transparent = best.recipe.quantiser <= TRANSPARENT
             if log_size(best) <= window.most and (window.holds(log_size(best)) or transparent or tried >= 2):
                 break
             other = self._resized(encoder.requantised(first.recipe, quantiser), window)
@@ -77,13 +77,14 @@ class BaseSearch:
         near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
         best = self._by_quantiser(measure, ERROR_SCALE, window, near.recipe)
         if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
-            return self._by_recipe(measure, scale, window, encoder.exactnesses[0])
-        if measure(best) >= window.least or best.recipe.quantiser == COARSEST or not encoder.is_photograph:
+            best = self._by_recipe(measure, scale, window, encoder.exactnesses[0])
+        if measure(best) >= window.least or best.recipe.quantiser == COARSEST:
             return best
         if window.holds(measure(other := self._by_spread(measure, window, best.recipe, -1))):
             return other
         knob = Knob(0, 0, 1, BLUR_SLOPE, 0.004)
-        return solve(lambda blur: self._encoded(best.recipe._replace(sharpness=-blur)), measure, knob, window, TRIES)
+        other = solve(lambda blur: self._encoded(best.recipe._replace(sharpness=-blur)), measure, knob, window, TRIES)
+        return other if encoder.is_photograph else min(best, other, key=log_size)  # a blur can make a drawing larger
 
     def _by_recipe(self, measure: Measure, scale: np.ndarray, window: Window, exactness: Exactness) -> Base:
         return self._along(lambda each: self._encoder.recipe_at(each, exactness), measure, scale, window, window.aim)
@@ -108,7 +109,8 @@ class BaseSearch:
         )
 
     def _resized(self, recipe: Recipe, window: Window) -> Base:
-        if window.holds(log_size(base := self._by_spread(log_size, window, recipe, 1))):
+        base = self._by_spread(log_size, window, recipe, 1)
+        if window.holds(log_size(base)) or recipe.quantiser <= TRANSPARENT:
             return base
         softest = SOFTEST if recipe.quantiser == COARSEST else 1
         knob = Knob(0, -softest, SHARPEST, SHARPNESS_SLOPE, 0.004)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from PIL import Image
@@ -44,8 +45,9 @@ class Scorer:
         return min(ssimulacra2(first, second, self._pool) for first, second in pairs)
 
     def _views(self, picture: Picture) -> Iterator[np.ndarray]:
-        shown = to_srgb(picture)
-        for background in BACKGROUNDS if self._transparent else BACKGROUNDS[:1]:
+        # sRGB clips a wider gamut's colours and their errors with them, so the stored values are scored too.
+        renderings = [to_srgb(picture), picture] if self._original.icc else [picture]
+        for shown, background in product(renderings, BACKGROUNDS if self._transparent else BACKGROUNDS[:1]):
             view = flatten(shown, background).colour
             if self._size != (picture.width, picture.height):
                 view = np.asarray(Image.fromarray(view).resize(self._size, Image.Resampling.LANCZOS))

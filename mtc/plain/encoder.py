@@ -4,7 +4,7 @@ from functools import cache
 
 from mtc.base.decoder import decode_base
 from mtc.base.encoder import Base, BaseEncoder
-from mtc.base.recipe import FINEST_LOSSY, quantiser_of
+from mtc.base.recipe import TRANSPARENT, quantiser_of
 from mtc.base.search import BaseSearch
 from mtc.encoding.rate import LEAST_FILL, Budget
 from mtc.encoding.target import Scorer
@@ -46,7 +46,7 @@ def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> bytes:
         base = search.sized(LEAST_FILL * size - grain_bytes[0], size - grain_bytes[1], base)
         data = _grained(encoder, base, next(passes))
         files.append(data if len(data) <= size else base.data)
-        if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.recipe.quantiser <= FINEST_LOSSY):
+        if len(files[-1]) <= size and (len(files[-1]) >= LEAST_FILL * size or base.recipe.quantiser <= TRANSPARENT):
             return files[-1]
         grain_bytes = (len(files[-1]) - len(base.data),) * 2
     if min(map(len, files)) > size:

@@ -5,7 +5,7 @@ from functools import cache
 
 from mtc.base.decoder import decode_base
 from mtc.base.encoder import Base, BaseEncoder
-from mtc.base.recipe import FINEST_LOSSY, quantiser_of
+from mtc.base.recipe import TRANSPARENT, quantiser_of
 from mtc.base.search import BaseSearch
 from mtc.encoding.rate import LEAST_FILL, Budget, fill
 from mtc.encoding.solver import Knob
@@ -64,7 +64,7 @@ def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
         files = _Files(base, encoder, next(passes))
         file = files.within(size)
         found.append((file is not files.bare, file))  # a file with texture comes before a fuller one without
-        if LEAST_FILL * size <= len(file.data) or base.recipe.quantiser <= FINEST_LOSSY:
+        if LEAST_FILL * size <= len(file.data) or base.recipe.quantiser <= TRANSPARENT:
             break
         layer = min(len(files.at(FINENESS.start).data) - len(base.data) - least, MOST_LAYER_SHARE * size)
         stretch = (1.0, 1.0)
