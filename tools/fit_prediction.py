@@ -26,8 +26,8 @@ from mtc.settings import Settings
 from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
 from tools.fit_base.examples import perhaps_noisy
+from tools.fitting.inputs import read_photos
 from tools.fitting.networks import blank_weights, evaluate, store
-from tools.judge.inputs import read_photos
 
 SIDE = 320
 JPEG_SHARE, JPEG_QUALITIES = 0.25, (80, 96)  # most inputs have been through JPEG

@@ -1,6 +1,6 @@
 """Fit the base's prefilter and grain to your photographs, by gradient descent on SSIMULACRA 2, DISTS, LPIPS and bytes.
 
-It goes on from mtc/base/weights.json, and rewrites it as it goes. The set-up is that of `python -m tools.judge`.
+It goes on from mtc/base/weights.json, and rewrites it as it goes. Its set-up is in docs/compare.md, under Judges.
 Use 100 or more varied photographs, and judge the result on others. A step takes a second, and each photograph
 45 MB.
 """
@@ -13,15 +13,15 @@ import numpy as np
 
 from mtc import MTCError
 from mtc.base import networks
+from mtc.compare.networks import Networks
+from mtc.compare.weights import read_weights
 from mtc.files import explain
 from tools.fit_base.descent import descend, first_weights
 from tools.fit_base.examples import SIDE, examples_from
 from tools.fit_base.scores import WORTHS
+from tools.fitting.inputs import read_photos
 from tools.fitting.networks import store
 from tools.fitting.vgg import Vgg
-from tools.judge.inputs import read_photos
-from tools.judge.networks import Networks
-from tools.judge.weights import read_weights
 
 REPORT_EVERY = 50
 
@@ -29,7 +29,9 @@ REPORT_EVERY = 50
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_base", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
+    parser.add_argument(
+        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
+    )
     parser.add_argument("--steps", type=int, default=1000, help="(default: %(default)s)")
     parser.add_argument("--anew", action="store_true", help="start from nothing, as a change of the features needs")
     args = parser.parse_args()

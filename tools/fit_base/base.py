@@ -12,12 +12,12 @@ from mtc.base.bands import MARGIN, Window
 from mtc.base.blocks import chroma_window, luma_window
 from mtc.base.prefilter import CHROMA_KNEE, LUMA_KNEE, LUMA_PARTS, PART_OUTPUTS, STEERING_REACH
 from mtc.base.recipe import step_of
+from mtc.compare.networks import as_tensor
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 from tools.fit_base import dead_zone
 from tools.fit_base.examples import Example
 from tools.fitting.networks import Weights, evaluate
-from tools.judge.networks import as_tensor
 
 CHROMA_COST = 0.85  # of the model's bits: AV1 predicts chroma from luma
 TO_YCBCR, TO_RGB = torch.tensor(bands.TO_YCBCR), torch.tensor(bands.TO_RGB)

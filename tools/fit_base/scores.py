@@ -4,9 +4,10 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from mtc.compare.networks import as_tensor
+from tools.fitting.false_texture import false_texture
+from tools.fitting.ssimulacra2 import Ssimulacra2
 from tools.fitting.vgg import Vgg
-from tools.judge.networks import as_tensor, false_texture
-from tools.judge.ssimulacra2 import Ssimulacra2
 
 # In logarithms of bytes, at each of `AT_QUANTISERS`: for the logarithm of each, but for false texture itself. Each
 # column is about what a finer quantiser buys: at any other price the prefilter would become a rate control.

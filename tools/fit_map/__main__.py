@@ -18,13 +18,13 @@ import mtc_metrics
 from mtc.base.features import statistics_of, tile_features
 from mtc.base.quantiser_map import LOG_COST, LOG_SAY, OFFSET, SUPERBLOCK
 from mtc.base.recipe import step_of
+from mtc.compare.networks import Networks
+from mtc.compare.weights import read_weights
 from mtc_jit.threads import ThreadPool
 from tools.fit_map.costs import costs_of
 from tools.fit_map.ladder import ACROSS, RUNGS, SIDE, Ladder, ladder_of
+from tools.fitting.inputs import read_photos
 from tools.fitting.networks import Weights, blank_weights, evaluate, store
-from tools.judge.inputs import read_photos
-from tools.judge.networks import Networks
-from tools.judge.weights import read_weights
 
 QUANTISERS, COSTED, REPORTED = range(16, 46), range(8, 46, 6), (20, 24, 30, 35, 39)
 MOST_FINER, COARSER = 9.75, 0.3  # quantisers: what libaom makes of a positive offset at most, and of -1 on average
@@ -117,7 +117,9 @@ def report(examples: list[Example], weights: Weights) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_map", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
+    parser.add_argument(
+        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
+    )
     parser.add_argument("--steps", type=int, default=1300, help="(default: %(default)s)")
     args = parser.parse_args()
     judge, examples = Networks(*read_weights(args.weights)), []

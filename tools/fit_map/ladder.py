@@ -13,11 +13,11 @@ from torch.nn import functional
 
 from mtc.base.prediction import BOX_BYTES
 from mtc.base.quantiser_map import SUPERBLOCK
+from mtc.compare.networks import Networks, as_tensor
 from mtc_bitstream import av1, av1_headers
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.bits import BitReader
-from tools.judge.networks import Networks, as_tensor
-from tools.judge.ssimulacra2 import Ssimulacra2, shortfall
+from tools.fitting.ssimulacra2 import Ssimulacra2, shortfall
 
 ACROSS = 6  # superblocks
 SIDE = ACROSS * SUPERBLOCK

@@ -1,6 +1,6 @@
 """Fit the layered encoder's strengths to your photographs, by gradient descent on DISTS, SSIMULACRA 2 and LPIPS.
 
-It starts from mtc/layered/encoder/strengths.json, and rewrites it. The set-up is that of `python -m tools.judge`.
+It starts from mtc/layered/encoder/strengths.json, and rewrites it. Its set-up is in docs/compare.md, under Judges.
 Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
 """
 
@@ -19,17 +19,18 @@ from torch.nn import functional
 
 from mtc import MTCError
 from mtc.base.bands import TO_RGB
+from mtc.compare.networks import Networks, as_tensor
+from mtc.compare.weights import read_weights
 from mtc.files import explain, write_bytes
 from mtc.layered.encoder import fitted, weights
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, TEXTURE
 from tools.fit_base.scores import worths_at
 from tools.fit_strengths.examples import CHANNELS, SIDE, Example, examples
+from tools.fitting.false_texture import false_texture
+from tools.fitting.inputs import read_photos
+from tools.fitting.ssimulacra2 import Ssimulacra2
 from tools.fitting.vgg import Vgg
-from tools.judge.inputs import read_photos
-from tools.judge.networks import Networks, as_tensor, false_texture
-from tools.judge.ssimulacra2 import Ssimulacra2
-from tools.judge.weights import read_weights
 
 SURVEYED = 60  # examples, for the statistics' means and spreads and the basis vectors' overlaps
 BATCH = 2  # examples a step, each on a thread
@@ -156,7 +157,9 @@ def as_json(tables: fitted.Tables) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_strengths", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the judge's two archives")
+    parser.add_argument(
+        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
+    )
     parser.add_argument("--steps", type=int, default=1200, help="(default: %(default)s)")
     args = parser.parse_args()
     torch.set_num_threads(1)  # each example has its own

@@ -1,4 +1,4 @@
-"""DISTS and LPIPS with their gradients, several times as fast on a CPU as `tools.judge.networks`, which defines them.
+"""DISTS and LPIPS with their gradients, several times as fast on a CPU as `mtc.compare.networks`, which defines them.
 
 Maps are NumPy arrays of (rows, columns, channels). Only the pictures and the scores are PyTorch's.
 """
@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import torch
 
+from mtc.compare.networks import HANN_TAPS, IMAGENET_DEVIATION, IMAGENET_MEAN, STAGE_DEPTHS, Networks
 from mtc_jit import kernel, summing_helper
 from mtc_jit.vectors import INT16_LANES
 from tools.fitting.winograd import convolved, filters_of
-from tools.judge.networks import HANN_TAPS, IMAGENET_DEVIATION, IMAGENET_MEAN, STAGE_DEPTHS, Networks
 
 MEAN, DEVIATION = (255 * np.array(values, np.float32) for values in (IMAGENET_MEAN, IMAGENET_DEVIATION))
 LEAST_SQUARE = np.float32(1e-12)
