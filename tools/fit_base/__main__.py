@@ -29,9 +29,7 @@ REPORT_EVERY = 50
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_base", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument(
-        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
-    )
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
     parser.add_argument("--steps", type=int, default=1000, help="(default: %(default)s)")
     parser.add_argument("--anew", action="store_true", help="start from nothing, as a change of the features needs")
     args = parser.parse_args()

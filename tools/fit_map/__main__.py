@@ -117,9 +117,7 @@ def report(examples: list[Example], weights: Weights) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_map", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument(
-        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
-    )
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
     parser.add_argument("--steps", type=int, default=1300, help="(default: %(default)s)")
     args = parser.parse_args()
     judge, examples = Networks(*read_weights(args.weights)), []

@@ -157,9 +157,7 @@ def as_json(tables: fitted.Tables) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.fit_strengths", description=__doc__)
     parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument(
-        "--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives of weights"
-    )
+    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
     parser.add_argument("--steps", type=int, default=1200, help="(default: %(default)s)")
     args = parser.parse_args()
     torch.set_num_threads(1)  # each example has its own
