@@ -21,8 +21,9 @@ from mtc_bitstream.avif import read_avif
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
-# The strength by quantiser. At the fine end AV1 keeps the texture itself, and all that we add fades out.
-FADES = {"plain": ((10, 20), (0.0, 1.0)), "layered": ((4, 20), (0.0, 1.0))}
+# By quantiser. What the filter and the grain cost in fidelity grows with the square of their strength, so a little less
+# than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
+STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.86}
 HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
@@ -71,7 +72,7 @@ class BaseEncoder:
         return recipe._replace(quantiser=quantiser, strength=self._strength(quantiser), spread=0, sharpness=0)
 
     def _strength(self, quantiser: int) -> float:
-        return self.is_textured * float(np.interp(quantiser, *FADES[self.settings.profile]))
+        return self.is_textured * float(np.interp(quantiser, list(STRENGTHS), list(STRENGTHS.values())))
 
     def _chroma(self, quantiser: int) -> str:
         if self.picture.colour.ndim == 2:

@@ -13,9 +13,9 @@ QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
 # Options for libaom. `tune` resets the others, so it comes first. A higher `qm-min` gives flatter quantiser matrices,
-# which keep more texture and colour. The slower speeds would smooth texture away by restoration.
+# which keep more texture and colour where the step is large. The slower speeds would smooth texture away by restoration.
 TUNINGS = {
-    "fine": {"tune": "ssimulacra2", "qm-min": "8", "enable-restoration": "0"},
+    "fine": {"tune": "ssimulacra2", "qm-min": "4", "sharpness": "5", "enable-restoration": "0"},
     "middle": {"tune": "ssimulacra2", "qm-min": "6", "sharpness": "5", "enable-restoration": "0"},
     "coarse": {
         "tune": "iq",
@@ -39,7 +39,7 @@ class Recipe(NamedTuple):
     tiled: bool = False
     mapped: bool = False  # whether our map gives each superblock its quantiser, in place of libaom's own
     spread: float = 0.0  # halvings of the step added to the map's deviation, for the sizes between two quantisers
-    strength: float = 0.0  # of the prefilter, and of the grain or layer that follows, from 0 to 1
+    strength: float = 0.0  # of the prefilter and of the grain, from 0 to 1
     sharpness: float = 0.0  # of the input, for those sizes where there is no map; under 0 it is blurred
     alpha_quantiser: int = LOSSLESS
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from mtc.base.decoder import decode_base
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.recipe import TRANSPARENT, quantiser_of
@@ -20,6 +22,7 @@ from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
 from mtc_jit.threads import ThreadPool
 
+FADE = ((4, 20), (0.0, 1.0))  # the layer's gain by quantiser: at the fine end AV1 keeps the texture itself
 LAYER_TRIES, ROUNDS = 12, 3
 # What is first set aside for the layer
 LAYER_HEADER, LAYER_BITS_A_BLOCK, MOST_LAYER_SHARE = 50, 14, 0.15
@@ -81,7 +84,7 @@ class _Files:
         # An empty layer still brings the checksum, and tells grey from colour.
         data = LayeredFile(avif, self._grey, None).to_bytes() if settings.match else base.data
         self.bare = Encoded(data, 0.0, lambda: decode_base(avif, self._grey, self._quiet))
-        if gain := base.recipe.strength:
+        if gain := encoder.is_textured * float(np.interp(base.recipe.quantiser, *FADE)):
             coded = encoder.coded(base, pool.during(0, 0.1))
             self._search = LayerSearch(coded, encoder.text, settings, gain, pool.during(0.1, 1))
             self._grained = read_avif(encoder.grained(base, coded, self._quiet))
