@@ -109,7 +109,8 @@ def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
     }
     usual |= {name: row for name, row in fitted.TABLES["statistics"].items() if name in usual}  # the strengths' units
     names, features, axes = list(survey[0].basis), list(survey[0].features), whitening(survey)
-    start, rates = earlier("strengths", names, 2 + len(usual)), torch.tensor([1, 1] + [STATISTIC_RATE] * len(usual))
+    rates = torch.tensor(2 * [1, *[STATISTIC_RATE] * len(usual)] + [1])  # in the order of `weights.factors`
+    start = earlier("strengths", names, len(rates))
     moves = torch.zeros(start.shape, dtype=torch.float64, requires_grad=True)
     gain_moves = torch.zeros(len(features), 2, requires_grad=True)
     groups = [{"params": [moves], "lr": LEARNING_RATE}, {"params": [gain_moves], "lr": GAIN_RATE}]
@@ -124,7 +125,9 @@ def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
         factors = torch.tensor(weights.factors(example.statistics, usual, example.quantiser))
         picture = decoded(example, strengths() @ factors, gain_moves)
         parts = costs(example, picture, vgg, rng)
-        (parts @ worths_at(WORTHS, example.quantiser) + SHRINKAGE * (moves * rates)[:, 2:].square().sum()).backward()
+        (
+            parts @ worths_at(WORTHS, example.quantiser) + SHRINKAGE * (moves * rates)[:, rates < 1].square().sum()
+        ).backward()
         return parts.detach().numpy()
 
     history, tables, first_gains = [], [], earlier("gains", features, 2)

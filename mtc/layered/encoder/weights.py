@@ -1,7 +1,8 @@
 """The weight of each term. Only the encoder knows how they come about: a file carries the weights themselves.
 
 The weights are a sum of basis vectors, each of which makes up in one way for what a picture lost. A vector's strength
-is linear in the quantiser and in the statistics of the loss. `python -m tools.fit_strengths` fits the coefficients.
+is linear in the statistics of the loss, with one set of coefficients for low rates and one for the qualities of sites.
+`python -m tools.fit_strengths` fits them.
 """
 
 import math
@@ -15,7 +16,7 @@ from mtc.layered.encoder.fitted import TABLES
 from mtc_bitstream.layer_header import LUMA_TERMS, MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
-FINE_UNDER, FINE_SPREAD = 47, 12  # of the quantiser; under the first, fidelity counts for more and more
+FINE, COARSE, QUANTISER_SPREAD = 37, 47, 12  # between the first two, one set of coefficients gives way to the other
 LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
 
 # The terms that a basis vector makes as large as the loss in a band
@@ -105,9 +106,11 @@ def statistics(covariances: list[Covariance]) -> dict[str, float]:
 
 
 def factors(values: dict[str, float], usual: dict[str, list[float]], quantiser: int) -> np.ndarray:
-    """1, how fine the quantiser is, and then by how many spreads each statistic is above its mean."""
-    excesses = [(values[name] - mean) / spread for name, (mean, spread) in usual.items()]
-    return np.clip([1, max(FINE_UNDER - quantiser, 0) / FINE_SPREAD, *excesses], -MOST_EXCESS, MOST_EXCESS)
+    """For each set: 1, and by how many spreads each statistic is above its mean. Last, how fine the quantiser is."""
+    excesses = [1, *((values[name] - mean) / spread for name, (mean, spread) in usual.items())]
+    share, fineness = np.interp(quantiser, (FINE, COARSE), (1, 0)), (COARSE - quantiser) / QUANTISER_SPREAD
+    coarse, fine = (np.clip(each, -MOST_EXCESS, MOST_EXCESS) for each in (excesses, [*excesses, fineness]))
+    return np.concatenate([(1 - share) * coarse, share * fine])
 
 
 def fit_weights(covariances: list[Covariance], quantiser: int, layer_gain: float) -> tuple[int, ...]:
