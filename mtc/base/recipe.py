@@ -13,7 +13,7 @@ QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
 # Options for libaom. `tune` resets the others, so it comes first. A higher `qm-min` gives flatter quantiser matrices,
-# which keep more texture and colour where the step is large. The slower speeds would smooth texture away by restoration.
+# which keep more texture and colour. The slower speeds would smooth texture away by restoration.
 TUNINGS = {
     "fine": {"tune": "ssimulacra2", "qm-min": "4", "sharpness": "5", "enable-restoration": "0"},
     "middle": {"tune": "ssimulacra2", "qm-min": "6", "sharpness": "5", "enable-restoration": "0"},

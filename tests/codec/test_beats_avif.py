@@ -1,0 +1,87 @@
+"""The purpose: at the qualities that sites use, our files keep up with AVIF in fidelity, and keep their texture.
+
+Pillow's curves are measured anew, since its libaom is ours too. The figures are frozen, with 2% to spare.
+"""
+
+import io
+from functools import cache
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import ndimage
+
+import mtc
+import mtc_metrics
+from tests.samples import sample
+
+NAMES = ("cat", "coffee", "brick")
+PEERS = {"avif": {}, "tuned": {"subsampling": "4:4:4", "advanced": {"tune": "ssimulacra2"}}}
+SPARE = 1.02
+
+
+@cache
+def pillows(name, peer, quality):
+    Image.fromarray(sample(name)).convert("RGB").save(file := io.BytesIO(), "AVIF", quality=quality, **PEERS[peer])
+    return file.getvalue()
+
+
+@cache
+def ours(name, quality, profile, match):
+    return mtc.encode(sample(name), profile=profile, match=match, size=len(pillows(name, "avif", quality)))
+
+
+def grey(pixels):
+    return np.atleast_3d(pixels).mean(2)
+
+
+@cache
+def log_error(name, data):
+    original, decoded = (np.array(Image.fromarray(each).convert("RGB")) for each in (sample(name), mtc.decode(data)))
+    return np.log(100 - mtc_metrics.score(original, decoded, "ssimulacra2"))
+
+
+def bytes_over(peer, name, data):
+    """At an equal SSIMULACRA 2."""
+    curve = [pillows(name, peer, quality) for quality in (80, 70, 60, 50, 40)]
+    needed = np.interp(log_error(name, data), [log_error(name, each) for each in curve], np.log([*map(len, curve)]))
+    return len(data) / np.exp(needed)
+
+
+def lost_texture(name, data):
+    """How far the fine detail of each 16x16 block is from the original's in strength."""
+
+    def detail(pixels):
+        fine = grey(pixels) - ndimage.gaussian_filter(grey(pixels), 1)
+        return np.sqrt(ndimage.uniform_filter(fine**2, 16)[8::16, 8::16].clip(0))
+
+    return np.abs(detail(mtc.decode(data)) - detail(sample(name))).mean()
+
+
+def geometric_mean(values):
+    return float(np.exp(np.log(list(values)).mean()))
+
+
+@pytest.mark.parametrize(
+    ("profile", "match", "quality", "frozen"),
+    [
+        ("plain", True, 50, {"avif": 1.003, "tuned": 1.036}),
+        ("plain", True, 70, {"avif": 0.969, "tuned": 0.998}),
+        ("plain", False, 50, {"avif": 0.972, "tuned": 1.0}),
+        ("plain", False, 70, {"avif": 0.98, "tuned": 1.01}),
+        ("layered", True, 70, {"avif": 1.024, "tuned": 1.052}),
+    ],
+)
+def test_bytes_at_an_equal_score(profile, match, quality, frozen):
+    for peer in PEERS:
+        found = geometric_mean(bytes_over(peer, name, ours(name, quality, profile, match)) for name in NAMES)
+        assert found <= SPARE * frozen[peer]
+
+
+@pytest.mark.parametrize(("profile", "quality"), [("plain", 50), ("plain", 70), ("layered", 70)])
+def test_that_fidelity_is_not_bought_with_the_texture(profile, quality):
+    matched, ordinary = (
+        geometric_mean(lost_texture(name, ours(name, quality, *options)) for name in NAMES)
+        for options in ((profile, True), ("plain", False))
+    )
+    assert matched < 0.85 * ordinary
