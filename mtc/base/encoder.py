@@ -23,7 +23,8 @@ from mtc_jit.threads import ThreadPool
 
 # By quantiser. What the filter and the grain cost in fidelity grows with the square of their strength, so a little less
 # than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
-STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.86}
+GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0}
+FILTER_STRENGTHS = GRAIN_STRENGTHS | {47: 1.0, 55: 0.8}
 HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
@@ -57,22 +58,23 @@ class BaseEncoder:
     def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
         """The best one for this picture at about that quantiser."""
         tuning = tuning_at(quantiser) if self.is_photograph else "graphics"
-        return Recipe(
+        recipe = Recipe(
             quantiser,
             self._chroma(quantiser),
             tuning,
             SPEEDS[self.settings.effort],
             tiled=self.picture.width * self.picture.height >= TILED_FROM[self.settings.profile],
             mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT,
-            strength=self._strength(quantiser),
             alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
         )
+        return self.requantised(recipe, quantiser)
 
     def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
-        return recipe._replace(quantiser=quantiser, strength=self._strength(quantiser), spread=0, sharpness=0)
-
-    def _strength(self, quantiser: int) -> float:
-        return self.is_textured * float(np.interp(quantiser, list(STRENGTHS), list(STRENGTHS.values())))
+        filtering, grain = (
+            self.is_textured * float(np.interp(quantiser, list(table), list(table.values())))
+            for table in (FILTER_STRENGTHS, GRAIN_STRENGTHS)
+        )
+        return recipe._replace(quantiser=quantiser, prefilter=filtering, grain=grain, spread=0, sharpness=0)
 
     def _chroma(self, quantiser: int) -> str:
         if self.picture.colour.ndim == 2:
@@ -96,12 +98,12 @@ class BaseEncoder:
     def _inputs(self, recipe: Recipe, pool: ThreadPool) -> tuple[Image.Image, np.ndarray | None]:
         """The filtered picture, and the map."""
         colour, shares, mapped = self.picture.colour, None, recipe.mapped and recipe.quantiser != LOSSLESS
-        if mapped or recipe.strength:
+        if mapped or recipe.prefilter:
             tiles = features.tile_features(self.statistics, recipe.quantiser)
         if mapped:
             shares = quantiser_map.bit_shares(tiles, fitted_weights(), recipe.spread)
-        if recipe.strength:
-            gains = recipe.strength * prefilter.gains_for(self.statistics, tiles, fitted_weights())
+        if recipe.prefilter:
+            gains = recipe.prefilter * prefilter.gains_for(self.statistics, tiles, fitted_weights())
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
             colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), pool)
         return prefilter.softened(Image.fromarray(colour), -recipe.sharpness), shares
@@ -117,9 +119,7 @@ class BaseEncoder:
         fitted, limits = fit_grain(coded, shares, fitted_weights()), guard.limits_for(coded, shares)
 
         def scaled(strength: float) -> Grain:
-            return fitted._replace(
-                deviations=guard.guarded(strength * base.recipe.strength * fitted.deviations, limits)
-            )
+            return fitted._replace(deviations=guard.guarded(strength * base.recipe.grain * fitted.deviations, limits))
 
         grain = scaled(1)
         if self.settings.metric != "none" and grain.deviations.any():

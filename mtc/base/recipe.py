@@ -39,7 +39,8 @@ class Recipe(NamedTuple):
     tiled: bool = False
     mapped: bool = False  # whether our map gives each superblock its quantiser, in place of libaom's own
     spread: float = 0.0  # halvings of the step added to the map's deviation, for the sizes between two quantisers
-    strength: float = 0.0  # of the prefilter and of the grain, from 0 to 1
+    prefilter: float = 0.0  # its strength, from 0 to 1
+    grain: float = 0.0
     sharpness: float = 0.0  # of the input, for those sizes where there is no map; under 0 it is blurred
     alpha_quantiser: int = LOSSLESS
 

@@ -31,7 +31,7 @@ MOST_SPREAD = 0.3
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 # How the logarithms of a usual photograph's size and error go with the quantiser, all else being the same
 _LOG_STEPS = np.log([step_of(quantiser) for quantiser in range(COARSEST + 1)])
-SIZE_SCALE, ERROR_SCALE = -0.75 * _LOG_STEPS, 0.55 * _LOG_STEPS
+SIZE_SCALE, ERROR_SCALE = -0.75 * _LOG_STEPS, 0.63 * _LOG_STEPS
 DENSITY_POWER = 1.0  # by which the error falls with the density
 TRIES, SPREAD_TRIES = 8, 4
 

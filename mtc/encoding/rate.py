@@ -29,7 +29,7 @@ class Budget(NamedTuple):
     metadata: int  # the bytes of it that --strip would save
 
     def refusal(self, smallest: int) -> BudgetError:
-        rate = math.ceil(smallest * 8 / self.pixels * 10_000) / 10_000
+        rate = (smallest * 8 * 10_000 // self.pixels + 1) / 10_000
         message = f"a budget of {self.size} bytes is too small: the smallest rate is {rate:.4f} bpp ({smallest} bytes)"
         if self.metadata:
             cause = "alone break the budget" if smallest - self.metadata <= self.size else "are part of that"

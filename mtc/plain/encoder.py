@@ -55,6 +55,6 @@ def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> bytes:
 
 
 def _grained(encoder: BaseEncoder, base: Base, pool: ThreadPool) -> bytes:
-    if not base.recipe.strength:
+    if not base.recipe.grain:
         return base.data
     return encoder.grained(base, encoder.coded(base, pool), ThreadPool(pool.threads))

@@ -17,7 +17,7 @@ CARD = (abs(ROWS - 85) < 60) & (abs(COLUMNS - 150) < 80)
 FUR = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=CARD.shape), (2, 0.5))
 ALPHAS = {
     "shadow": np.maximum(255 * CARD, ndimage.gaussian_filter(170.0 * np.roll(CARD, 25, 0), 9)).round(),
-    "fur": (900 * (1 - np.hypot((ROWS - 100) / 75, (COLUMNS - 150) / 110)) + 900 * FUR).clip(0, 255).round(),
+    "fur": (2000 * (1 - np.hypot((ROWS - 100) / 75, (COLUMNS - 150) / 110)) + 900 * FUR).clip(0, 255).round(),
     "mask": 255 * (np.hypot(ROWS - 100, COLUMNS - 150) + 60 * FUR < 80),
 }
 PICTURES = {name: np.dstack([COLOUR, alpha]).astype(np.uint8) for name, alpha in ALPHAS.items()}

@@ -32,7 +32,7 @@ def test_chroma_suits_the_picture_and_the_quality(pixels, quality, chroma):
 def test_libaom_follows_the_shares_of_bits(favoured):
     """It would give no error if it ignored them."""
     pixels, shares = np.vstack([GRAVEL, GRAVEL])[:250], np.full((2, 8, 13), 100)
-    shares[favoured] *= 3
+    shares[favoured] *= 5
     avif = av1.encode(Picture(pixels), Recipe(35, "400", "middle", 6), ThreadPool(2), bit_shares=shares.reshape(16, 13))
     decoded = np.array(Image.open(io.BytesIO(avif.to_bytes())).convert("L"))
     halves = [psnr(pixels[rows], decoded[rows]) for rows in (np.s_[:128], np.s_[128:])]

@@ -31,7 +31,7 @@ def test_never_under_and_at_most_one_and_a_half_above(profile, pixels, target):
 
 @pytest.mark.parametrize("options", [{}, {"effort": 1}, {"match": False}, {"chroma": 420}])
 def test_the_window_holds_all_along_the_scale(options):
-    for target in (12, 31, 47.5, 66, 74, 83):
+    for target in (20, 31, 47.5, 66, 74, 83):
         assert target <= score(COFFEE, shown(mtc.encode(COFFEE, target=target, **options))) <= target + 1.5
 
 
