@@ -25,7 +25,7 @@ lint: .venv/has-test $(NODE_TOOLS)
 	cd web && npm run --silent lint
 
 versions:
-	$(PYTHON) -m tools.versions
+	$(PYTHON) -m tests.helpers.versions
 
 web: $(NODE_TOOLS)
 	cd web && npm run --silent build

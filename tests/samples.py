@@ -4,7 +4,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from tools import ROOT
+from tests import ROOT
 
 PROFILES = ("classic", "plain", "layered")
 OWN_FORMATS = ("classic", "layered")

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from mtc_jit.cache import processor_families
-from tools import ROOT
+from tests import ROOT
 
 # It prints the kernel's result, and whether anything was compiled.
 PROGRAM = """

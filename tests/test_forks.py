@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tools import ROOT
+from tests import ROOT
 
 PROGRAM = """
 import io, os, signal, sys, threading, time, types

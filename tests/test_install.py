@@ -10,7 +10,7 @@ from PIL import Image
 import mtc
 from mtc.cli.console import COMPILING
 from mtc.settings import PROFILES
-from tools import ROOT
+from tests import ROOT
 
 
 def test_a_wheel_compiles_nothing_and_needs_no_writable_cache(tmp_path):

@@ -1,4 +1,4 @@
-"""Small networks that run on each tile's features. `tools/fit_base` fits their weights."""
+"""Small networks that run on each tile's features. `tools/training/fit_base` fits their weights."""
 
 import json
 from functools import cache

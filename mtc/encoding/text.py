@@ -1,7 +1,7 @@
 """Finds the cells that hold text. To a texture metric one digit is like another, so these are never matched.
 
 No single statistic tells a noisy scan, or a caption over grass, from stones and twigs. So a small network weighs
-several. `python -m tools.fit_text` fits it.
+several. `python -m tools.training.fit_text` fits it.
 """
 
 import json

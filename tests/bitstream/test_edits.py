@@ -17,7 +17,7 @@ from mtc_bitstream import boxes
 from mtc_bitstream.avif import Box, read_avif
 from tests.pictures.builders import exif_block, p3_profile, with_properties
 from tests.samples import sample
-from tools import ROOT
+from tests import ROOT
 
 VERSION_1 = (ROOT / "tests" / "conformance" / "files" / "colour.avif").read_bytes()
 

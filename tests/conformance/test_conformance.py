@@ -12,7 +12,7 @@ from PIL import Image
 import mtc
 from mtc import codec
 from tests.conformance import plain_classic, plain_layered
-from tools.random_files import random_classic, random_layered, random_version_1
+from tests.helpers.random_files import random_classic, random_layered, random_version_1
 
 FILES = Path(__file__).parent / "files"
 MANIFEST = json.loads((FILES.parent / "manifest.json").read_text())

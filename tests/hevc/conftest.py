@@ -4,7 +4,7 @@ from PIL import Image
 
 from mtc.cli import main
 from mtc.cli.console import COMPILING
-from tools import ROOT
+from tests import ROOT
 
 
 def _sample(name, mode):

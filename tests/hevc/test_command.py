@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from mtc import hevc
-from tools.hevc_reference import decode_planes
+from tests.helpers.hevc_reference import decode_planes
 
 
 @pytest.mark.parametrize("metric", hevc.METRICS)

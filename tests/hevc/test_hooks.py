@@ -9,7 +9,7 @@ from PIL import Image
 from mtc import MTCError, hevc
 from mtc.hevc.hooks.distortion import make_hooks
 from mtc_metrics import score
-from tools import ROOT
+from tests import ROOT
 
 
 def mse(original, candidate):

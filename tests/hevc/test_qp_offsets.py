@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mtc import MTCError, hevc
-from tools.hevc_reference import decode_planes
+from tests.helpers.hevc_reference import decode_planes
 
 
 @pytest.mark.parametrize("side", [64, 32, 16, 8])

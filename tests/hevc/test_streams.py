@@ -9,7 +9,7 @@ import mtc_metrics
 from mtc import hevc
 from mtc.compare.curves import bd_rate
 from mtc.hevc.syntax.headers import lowest_level, nal_unit
-from tools.hevc_reference import decode_frame, decode_planes, x265
+from tests.helpers.hevc_reference import decode_frame, decode_planes, x265
 
 
 def encode_and_check(pixels, **options):

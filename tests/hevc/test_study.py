@@ -6,10 +6,10 @@ import pytest
 from PIL import Image
 
 from mtc import hevc
-from tools import hevc_benchmark
-from tools.hevc_study.__main__ import main
-from tools.hevc_study.runs import Run, direction_error
-from tools.hevc_study.tables import gabor_ratio
+from tools.benchmarks import hevc as hevc_benchmark
+from tools.experiments.hevc_study.__main__ import main
+from tools.experiments.hevc_study.runs import Run, direction_error
+from tools.experiments.hevc_study.tables import gabor_ratio
 
 
 def test_gabor_distances_are_compared_at_equal_size():

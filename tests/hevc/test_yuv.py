@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from mtc import MTCError, hevc
-from tools.hevc_reference import decode_frame, decode_planes
+from tests.helpers.hevc_reference import decode_frame, decode_planes
 
 WIDTH, HEIGHT = 22, 18
 

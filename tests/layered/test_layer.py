@@ -22,8 +22,8 @@ from mtc_bitstream.avif import read_avif
 from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE, blank_cells
 from mtc_jit.threads import ThreadPool
 from tests.samples import fine_detail, psnr, sample, screenshot, sky
-from tools.layer_artefacts import drift, grid_peak
-from tools.random_files import random_layered
+from tests.helpers.layer_artefacts import drift, grid_peak
+from tests.helpers.random_files import random_layered
 
 
 def coded(pixels, **options):

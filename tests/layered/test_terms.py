@@ -3,7 +3,7 @@
 import re
 
 from mtc_bitstream.layer_header import CHROMA_TERMS, LUMA_TERMS
-from tools import ROOT
+from tests import ROOT
 
 
 def test_the_format_page_names_the_terms_in_the_order_of_their_weights():

@@ -15,7 +15,7 @@ import mtc_metrics
 from mtc_jit import kernel
 from mtc_metrics import METRICS, MetricError, distance_matrix, features, score, score_map
 from tests.metrics.textures import ROOT, noise, patch
-from tools.metrics_manual import MANUAL, refreshed
+from tests.helpers.metrics_manual import MANUAL, refreshed
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_metric = pytest.mark.parametrize("name", METRICS)
@@ -181,7 +181,7 @@ def test_a_kernel_runs_where_no_cache_folder_is_writable(monkeypatch):
 
 def test_the_manual_is_current_and_its_example_runs():
     manual = MANUAL.read_text(encoding="utf-8")
-    assert manual == refreshed(manual), "run python -m tools.metrics_manual"
+    assert manual == refreshed(manual), "run python -m tests.helpers.metrics_manual"
     assert [name for name in mtc_metrics.__all__ if not re.search(f"`{name}[`(]", manual)] == []
     example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
     exec(example.replace("samples/", f"{(ROOT / 'samples').as_posix()}/"), {})

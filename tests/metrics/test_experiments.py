@@ -6,10 +6,10 @@ from PIL import Image
 
 from mtc_metrics import distance_matrix
 from tests.metrics.textures import patch, sample
-from tools import worked_examples
-from tools.metric_variants import THRESHOLDS, distances, lri_distances
-from tools.retrieval_scores import retrieval_scores
-from tools.texture_experiments import Database, main, splits
+from tools.experiments import worked_examples
+from tools.experiments.metric_variants import THRESHOLDS, distances, lri_distances
+from tools.experiments.retrieval_scores import retrieval_scores
+from tools.experiments.textures import Database, main, splits
 
 
 def test_retrieval_scores_by_hand():

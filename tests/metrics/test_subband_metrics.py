@@ -9,7 +9,7 @@ from mtc_metrics.subband.pyramid_filters import steerable_filters
 from mtc_metrics.subband.stsim import PRIOR_VARIANCES_FILE
 from tests.metrics import twins
 from tests.metrics.textures import patch
-from tools.stsim_variances import sample_variances
+from tools.training.stsim_variances import sample_variances
 
 
 def periodic_bands(x):

@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from tools import ROOT
+from tests import ROOT
 
 
 def snippet(page, heading, language):

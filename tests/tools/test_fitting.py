@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tools.fitting.winograd import convolved, filters_of
+from tools.training.shared.winograd import convolved, filters_of
 
 
 @pytest.mark.parametrize(("shape", "outputs"), [((21, 18, 16), 32), ((3, 5, 64), 3)])

@@ -5,9 +5,9 @@ import pytest
 
 import mtc
 from tests.samples import sample
-from tools import browsers
-from tools.browser_decoding import write_blank_site
-from tools.static_host import serve
+from tests.helpers import browsers
+from tests.helpers.browser_decoding import write_blank_site
+from tests.helpers.static_host import serve
 
 
 def needs_firefox():

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mtc_bitstream import boxes
 from mtc_bitstream.avif import Box, read_avif
-from tools.random_files import reseal
+from tests.helpers.random_files import reseal
 
 
 def with_fields(data, change):

@@ -20,10 +20,10 @@ from tests.pictures.builders import grey_profile, p3_profile, saved
 from tests.samples import sample
 from tests.web import files
 from tests.web.conftest import grass, skip_in_webkit
-from tools.browser_decoding import SCRIPT, Refusal, decode_in, differences, write_blank_site
-from tools.browsers import chromium_tab
-from tools.random_files import damage, decode_or_refuse, random_layered, random_version_1, reseal
-from tools.static_host import serve
+from tests.helpers.browser_decoding import SCRIPT, Refusal, decode_in, differences, write_blank_site
+from tests.helpers.browsers import chromium_tab
+from tests.helpers.random_files import damage, decode_or_refuse, random_layered, random_version_1, reseal
+from tests.helpers.static_host import serve
 
 FROZEN = sorted((Path(__file__).parents[1] / "conformance" / "files").glob("*.avif"))
 MOST_DIFFERENCE = 0.5  # levels, on average

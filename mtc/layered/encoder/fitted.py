@@ -1,4 +1,4 @@
-"""The tables in `strengths.json`, which `python -m tools.fit_strengths` writes."""
+"""The tables in `strengths.json`, which `python -m tools.training.fit_strengths` writes."""
 
 import json
 from pathlib import Path

@@ -48,7 +48,7 @@ class LayerSearch:
         self._variants: trials.Variants | None = None
 
     def _tried(self) -> trials.Variants:
-        """Put off until a layer is drawn, so that `tools.fit_strengths` can measure a new basis vector."""
+        """Put off until a layer is drawn, so that `tools.training.fit_strengths` can measure a new basis vector."""
 
         def luma(cells: np.ndarray, pool: ThreadPool) -> np.ndarray:
             """The metrics see only luma, so the trials make no colour."""

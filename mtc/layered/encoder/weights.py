@@ -2,7 +2,7 @@
 
 The weights are a sum of basis vectors, each of which makes up in one way for what a picture lost. A vector's strength
 is linear in the statistics of the loss, with one set of coefficients for low rates and one for the qualities of sites.
-`python -m tools.fit_strengths` fits them.
+`python -m tools.training.fit_strengths` fits them.
 """
 
 import math

@@ -1,0 +1,1 @@
+"""Speed, memory and bytes, measured beside other programs in one run."""

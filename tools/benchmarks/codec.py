@@ -1,0 +1,180 @@
+"""Time the profiles beside Pillow's AVIF, on your photographs. Every figure is a ratio from one run.
+
+    python -m tools.benchmarks.codec speed PHOTO...    encode and decode, LRI+ against STSIM2, and two threads
+    python -m tools.benchmarks.codec scale PHOTO...    time per pixel and memory, on mosaics of 2.4 and 24 megapixels
+    python -m tools.benchmarks.codec start PHOTO       the first run with an empty cache, over the second
+
+Times are wall time, the best of several turns, in a warm process. Run it on an idle machine.
+"""
+
+import argparse
+import io
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import cycle
+from multiprocessing import get_context
+
+import numpy as np
+from PIL import Image
+
+import mtc
+from mtc.base.encoder import BaseEncoder
+from mtc.base.recipe import quantiser_of
+from mtc.codec.reading import plain_pixels
+from mtc.layered.decoder.decode import add_layer
+from mtc.layered.encoder.layer_search import LayerSearch
+from mtc.pictures.picture import Picture
+from mtc.settings import PROFILES, Settings
+from mtc_jit.threads import ThreadPool
+
+QUALITY, SITE_QUALITIES = 30, (50, 70)
+MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
+
+Job = Callable[[], object]
+
+
+def seconds(jobs: dict[str, Job], turns: int, *, warm: bool = True) -> dict[str, float]:
+    """The jobs take turns, so that a change in the machine's load hits all alike."""
+    best = dict.fromkeys(jobs, np.inf)
+    for turn in range(-warm, turns):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            best[name] = min(best[name], time.perf_counter() - start if turn >= 0 else np.inf)
+    return best
+
+
+def avif(pixels: np.ndarray, quality: int = QUALITY) -> bytes:
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "AVIF", quality=quality)
+    return file.getvalue()
+
+
+def open_avif(data: bytes) -> np.ndarray:
+    return np.asarray(Image.open(io.BytesIO(data)))
+
+
+def report(name: str, times: dict[str, float], reference: str) -> None:
+    ratios = "  ".join(f"{key} {value / times[reference]:.2f}" for key, value in times.items() if key != reference)
+    print(f"  {name}, over {reference} ({1000 * times[reference]:.0f} ms):  {ratios}", flush=True)
+
+
+def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
+    """Everything but the AVIF library, given a number of threads."""
+    picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
+    encoder = BaseEncoder(picture, settings, ThreadPool(2))
+    coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser_of(QUALITY)), ThreadPool(2)), ThreadPool(2))
+    search = partial(LayerSearch, coded, encoder.text, settings, 1)
+    _, layer = search(ThreadPool(1)).layer(0)
+    assert layer is not None
+    return {
+        "classic encode": lambda threads: mtc.encode(pixels, quality=QUALITY, threads=threads),
+        "classic decode": lambda threads: mtc.decode(classic, threads=threads),
+        "layer encode": lambda threads: search(ThreadPool(threads)).layer(0),
+        "layer decode": lambda threads: add_layer(coded.decoded, layer, ThreadPool(threads)),
+    }
+
+
+def report_threads(pixels: np.ndarray, turns: int) -> None:
+    for name, stage in own_stages(pixels).items():
+        report(name, seconds({"1 thread": partial(stage, 1), "2 threads": partial(stage, 2)}, turns), "2 threads")
+
+
+def speed(photos: list[np.ndarray]) -> None:
+    for pixels in photos:
+        print(f"{pixels.shape[1]}x{pixels.shape[0]}")
+        encoders = {profile: partial(mtc.encode, pixels, profile=profile) for profile in PROFILES}
+        for quality in (QUALITY, *SITE_QUALITIES):
+            jobs: dict[str, Job] = {"AVIF": partial(avif, pixels, quality)}
+            for name, value in (("quality", quality), ("size", len(avif(pixels, quality)))):
+                jobs |= {f"{profile} {name}": partial(encode, **{name: value}) for profile, encode in encoders.items()}
+            report(f"encode at quality {quality}", seconds(jobs, 3), "AVIF")
+        jobs = {"AVIF": partial(open_avif, avif(pixels))}
+        jobs |= {profile: partial(mtc.decode, encode(quality=QUALITY)) for profile, encode in encoders.items()}
+        report("decode", seconds(jobs, 20), "AVIF")
+        jobs = {metric: partial(encoders["classic"], quality=QUALITY, metric=metric) for metric in ("lri+b", "stsim2")}
+        report("classic encode", seconds(jobs, 3), "lri+b")
+        report_threads(pixels, 7)
+
+
+def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
+    """Pieces of the photographs in rotation, each from another place."""
+    result, rng = np.empty((height, width, 3), np.uint8), np.random.default_rng(0)
+    corners = [(top, left) for top in range(0, height, PIECE) for left in range(0, width, PIECE)]
+    for (top, left), photo in zip(corners, cycle(photos)):
+        piece = result[top : top + PIECE, left : left + PIECE]
+        y, x = (
+            (rng.integers(max(side - PIECE, 0) + 1) + np.arange(n)) % side
+            for side, n in zip(photo.shape, piece.shape[:2], strict=False)
+        )
+        piece[:] = np.atleast_3d(photo[np.ix_(y, x)])
+    return result
+
+
+def _measure_alone(codec: str, path: str) -> tuple[float, float, int]:
+    """In a new process: seconds to encode and to decode, and the peak memory in bytes."""
+    pixels = np.load(path)
+    encode = avif if codec == "AVIF" else partial(mtc.encode, profile=codec, quality=QUALITY)
+    decode: Callable[[bytes], object] = open_avif if codec == "AVIF" else mtc.decode
+    decode(encode(pixels[:PIECE, :PIECE].copy()))
+    start = time.perf_counter()
+    data = encode(pixels)
+    encoding = time.perf_counter() - start
+    decoding = seconds({"": partial(decode, data)}, 3, warm=False)[""]
+    return encoding, decoding, 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def scale(photos: list[np.ndarray]) -> None:
+    results = {}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool,
+    ):
+        for shape in MOSAICS:
+            np.save(path := f"{folder}/mosaic.npy", mosaic(photos, *shape))
+            for codec in ("AVIF", *PROFILES):
+                results[codec, shape] = np.divide(pool.submit(_measure_alone, codec, path).result(), np.prod(shape))
+    for codec in ("AVIF", *PROFILES):
+        small, large = (results[codec, shape] for shape in MOSAICS)
+        encoding, decoding, _ = large / small
+        print(f"{codec}: time per pixel, large over small: encode {encoding:.2f}, decode {decoding:.2f}")
+        print(f"  peak memory of the whole process on the large: {large[2]:.1f} bytes a pixel")
+    report_threads(mosaic(photos, *MOSAICS[0]), 5)
+
+
+def start(photos: list[np.ndarray]) -> None:
+    """What was compiled while installing counts as a part of the package, and not as cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        Image.fromarray(photos[0]).save(f"{folder}/photo.png")
+        for profile, suffix in PROFILES.items():
+            environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
+            lines = f"encode photo.png a{suffix} --profile {profile} --force", f"decode a{suffix} a.png"
+            run = partial(_run_commands, lines, folder, environment)
+            report(profile, seconds({"first": run, "second": run}, 1, warm=False), "second")
+
+
+def _run_commands(lines: tuple[str, ...], folder: str, environment: dict[str, str]) -> None:
+    for line in lines:
+        command = [sys.executable, "-m", "mtc", *line.split()]
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, scale, start)}
+    parser = argparse.ArgumentParser(
+        "python -m tools.benchmarks.codec", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("photos", nargs="+", metavar="PHOTO")
+    args = parser.parse_args()
+    try:
+        parts[args.part]([plain_pixels(path) for path in args.photos])
+    except (mtc.MTCError, OSError) as error:
+        sys.exit(f"benchmark: {error}")
