@@ -1,26 +1,21 @@
 """Threads over kernels that release the GIL. The split of the work never depends on the number of threads."""
 
-import itertools
 import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import NamedTuple, TypeVar
 
-POLL_SECONDS = 0.1
-LEFT_AFTER_A_PASS = 0.7
+from mtc_jit.progress import Progress, unwatched
 
-Progress = Callable[[float], None]  # is told the share of the work that is done
+POLL_SECONDS = 0.1
+
 Part = TypeVar("Part")
 Result = TypeVar("Result")
 
 _compiled: set[object] = set()
-
-
-def _ignore(share: float) -> None:
-    """The progress of work that nobody watches."""
 
 
 def _started(target: Callable[[], None], *, daemon: bool = False) -> threading.Thread | None:
@@ -34,30 +29,21 @@ def _started(target: Callable[[], None], *, daemon: bool = False) -> threading.T
 
 
 class ThreadPool(NamedTuple):
-    """The threads at hand, and whom to tell, on the calling thread, how much of the work is done."""
+    """The threads at hand. A method's `progress` is told only on the calling thread."""
 
     threads: int
-    progress: Progress = _ignore
 
     @classmethod
-    def create(cls, threads: int | None, progress: Progress | None = None) -> "ThreadPool":
+    def create(cls, threads: int | None) -> "ThreadPool":
         """None means a thread for every core."""
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return cls(threads or cores, progress or _ignore)
-
-    def during(self, start: float, end: float) -> "ThreadPool":
-        """The same threads, for a step that takes the progress from `start` to `end`."""
-        return ThreadPool(self.threads, lambda share: self.progress(start + share * (end - start)))
-
-    def passes(self) -> Iterator["ThreadPool"]:
-        """The same threads, for each of an unknown number of steps."""
-        for done in itertools.count():
-            yield self.during(1 - LEFT_AFTER_A_PASS**done, 1 - LEFT_AFTER_A_PASS ** (done + 1))
+        return cls(threads or cores)
 
     def each(
         self,
         work: Callable[[Part], object],
         parts: Sequence[Part],
+        progress: Progress = unwatched,
         *,
         stop: Callable[[], None] | None = None,
         name: object = None,
@@ -80,7 +66,7 @@ class ThreadPool(NamedTuple):
                         return
                     work(taken[1])
                     if leading:
-                        self.progress((taken[0] + 1) / len(parts))
+                        progress((taken[0] + 1) / len(parts))
             except BaseException as error:
                 errors.append(error)
                 if stop:
@@ -96,7 +82,9 @@ class ThreadPool(NamedTuple):
         if errors:
             raise errors[0]
 
-    def wavefront(self, work: Callable[[int, int], object], rows: int, columns: int, lead: int = 1) -> None:
+    def wavefront(
+        self, work: Callable[[int, int], object], rows: int, columns: int, lead: int = 1, progress: Progress = unwatched
+    ) -> None:
         """Do each (row, column) after the one to its left, and after the row above is `lead` columns past it."""
         done = [0] * rows
         advanced = threading.Condition()
@@ -114,9 +102,9 @@ class ThreadPool(NamedTuple):
                     done[row] += 1
                     advanced.notify_all()
 
-        self.each(do_row, range(rows), stop=stopped.set, name=work.__code__)
+        self.each(do_row, range(rows), progress, stop=stopped.set, name=work.__code__)
 
-    def aside(self, work: Callable[[], Result], seconds: float) -> Result:
+    def aside(self, work: Callable[[], Result], seconds: float, progress: Progress = unwatched) -> Result:
         """Make a long call into a library on another thread, so that Ctrl-C is heard; it then runs on, unheeded.
 
         Progress can only be guessed, from the `seconds` that such a call usually takes.
@@ -133,5 +121,5 @@ class ThreadPool(NamedTuple):
         if not _started(run, daemon=True):
             return work()
         while not wait([future], POLL_SECONDS).done:
-            self.progress(1 - math.exp((start - time.monotonic()) / seconds))
+            progress(1 - math.exp((start - time.monotonic()) / seconds))
         return future.result()

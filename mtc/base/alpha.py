@@ -24,8 +24,8 @@ class Exactness(Enum):
 
 
 class Alpha:
-    def __init__(self, plane: np.ndarray, exact: bool, speed: int, threads: int) -> None:
-        self._plane, self._speed, self._pool = plane, speed, ThreadPool(threads)
+    def __init__(self, plane: np.ndarray, exact: bool, speed: int, pool: ThreadPool) -> None:
+        self._plane, self._speed, self._pool = plane, speed, pool
         self._coded: dict[int, Avif] = {}
         self._keeps: dict[int, bool] = {LOSSLESS: True}
         is_mask = not ((plane > 0) & (plane < 255)).any()

@@ -16,6 +16,7 @@ from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, Avif, read_avif
 from mtc_bitstream.errors import MTCError
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 TRIMMED_FROM = 1 << 23  # pixels
@@ -34,6 +35,7 @@ def encode(
     pool: ThreadPool,
     filtered: Image.Image | None = None,
     bit_shares: np.ndarray | None = None,
+    progress: Progress = unwatched,
 ) -> Avif:
     """Without alpha. `filtered` stands in for the picture's colour, and `bit_shares` is the map of quantisers."""
     image, file = filtered or Image.fromarray(picture.colour), io.BytesIO()
@@ -57,7 +59,7 @@ def encode(
     if picture.width * picture.height >= TRIMMED_FROM:
         _trim_heap()
     try:
-        pool.aside(save, picture.width * picture.height / ENCODED_A_SECOND)
+        pool.aside(save, picture.width * picture.height / ENCODED_A_SECOND, progress)
     except READ_FAULTS as error:
         raise MTCError(f"it cannot be written as AVIF ({error})") from error
     # Pillow would write EXIF anew, which breaks maker notes.

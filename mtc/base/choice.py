@@ -16,7 +16,7 @@ STRENGTHS = (0.0, 0.7, 0.85, 1.0, 1.15)  # of the fitted grain
 BLOCKS = {"lri+b": 256, "stsim2": 64}  # sampled, at most
 BLOCKS_A_PART = 32  # one thread's piece of work
 # The unlikeness that a unit of log squared error is worth, and a squared departure from the fitted strength.
-PRICES = {"lri+b": (7.0, 5.0), "stsim2": (2.0, 1.5)}
+PRICES = {"lri+b": (7.0, 12.0), "stsim2": (2.0, 1.5)}
 
 
 def measured(coded: Coded, candidates: list[Grain], metric: str, pool: ThreadPool) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,7 @@ from mtc.pictures.pillow import READ_FAULTS, avif_samples
 from mtc_bitstream.avif import MOST_PIXELS, Avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.fields import damaged
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
@@ -34,13 +35,15 @@ def metadata_of(image: ImageFile.ImageFile) -> Picture:
     return marked_upright(Picture(np.empty((0, 0), np.uint8), None, icc, exif, xmp))
 
 
-def decode_base(avif: Avif, grey: bool, pool: ThreadPool, max_pixels: int = MOST_PIXELS) -> Picture:
+def decode_base(
+    avif: Avif, grey: bool, pool: ThreadPool, max_pixels: int = MOST_PIXELS, progress: Progress = unwatched
+) -> Picture:
     """Its colour is read-only, because it may be the AVIF library's own buffer: a copy would slow every decode."""
     image = open_base(avif, pool.threads, max_pixels)
     pixels = image.width * image.height
     try:
         with memory.decoding(pixels):
-            samples = pool.aside(lambda: avif_samples(image), pixels / DECODED_A_SECOND)
+            samples = pool.aside(lambda: avif_samples(image), pixels / DECODED_A_SECOND, progress)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:

@@ -19,6 +19,7 @@ from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.geometry import TILE
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 # By quantiser. What the filter and the grain cost in fidelity grows with the square of their strength, so a little less
@@ -43,7 +44,7 @@ class BaseEncoder:
 
     def __init__(self, picture: Picture, settings: Settings, pool: ThreadPool) -> None:
         av1.check_encodable(picture)
-        self.picture, self.settings = picture, settings
+        self.picture, self.settings, self.pool = picture, settings, pool
         self.statistics, self.visible = features.statistics_of(picture.colour, pool), _visible_tiles(picture)
         self.text = text_tiles(picture.colour, pool)
         self.is_photograph = bool(self.visible.any()) and not is_graphics(
@@ -52,7 +53,7 @@ class BaseEncoder:
         self.is_textured = settings.match and self.is_photograph
         self.alpha, self.exactnesses = None, [Exactness.WHOLE]
         if picture.alpha is not None and picture.alpha.min() < 255:
-            self.alpha = Alpha(picture.alpha, settings.exact_alpha, SPEEDS[settings.effort], pool.threads)
+            self.alpha = Alpha(picture.alpha, settings.exact_alpha, SPEEDS[settings.effort], pool)
             self.exactnesses = self.alpha.exactnesses
 
     def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
@@ -90,12 +91,12 @@ class BaseEncoder:
         detail = np.mean(self.statistics.chroma[0][self.visible] ** 4) ** 0.25  # a small red flower counts
         return "420" if detail < FAINT_CHROMA * step_of(quantiser) else "444"
 
-    def encode(self, recipe: Recipe, pool: ThreadPool) -> Base:
+    def encode(self, recipe: Recipe, progress: Progress = unwatched) -> Base:
         # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
-        avif = av1.encode(self.picture, recipe, pool, *self._inputs(recipe, ThreadPool(pool.threads)))
+        avif = av1.encode(self.picture, recipe, self.pool, *self._inputs(recipe), progress)
         return Base((self.alpha.added_to(avif, recipe.alpha_quantiser) if self.alpha else avif).to_bytes(), recipe)
 
-    def _inputs(self, recipe: Recipe, pool: ThreadPool) -> tuple[Image.Image, np.ndarray | None]:
+    def _inputs(self, recipe: Recipe) -> tuple[Image.Image, np.ndarray | None]:
         """The filtered picture, and the map."""
         colour, shares, mapped = self.picture.colour, None, recipe.mapped and recipe.quantiser != LOSSLESS
         if mapped or recipe.prefilter:
@@ -105,16 +106,16 @@ class BaseEncoder:
         if recipe.prefilter:
             gains = recipe.prefilter * prefilter.gains_for(self.statistics, tiles, fitted_weights())
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
-            colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), pool)
+            colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), self.pool)
         return prefilter.softened(Image.fromarray(colour), -recipe.sharpness), shares
 
-    def coded(self, base: Base, pool: ThreadPool) -> features.Coded:
+    def coded(self, base: Base) -> features.Coded:
         colour = self.picture.colour
-        decoded = decode_base(read_avif(base.data), colour.ndim == 2, ThreadPool(pool.threads)).colour
-        losses = features.losses_of(colour, decoded, pool)
+        decoded = decode_base(read_avif(base.data), colour.ndim == 2, self.pool).colour
+        losses = features.losses_of(colour, decoded, self.pool)
         return features.Coded(colour, self.statistics, self.visible, base.recipe.quantiser, decoded, losses)
 
-    def grained(self, base: Base, coded: features.Coded, pool: ThreadPool) -> bytes:
+    def grained(self, base: Base, coded: features.Coded) -> bytes:
         shares = shares_of(coded.decoded)
         fitted, limits = fit_grain(coded, shares, fitted_weights()), guard.limits_for(coded, shares)
 
@@ -124,7 +125,7 @@ class BaseEncoder:
         grain = scaled(1)
         if self.settings.metric != "none" and grain.deviations.any():
             grain = choice.choose(
-                coded, [scaled(strength) for strength in choice.STRENGTHS], self.settings.metric, pool
+                coded, [scaled(strength) for strength in choice.STRENGTHS], self.settings.metric, self.pool
             )
         return avif_with_grain(base.data, parameters_of(grain)) if grain.deviations.any() else base.data
 

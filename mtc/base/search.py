@@ -19,7 +19,7 @@ from mtc.base.recipe import COARSEST, TRANSPARENT, Recipe, step_of
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
-from mtc_jit.threads import ThreadPool
+from mtc_jit.progress import Progress
 
 Measure = Callable[[Base], float]
 
@@ -39,9 +39,9 @@ TRIES, SPREAD_TRIES = 8, 4
 class BaseSearch:
     """Each recipe is encoded once."""
 
-    def __init__(self, encoder: BaseEncoder, passes: Iterator[ThreadPool]) -> None:
+    def __init__(self, encoder: BaseEncoder, progresses: Iterator[Progress]) -> None:
         self._encoder = encoder
-        self._encoded = cache(lambda recipe: encoder.encode(recipe, next(passes)))
+        self._encoded = cache(lambda recipe: encoder.encode(recipe, next(progresses)))
         pixels = encoder.picture.width * encoder.picture.height
         self._prediction = predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
 

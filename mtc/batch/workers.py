@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
 
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Progress
+from mtc_jit.progress import Progress
 
 CONNECT_SECONDS = 10
 

@@ -62,8 +62,8 @@ def run(args: argparse.Namespace) -> int:
         cluster_workers(args.scheduler, say) if args.scheduler else local_workers(args.threads, jobs) as workers,
         progress_bar("comparing", quiet=args.quiet) as progress,
     ):
-        pool = ThreadPool.create(args.threads, progress)
-        figures = run(plan, sources, reader, args.output, workers, pool, afresh=args.force)
+        pool = ThreadPool.create(args.threads)
+        figures = run(plan, sources, reader, args.output, workers, pool, progress, afresh=args.force)
     if figures.rows and not args.quiet:
         title = tables.subject(figures)
         scores = tables.score_table(title.capitalize() if figures.pictures > 1 else title, figures.summary, plan)

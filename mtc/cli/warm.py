@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     from mtc_jit.threads import ThreadPool
 
     with progress_bar("compiling", quiet=args.quiet) as progress:
-        folder = warm(ALL_JOBS, ThreadPool.create(args.threads, progress))
+        folder = warm(ALL_JOBS, ThreadPool.create(args.threads), progress)
     if not args.quiet:
         place = folder or "Numba's own cache, for this processor only"
         show(f"every kernel is compiled, in {place}")

@@ -19,7 +19,8 @@ from mtc_bitstream.av1 import grain_of
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_bitstream.geometry import CELL, count
-from mtc_jit.threads import Progress, ThreadPool
+from mtc_jit.progress import Progress, during, unwatched
+from mtc_jit.threads import ThreadPool
 
 
 def profile_of(data: bytes) -> str | None:
@@ -31,18 +32,21 @@ def encode_picture(picture: Picture, settings: Settings, progress: Progress | No
     """To the target or the quality or, where that would break the cap or there is neither, to the budget."""
     from mtc.encoding.hidden import fill_hidden
 
-    pool, cap = ThreadPool.create(settings.threads, progress), settings.budget(picture.width * picture.height)
+    pool, cap = ThreadPool.create(settings.threads), settings.budget(picture.width * picture.height)
+    progress = progress or unwatched
     with _memory_checked():
         picture = fill_hidden(picture)
         if cap is None or (settings.target is None and settings.quality is None):
-            return _encode(picture, settings, pool)
-        encoded = _encode(picture, replace(settings, rate=None, size=None), pool.during(0, 0.5))
+            return _encode(picture, settings, pool, progress)
+        encoded = _encode(picture, replace(settings, rate=None, size=None), pool, during(progress, 0, 0.5))
         if len(encoded.data) <= cap:
             return encoded
         from mtc.encoding.target import Scorer
 
-        encoded = _encode(picture, replace(settings, target=None, density=1, quality=None), pool.during(0.5, 1))
-        encoded = encoded.scored_by(Scorer(picture, settings.density, pool.threads))
+        encoded = _encode(
+            picture, replace(settings, target=None, density=1, quality=None), pool, during(progress, 0.5, 1)
+        )
+        encoded = encoded.scored_by(Scorer(picture, settings.density, pool))
         return encoded._replace(notes=(f"capped at {cap} bytes, where it scores {score_text(encoded.score)}",))
 
 
@@ -51,7 +55,7 @@ def score_text(score: float) -> str:
     return f"{math.floor(10 * score) / 10:.1f}"
 
 
-def _encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
+def _encode(picture: Picture, settings: Settings, pool: ThreadPool, progress: Progress) -> Encoded:
     if settings.profile != "classic":
         avif_plugin()  # which refuses a Pillow without AVIF
     if settings.profile == "classic":
@@ -60,7 +64,7 @@ def _encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
         from mtc.plain.encoder import encode
     else:
         from mtc.layered.encoder.encode import encode
-    encoded = encode(picture, settings, pool)
+    encoded = encode(picture, settings, pool, progress)
     if settings.target is None or encoded.score >= settings.target:
         return encoded
     cause = " with chroma 420" if settings.chosen_chroma == "420" and picture.colour.ndim == 3 else ""
@@ -76,18 +80,20 @@ def decode_picture(
     progress: Progress | None = None,
     ignore_checksum: bool = False,
 ) -> Picture:
-    profile, pool = _profile_or_plain(data), ThreadPool.create(threads, progress)
+    profile, pool = _profile_or_plain(data), ThreadPool.create(threads)
     with _memory_checked():
         if profile == "classic":
             file = container.parse(data)
             check_size(file.header.width, file.header.height, max_pixels)
             from mtc.classic.decoder import decode as classic
 
-            return classic.decode(file, pool)
+            return classic.decode(file, pool, progress or unwatched)
         if profile == "layered":
             from mtc.layered.decoder import decode as layered
 
-            return layered.decode(boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, pool)
+            return layered.decode(
+                boxes.parse(data, ignore_checksum=ignore_checksum), max_pixels, pool, progress or unwatched
+            )
     return parse_picture(data, max_pixels=max_pixels, threads=threads)
 
 

@@ -14,7 +14,7 @@ from mtc.pictures.resize import fit_within
 from mtc.pictures.small_profile import with_small_profile
 from mtc.pictures.write import format_picture
 from mtc.settings import MAX_PIXELS, PROFILES, Box, Settings
-from mtc_jit.threads import Progress
+from mtc_jit.progress import Progress
 
 # Any other setting is recorded only where it is set, so that the journals and records that users have stay valid.
 ALWAYS_RECORDED = ("profile", "rate", "size", "quality", "metric", "match", "effort", "threads", "pointers", "chroma")

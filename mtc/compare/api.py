@@ -21,7 +21,8 @@ from mtc.scoring.evaluation import Function
 from mtc.scoring.files import blaming
 from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Progress, ThreadPool
+from mtc_jit.progress import Progress, unwatched
+from mtc_jit.threads import ThreadPool
 from mtc_metrics.pictures import check_range
 
 
@@ -93,7 +94,7 @@ def compare(
         nullcontext() if folder is None else turn_in(folder, warnings.warn),
         local_workers(threads, 1 if plan.has_users_code else len(sources) * len(plan.coders)) as workers,
     ):
-        figures = run(plan, sources, reader, folder, workers, ThreadPool.create(threads, progress))
+        figures = run(plan, sources, reader, folder, workers, ThreadPool.create(threads), progress or unwatched)
     return Comparison(results(figures), records_of(figures.bd_rates), records_of(figures.ratios))
 
 

@@ -21,6 +21,7 @@ from mtc.pictures.picture import Picture
 from mtc.settings import METRICS, Settings
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.errors import MTCError
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 QUALITIES = range(101)
@@ -52,14 +53,14 @@ class Profile(Coder):
         self.metric = self.settings.metric if self.settings.match else "none"
         self.fitted = self.settings.profile != "classic"
 
-    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
-        return self._encode(pixels, replace(self.settings, quality=step), pool)
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool, progress: Progress = unwatched) -> Coded:
+        return self._encode(pixels, replace(self.settings, quality=step), pool, progress)
 
     def at_size(self, ladder: Ladder, size: int) -> Coded:
-        return self._encode(ladder.pixels, replace(self.settings, size=max(size, 1)), ladder.pool)
+        return self._encode(ladder.pixels, replace(self.settings, size=max(size, 1)), ladder.pool, ladder.progress)
 
-    def _encode(self, pixels: np.ndarray, settings: Settings, pool: ThreadPool) -> Coded:
-        encoded = codec.encode_picture(Picture(pixels), replace(settings, threads=pool.threads), pool.progress)
+    def _encode(self, pixels: np.ndarray, settings: Settings, pool: ThreadPool, progress: Progress) -> Coded:
+        encoded = codec.encode_picture(Picture(pixels), replace(settings, threads=pool.threads), progress)
         data = encoded.data if self.with_grain else avif_with_grain(encoded.data, None)
         return Coded(len(data), data, matched_share=encoded.matched_share if self.with_layer else 0.0)
 
@@ -82,8 +83,8 @@ class Hevc(Coder):
     def __post_init__(self) -> None:
         self.metric = HEVC_JUDGES.get(self.distortion, "none")
 
-    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
-        options: dict[str, Any] = {"max_pixels": pixels.size, "progress": pool.progress, "threads": pool.threads}
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool, progress: Progress = unwatched) -> Coded:
+        options: dict[str, Any] = {"max_pixels": pixels.size, "progress": progress, "threads": pool.threads}
         encoded = hevc.encode(pixels, qp=MAX_QP - step, metric=self.distortion, **options)
         return Coded(len(encoded.data), pixels=encoded.reconstruction)
 
@@ -97,7 +98,7 @@ class Own(Coder):
         if not callable(own.function) or not self.steps:
             raise MTCError(f"{label}: a Codec needs a function, and at least one setting")
 
-    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool, progress: Progress = unwatched) -> Coded:
         result = self._function(pixels.copy(), self._settings[step])
         file, decoded = result if isinstance(result, tuple | list) and len(result) == 2 else (None, None)
         size = len(file) if isinstance(file, bytes | bytearray | memoryview) else file

@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from mtc.pictures import parse_picture
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 
@@ -34,7 +35,7 @@ class Coder(ABC):
     is_users = False
 
     @abstractmethod
-    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool, progress: Progress = unwatched) -> Coded:
         """Code 8-bit grey or RGB pixels."""
 
     def at_size(self, ladder: Ladder, size: int) -> Coded:
@@ -58,14 +59,14 @@ class Coder(ABC):
 class Ladder:
     """One codec on one picture. It remembers its trials from one size to the next."""
 
-    def __init__(self, coder: Coder, pixels: np.ndarray, pool: ThreadPool) -> None:
-        self.coder, self.pixels, self.pool = coder, pixels, pool
+    def __init__(self, coder: Coder, pixels: np.ndarray, pool: ThreadPool, progress: Progress = unwatched) -> None:
+        self.coder, self.pixels, self.pool, self.progress = coder, pixels, pool, progress
         self._files: dict[int, Coded] = {}
 
     def at_step(self, step: int) -> Coded:
         if step not in self._files:
-            self.pool.progress(0)  # where a run is stopped
-            self._files[step] = self.coder.at_step(self.pixels, step, self.pool)
+            self.progress(0)  # where a run is stopped
+            self._files[step] = self.coder.at_step(self.pixels, step, self.pool, self.progress)
         return self._files[step]
 
     def step_for(self, size: float) -> int:

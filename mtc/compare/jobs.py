@@ -14,7 +14,8 @@ from mtc.compare.coder import Coded, Coder, Ladder
 from mtc.compare.curves import Sweep
 from mtc.compare.judges import Judge, Scorer
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Progress, ThreadPool
+from mtc_jit.progress import Progress, unwatched
+from mtc_jit.threads import ThreadPool
 from mtc_metrics import MetricError
 
 SWEEP_POINTS = 26  # evenly spread over a codec's settings; neighbours differ by about a fifth in size
@@ -34,11 +35,11 @@ class _Bench:
         pixels = np.load(file)
         self._original = np.load(file) if file.tell() < len(data) else pixels
         self._scorers: dict[str, Scorer] = {}
-        self.ladder = Ladder(coder, pixels, ThreadPool.create(threads, progress))
+        self.ladder = Ladder(coder, pixels, ThreadPool.create(threads), progress or unwatched)
         self.refusals: dict[str, str] = {}  # by judge
 
     def score(self, judge: Judge, decoded: np.ndarray) -> float:
-        self.ladder.pool.progress(0)  # where a run is stopped
+        self.ladder.progress(0)  # where a run is stopped
         try:
             if judge.name not in self._scorers:
                 self._scorers[judge.name] = judge.against(self._original)

@@ -15,6 +15,7 @@ from PIL import Image
 from mtc.compare.coder import Coded, Coder
 from mtc.pictures.avif import save_avif
 from mtc_bitstream.errors import MTCError
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 JPEG_STEPS = 512
@@ -30,7 +31,7 @@ class Peer(Coder):
     media_type: str = ""
     library: str = "pillow"
 
-    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool) -> Coded:
+    def at_step(self, pixels: np.ndarray, step: int, pool: ThreadPool, progress: Progress = unwatched) -> Coded:
         try:
             data = self.write(Image.fromarray(pixels), step)
         except (OSError, ValueError, RuntimeError) as error:

@@ -16,6 +16,7 @@ from mtc.compare.store import Store
 from mtc.files import check_outputs, write_bytes
 from mtc.pictures import write_picture
 from mtc.pictures.picture import Picture
+from mtc_jit.progress import Progress
 from mtc_jit.threads import ThreadPool
 
 PAGE = "report.html"
@@ -70,14 +71,15 @@ def run(
     output: Path | None,
     workers: Workers,
     pool: ThreadPool,
+    progress: Progress,
     *,
     afresh: bool = False,
 ) -> Figures:
-    """`pool` is told the progress, and decodes for the report. If no picture can be read, nothing is written."""
+    """`pool` decodes for the report. If no picture can be read, nothing is written."""
     folder = None if output is None else Folder(output, plan, sources)
     figures, store = Figures(plan), Store(output, plan.judges, afresh=afresh)
     originals = reader.read(sources, plan.levels)
-    for study in run_studies(originals, plan, store, workers, lambda done: pool.progress(done / len(sources))):
+    for study in run_studies(originals, plan, store, workers, lambda done: progress(done / len(sources))):
         rows = figures.add(study)
         if folder:
             folder.add(study, rows, pool.threads)

@@ -33,8 +33,8 @@ def target_window(target: float) -> Window:
 class Scorer:
     """Scores pictures against one original: in sRGB, at the size that is shown, and the worst over the backgrounds."""
 
-    def __init__(self, original: Picture, density: float, threads: int) -> None:
-        self._original, self._pool = original, ThreadPool(threads)
+    def __init__(self, original: Picture, density: float, pool: ThreadPool) -> None:
+        self._original, self._pool = original, pool
         self._size = max(round(original.width / density), 1), max(round(original.height / density), 1)
         self._transparent = original.alpha is not None and original.alpha.min() < 255
         # At full size they are made anew for each score, so as to take no memory while the encoder runs.

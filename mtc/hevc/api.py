@@ -14,6 +14,7 @@ from mtc.hevc.hooks.qp_offsets import QpOffset, make_qp_map
 from mtc.hevc.limits import MID_SAMPLE, MIN_TU_LOG2, check_qp, check_whole
 from mtc.hevc.syntax.headers import annex_b_stream
 from mtc.settings import MAX_PIXELS
+from mtc_jit.progress import unwatched
 from mtc_jit.threads import ThreadPool
 
 if TYPE_CHECKING:
@@ -79,8 +80,8 @@ def encode(
     frame = _frame_of(pixels, max_pixels)
     height, width = frame.planes[0].shape
     qps = make_qp_map(frame.planes[0], int(qp), qp_offsets, qp_block)
-    pool = ThreadPool.create(1 if any(map(callable, (metric, rough, full))) else threads, progress)
-    slice_data, picture = encode_slice(frame.planes, qps, hooks, pool)
+    pool = ThreadPool.create(1 if any(map(callable, (metric, rough, full))) else threads)
+    slice_data, picture = encode_slice(frame.planes, qps, hooks, pool, progress or unwatched)
 
     planes = _output_planes(picture.decoded[: len(frame.planes)], height, width)
     shown = planes[0] if len(frame.planes) == 1 else to_rgb(planes, frame.full_range)

@@ -17,24 +17,27 @@ from mtc.hevc.syntax.headers import coded_length
 from mtc.hevc.syntax.qp_deltas import new_deltas
 from mtc.hevc.syntax.qp_map import QpMap
 from mtc.hevc.syntax.units import Planes, blank_decisions
-from mtc_jit.threads import Progress, ThreadPool
+from mtc_jit.progress import Progress
+from mtc_jit.threads import ThreadPool
 
 
-def encode_slice(planes: Planes, qps: QpMap, hooks: Hooks, pool: ThreadPool) -> tuple[bytes, Picture]:
+def encode_slice(
+    planes: Planes, qps: QpMap, hooks: Hooks, pool: ThreadPool, progress: Progress
+) -> tuple[bytes, Picture]:
     """`planes` is luma alone or with Cb and Cr. Gives the slice's data and the decisions."""
     height, width = map(coded_length, planes[0].shape)
     chroma = [_padded(plane, height // 2, width // 2) for plane in planes[1:]] or [np.empty((0, 0), np.uint8)] * 2
     sources = (_padded(planes[0], height, width), *chroma)
     qps = QpMap(np.array(qps.qps, np.int64, order="C"), int(qps.log2))
     picture = Picture(sources, tuple(plane.copy() for plane in sources), blank_decisions(sources), qps)
-    _search(picture, hooks, pool)
+    _search(picture, hooks, pool, progress)
     writer = _Writer(picture, qps.varies)
     for y, x in product(range(0, height, CTU_SIZE), range(0, width, CTU_SIZE)):
         writer.write(x, y)
     return writer.coder.finish(), picture
 
 
-def _search(picture: Picture, hooks: Hooks, pool: ThreadPool) -> None:
+def _search(picture: Picture, hooks: Hooks, pool: ThreadPool, progress: Progress) -> None:
     """Bins are priced by a coder for each row, which starts from the states of the row above, two tree units in.
 
     The stream itself has one coder and no entry points, so it loses nothing, and is the same for any threads.
@@ -42,7 +45,7 @@ def _search(picture: Picture, hooks: Hooks, pool: ThreadPool) -> None:
     rows, columns = (-(-side // CTU_SIZE) for side in picture.sources[0].shape)
     searches: dict[int, tuple[Search, _Writer]] = {}
     handed_down: dict[int, np.ndarray] = {}
-    finished, report = [], _reporter(pool.progress, rows * columns)
+    finished, report = [], _reporter(progress, rows * columns)
 
     def decide(row: int, column: int) -> None:
         if column == 0:
@@ -55,7 +58,7 @@ def _search(picture: Picture, hooks: Hooks, pool: ThreadPool) -> None:
         finished.append((row, column))
         report(len(finished))
 
-    ThreadPool(pool.threads).wavefront(decide, rows, columns)
+    pool.wavefront(decide, rows, columns)
     report(len(finished))
 
 

@@ -20,7 +20,7 @@ from mtc.scoring.judgements import Ratings, Votes, read_judgements
 from mtc.scoring.samples import BYTE_MAX
 from mtc.settings import MAX_PIXELS, check_number
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Progress
+from mtc_jit.progress import Progress
 from mtc_metrics import METRICS
 from mtc_metrics.pictures import check_range
 

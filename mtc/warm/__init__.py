@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mtc_bitstream.errors import MTCError
 from mtc_jit import places
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 # These gain a fifth or more from AVX-512, so they are compiled once more for a processor that has that.
@@ -18,7 +19,7 @@ USUAL_JOBS = ("classic", "avif", "ssimulacra2", *FASTEST_JOBS)
 ALL_JOBS = (*USUAL_JOBS, "hevc", "metrics", "classic-metrics", "avif-metrics")
 
 
-def warm(jobs: Sequence[str], pool: ThreadPool) -> Path | None:
+def warm(jobs: Sequence[str], pool: ThreadPool, progress: Progress = unwatched) -> Path | None:
     """Each job has a process of its own, because Numba compiles on one thread, and for one processor.
 
     Returns the folder of the kernels, or None if they are in Numba's own cache, which serves only this processor.
@@ -45,5 +46,5 @@ def warm(jobs: Sequence[str], pool: ThreadPool) -> Path | None:
             cause = done.stderr.strip().rpartition("\n")[2] or f"exit code {done.returncode}"
             raise MTCError(f"the kernels for {job} could not be compiled: {cause}")
 
-    pool.each(run, jobs, compiles=False)
+    pool.each(run, jobs, progress, compiles=False)
     return folder

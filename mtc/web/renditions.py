@@ -23,7 +23,8 @@ from mtc.web.captions import caption_of
 from mtc.web.fallbacks import KINDS, Kind, fallback_of
 from mtc.web.resemblance import moment_of
 from mtc_bitstream.errors import MTCError
-from mtc_jit.threads import Progress, ThreadPool
+from mtc_jit.progress import Progress
+from mtc_jit.threads import ThreadPool
 
 if TYPE_CHECKING:
     from mtc.encoding.target import Scorer
@@ -140,7 +141,7 @@ class Rendering:
     def _scorer(self, picture: Picture, threads: int | None) -> Scorer:
         from mtc.encoding.target import Scorer  # which loads Numba, for which a run with nothing to do has no use
 
-        return Scorer(picture, self.encoding.settings.density, ThreadPool.create(threads).threads)
+        return Scorer(picture, self.encoding.settings.density, ThreadPool.create(threads))
 
     def _is_crowded(self, picture: Picture) -> bool:
         budget = self.encoding.settings.budget(picture.width * picture.height)

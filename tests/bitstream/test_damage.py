@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import mtc
-from tests.samples import OWN_FORMATS, sample
 from tests.helpers.random_files import damage, decode_or_refuse, reseal
+from tests.samples import OWN_FORMATS, sample
 
 
 def files(profile):

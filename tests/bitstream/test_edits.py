@@ -15,9 +15,9 @@ import mtc
 from mtc.codec import decode_picture
 from mtc_bitstream import boxes
 from mtc_bitstream.avif import Box, read_avif
+from tests import ROOT
 from tests.pictures.builders import exif_block, p3_profile, with_properties
 from tests.samples import sample
-from tests import ROOT
 
 VERSION_1 = (ROOT / "tests" / "conformance" / "files" / "colour.avif").read_bytes()
 

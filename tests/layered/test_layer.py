@@ -21,9 +21,9 @@ from mtc_bitstream.av1 import avif_with_grain, sequence_of
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE, blank_cells
 from mtc_jit.threads import ThreadPool
-from tests.samples import fine_detail, psnr, sample, screenshot, sky
 from tests.helpers.layer_artefacts import drift, grid_peak
 from tests.helpers.random_files import random_layered
+from tests.samples import fine_detail, psnr, sample, screenshot, sky
 
 
 def coded(pixels, **options):

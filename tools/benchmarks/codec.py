@@ -70,7 +70,7 @@ def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
     """Everything but the AVIF library, given a number of threads."""
     picture, settings, classic = Picture(pixels), Settings("layered"), mtc.encode(pixels, quality=QUALITY)
     encoder = BaseEncoder(picture, settings, ThreadPool(2))
-    coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser_of(QUALITY)), ThreadPool(2)), ThreadPool(2))
+    coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser_of(QUALITY))))
     search = partial(LayerSearch, coded, encoder.text, settings, 1)
     _, layer = search(ThreadPool(1)).layer(0)
     assert layer is not None

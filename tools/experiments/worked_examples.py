@@ -94,7 +94,9 @@ def colour() -> Table:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     layout = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser("python -m tools.experiments.worked_examples", description=__doc__, formatter_class=layout)
+    parser = argparse.ArgumentParser(
+        "python -m tools.experiments.worked_examples", description=__doc__, formatter_class=layout
+    )
     parser.add_argument("example", choices=("congruency", "bilevel", "colour"))
     parser.add_argument("picture", nargs="?", default=str(ROOT / "samples" / "coffee.png"), help="(default: a sample)")
     args = parser.parse_args(arguments)

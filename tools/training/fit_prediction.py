@@ -46,13 +46,13 @@ def pieces_of(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Pi
     pool = ThreadPool(1)
     for photo in photos:
         picture = Picture(_cut(photo, rng))
-        encoder, scorer = BaseEncoder(picture, Settings("plain"), pool), Scorer(picture, 1, pool.threads)
+        encoder, scorer = BaseEncoder(picture, Settings("plain"), pool), Scorer(picture, 1, pool)
         if not encoder.is_photograph:
             continue
         quantisers, figures = rng.integers(SPANS[:-1], SPANS[1:]).tolist(), []
         for quantiser in quantisers:
-            base = encoder.encode(encoder.recipe_at(quantiser), pool)
-            score = scorer(decode_base(read_avif(encoder.grained(base, encoder.coded(base, pool), pool)), False, pool))
+            base = encoder.encode(encoder.recipe_at(quantiser))
+            score = scorer(decode_base(read_avif(encoder.grained(base, encoder.coded(base))), False, pool))
             figures.append((math.log(max(len(base.data) - BOX_BYTES, 1) / SIDE**2), log_error(score)))
         features = tile_features(encoder.statistics, USUAL_QUANTISER)
         yield Piece(features.reshape(len(features), 1, -1), quantisers, np.transpose(figures))

@@ -20,5 +20,5 @@ def sample_variances() -> np.ndarray:
 
 
 if __name__ == "__main__":
-    header = "Variances of STSIM2's statistics over patches of samples/. Written by `python -m tools.training.stsim_variances`."
+    header = "Variances of STSIM2's statistics over patches of samples/, from tools.training.stsim_variances."
     np.savetxt(PRIOR_VARIANCES_FILE, sample_variances().reshape(-1, PER_LINE), fmt="%.3e", header=header)

@@ -9,6 +9,7 @@ from mtc_bitstream.alpha import read_alpha
 from mtc_bitstream.classic import blank_decisions, reading_decisions, strips
 from mtc_bitstream.container import ALPHA, ClassicFile, Header
 from mtc_bitstream.geometry import CELL
+from mtc_jit.progress import Progress
 from mtc_jit.threads import ThreadPool
 
 
@@ -20,7 +21,7 @@ def alpha_from_levels(levels: np.ndarray, opaque: int) -> np.ndarray:
     return ((np.arange(opaque + 1) * 255 + opaque // 2) // opaque).astype(np.uint8)[levels]
 
 
-def decode(file: ClassicFile, pool: ThreadPool) -> Picture:
+def decode(file: ClassicFile, pool: ThreadPool, progress: Progress) -> Picture:
     header = file.header
     decisions, canvas, colour = blank_decisions(header), blank_canvas(header), blank_colour(header)
     feet = np.empty_like(decisions.feet)
@@ -38,7 +39,7 @@ def decode(file: ClassicFile, pool: ThreadPool) -> Picture:
             top, bottom = CELL * parts[index - 1].start, min(CELL * parts[index - 1].stop, header.height)
             compose_rows(feet, canvas.residual, top, bottom, colour.reshape(header.height, -1))
 
-    pool.wavefront(advance, len(parts) + 1, 3, lead=0)
+    pool.wavefront(advance, len(parts) + 1, 3, lead=0, progress=progress)
     alpha = None
     if ALPHA in file.sections:
         alpha = alpha_from_levels(*read_alpha(file.sections[ALPHA], header.height, header.width))

@@ -17,6 +17,7 @@ from mtc.settings import Settings
 from mtc_bitstream import container
 from mtc_bitstream.alpha import write_alpha
 from mtc_bitstream.geometry import CELL, count, strips_of
+from mtc_jit.progress import Progress, each_pass
 from mtc_jit.threads import ThreadPool
 
 # The one knob is the fineness, -ln of what multiplies the thesis's quality factors.
@@ -33,7 +34,7 @@ UNIT_SCALE_ERROR, ERROR_SLOPE = 4.3, 0.55
 LEAST_SECANT, SLOPES = 0.1, (0.4, 1.6)
 
 
-def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
+def encode(picture: Picture, settings: Settings, pool: ThreadPool, progress: Progress) -> Encoded:
     size = settings.budget(picture.height * picture.width)
     sections = container.metadata_sections(picture.metadata)
     alpha = picture.alpha
@@ -50,14 +51,15 @@ def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
         cells = count(picture.height, CELL) * count(picture.width, CELL)
         return Encoded(best.data, best.header.matched_cells / cells, reconstruction)
 
+    one_pass = settings.target is None and size is None
+    passes = Passes(picture.colour, sections, settings, pool, iter([progress]) if one_pass else each_pass(progress))
     if settings.target is not None:
-        passes = Passes(picture.colour, sections, settings, pool.threads, pool.passes())
-        scorer = Scorer(picture, settings.density, pool.threads)
+        scorer = Scorer(picture, settings.density, pool)
         return _to_target(settings.target, passes, lambda each: as_file(each).scored_by(scorer))
     if size is None:
         fineness = -float(np.interp(settings.chosen_quality, QUALITIES, np.log(QUALITY_SCALES)))
-        return as_file(Passes(picture.colour, sections, settings, pool.threads, iter([pool])).at(fineness))
-    return as_file(_within(size, picture.colour, sections, settings, pool))
+        return as_file(passes.at(fineness))
+    return as_file(_within(size, picture.width * picture.height, sections, settings, passes))
 
 
 def _to_target(target: float, passes: Passes, scored: Callable[[Pass], Encoded]) -> Encoded:
@@ -77,9 +79,7 @@ def _to_target(target: float, passes: Passes, scored: Callable[[Pass], Encoded])
     return best[1]
 
 
-def _within(size: int, colour: np.ndarray, sections: dict[bytes, bytes], settings: Settings, pool: ThreadPool) -> Pass:
-    passes = Passes(colour, sections, settings, pool.threads, pool.passes())
-    pixels = colour.shape[0] * colour.shape[1]
+def _within(size: int, pixels: int, sections: dict[bytes, bytes], settings: Settings, passes: Passes) -> Pass:
     start = math.log(max(size - sum(map(len, sections.values())), 1) * 8 / pixels / UNIT_SCALE_RATE) / RATE_SLOPE
     knob = Knob(min(max(start, COARSEST), FINEST), COARSEST, FINEST, RATE_SLOPE, 1e-4)
     if settings.match:

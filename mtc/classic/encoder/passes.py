@@ -22,6 +22,7 @@ from mtc_bitstream import container
 from mtc_bitstream.classic import blank_decisions, matched_cells, write_decisions
 from mtc_bitstream.geometry import BLOCK, count
 from mtc_jit.integers import clamp
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 LUMA_FOOT_STEP, CHROMA_FOOT_STEP, FOOT_STEP_POWER = 9.0, 4.5, 0.75  # in levels at the unit scale, and their growth
@@ -37,27 +38,27 @@ class Pass(NamedTuple):
 
 
 class Passes:
-    """The picture is analysed once for all. Each pass reports its progress to the next of `pools`."""
+    """The picture is analysed once for all. Each pass but a quick one reports to the next of `progresses`."""
 
     def __init__(
         self,
         colour: np.ndarray,
         sections: dict[bytes, bytes],
         settings: Settings,
-        threads: int,
-        pools: Iterator[ThreadPool],
+        pool: ThreadPool,
+        progresses: Iterator[Progress],
     ) -> None:
         self._shape, self._sections, self._settings = colour.shape, sections, settings
-        self._pools, self._quiet = pools, ThreadPool(threads)
-        self._planes, self._means = analyse(colour, self._quiet)
-        self._text = find_text(self._planes, self._quiet) if settings.match else np.zeros((0, 0), np.uint8)
+        self._pool, self._progresses = pool, progresses
+        self._planes, self._means = analyse(colour, pool)
+        self._text = find_text(self._planes, pool) if settings.match else np.zeros((0, 0), np.uint8)
 
     def at(self, fineness: float, discount: float = 0, *, quick: bool = False, match: bool = True) -> Pass:
         """`discount` is -ln of a factor on a bit's price. A quick pass matches nothing, and tells only the size."""
         header = _header(self._shape, math.exp(-fineness))
         decisions, canvas = blank_decisions(header), blank_canvas(header)
         feet = quantise_feet(self._means, header, decisions.feet)
-        target, wanted = subtract_feet(self._planes, feet, self._quiet)
+        target, wanted = subtract_feet(self._planes, feet, self._pool)
         area = SearchArea(target, canvas.residual, wanted, blank_deviations(*wanted.shape), self._text)
         prices = prices_at(math.exp(-fineness), self._settings)
         prices = prices._replace(
@@ -74,10 +75,9 @@ class Passes:
             if per_thread.callback:
                 per_thread.callback.check()
 
-        pool = self._quiet if quick else next(self._pools)
-        if function:  # which need not be safe with threads
-            pool = pool._replace(threads=1)
-        pool.wavefront(code, count(header.height, BLOCK), count(header.width, SEGMENT))
+        pool = ThreadPool(1) if function else self._pool  # a user's function need not be safe with threads
+        progress = unwatched if quick else next(self._progresses)
+        pool.wavefront(code, count(header.height, BLOCK), count(header.width, SEGMENT), progress=progress)
         header = header._replace(matched_cells=matched_cells(decisions))
         data = container.ClassicFile(header, write_decisions(decisions), self._sections).to_bytes()
         return Pass(data, fineness, header, feet, canvas.residual)

@@ -14,6 +14,7 @@ from mtc_bitstream.layer_header import CB_NOISE, LayerHeader
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector, interleave
 
@@ -31,7 +32,12 @@ class TermInputs(NamedTuple):
 
 
 def reconstruct(
-    base: np.ndarray, sources: Sources, cells: np.ndarray, header: LayerHeader, pool: ThreadPool
+    base: np.ndarray,
+    sources: Sources,
+    cells: np.ndarray,
+    header: LayerHeader,
+    pool: ThreadPool,
+    progress: Progress = unwatched,
 ) -> np.ndarray:
     envelopes = envelope_tables(header.texture_envelope, header.grain_envelope)
     inputs = TermInputs(base, sources, cells, envelopes, header.cr_noise)
@@ -44,7 +50,7 @@ def reconstruct(
             stripe.planes, stripe.area, weights, *rows, depth, np.empty(3 * (stripe.stride + LOOP_LANES), np.int16)
         )
 
-    each_stripe(pool, base.shape, p.PLANES, finish)
+    each_stripe(pool, base.shape, p.PLANES, finish, progress)
     return colour
 
 

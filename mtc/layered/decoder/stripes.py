@@ -15,6 +15,7 @@ from mtc_bitstream.geometry import BLOCK, count
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, u16
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
+from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
@@ -75,9 +76,15 @@ class StripeBuffers:
         return Stripe(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
-def each_stripe(pool: ThreadPool, shape: tuple[int, ...], planes: int, work: Callable[[Stripe], object]) -> None:
+def each_stripe(
+    pool: ThreadPool,
+    shape: tuple[int, ...],
+    planes: int,
+    work: Callable[[Stripe], object],
+    progress: Progress = unwatched,
+) -> None:
     buffers = StripeBuffers(planes)
-    pool.each(lambda area: work(buffers.stripe(area)), areas_of(shape[0], shape[1]), name=work.__code__)
+    pool.each(lambda area: work(buffers.stripe(area)), areas_of(shape[0], shape[1]), progress, name=work.__code__)
 
 
 def chain(source: int, *targets: int | None, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:

@@ -51,7 +51,7 @@ class Analysis(NamedTuple):
 
 
 def analyse(original: np.ndarray, base: np.ndarray, pool: ThreadPool) -> Analysis:
-    original, base = (luma_of(colour, ThreadPool(pool.threads)) for colour in (original, base))
+    original, base = (luma_of(colour, pool) for colour in (original, base))
     shape = tuple(BLOCK * count(side, BLOCK) for side in base.shape)
     lost, activity = np.empty(shape, np.int16), np.empty(shape, np.int16)
     means = np.empty((len(_AVERAGED), shape[0] // TILE, shape[1] // TILE), np.float32)

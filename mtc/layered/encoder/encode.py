@@ -20,6 +20,7 @@ from mtc_bitstream.avif import MOST_PIXELS, read_avif
 from mtc_bitstream.boxes import OVERHEAD, LayeredFile, parse
 from mtc_bitstream.film_grain import MOST_BYTES
 from mtc_bitstream.geometry import BLOCK
+from mtc_jit.progress import Progress, during, each_pass
 from mtc_jit.threads import ThreadPool
 
 FADE = ((4, 20), (0.0, 1.0))  # the layer's gain by quantiser: at the fine end AV1 keeps the texture itself
@@ -30,32 +31,32 @@ LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bit
 FINENESS = Knob(start=0.0, low=-6.0, high=2.5, slope=0.05, resolution=1e-3)  # -ln of a bit's price to the layer
 
 
-def encode(picture: Picture, settings: Settings, pool: ThreadPool) -> Encoded:
-    encoder = BaseEncoder(picture, settings, ThreadPool(pool.threads))
+def encode(picture: Picture, settings: Settings, pool: ThreadPool, progress: Progress) -> Encoded:
+    encoder = BaseEncoder(picture, settings, pool)
     if settings.target is not None:
-        return _to_target(settings.target, encoder, pool)
+        return _to_target(settings.target, encoder, progress)
     if (size := settings.budget(picture.width * picture.height)) is not None:
-        return _within(size, encoder, pool)
-    base = encoder.encode(encoder.recipe_at(quantiser_of(settings.chosen_quality)), pool.during(0, 0.6))
-    return _Files(base, encoder, pool.during(0.6, 1)).at(FINENESS.start)
+        return _within(size, encoder, progress)
+    base = encoder.encode(encoder.recipe_at(quantiser_of(settings.chosen_quality)), during(progress, 0, 0.6))
+    return _Files(base, encoder, during(progress, 0.6, 1)).at(FINENESS.start)
 
 
-def _to_target(target: float, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
-    scorer, passes = Scorer(encoder.picture, encoder.settings.density, pool.threads), pool.passes()
+def _to_target(target: float, encoder: BaseEncoder, progress: Progress) -> Encoded:
+    scorer, passes = Scorer(encoder.picture, encoder.settings.density, encoder.pool), each_pass(progress)
 
     @cache
     def scored(base: Base) -> Encoded:
         file = _Files(base, encoder, next(passes)).at(FINENESS.start).scored_by(scorer)
         if file.data == base.data:
             return file
-        data, quiet = file.data, ThreadPool(pool.threads)  # so that the layer's search is not kept in memory
-        return file._replace(reconstruction=lambda: decode(parse(data), MOST_PIXELS, quiet))
+        data, pool = file.data, encoder.pool  # so that the layer's search is not kept in memory
+        return file._replace(reconstruction=lambda: decode(parse(data), MOST_PIXELS, pool))
 
     return scored(BaseSearch(encoder, passes).scored(target, lambda base: scored(base).score))
 
 
-def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
-    picture, passes = encoder.picture, pool.passes()
+def _within(size: int, encoder: BaseEncoder, progress: Progress) -> Encoded:
+    picture, passes = encoder.picture, each_pass(progress)
     pixels, search, base = picture.width * picture.height, BaseSearch(encoder, passes), None
     least, found, stretch = OVERHEAD * encoder.settings.match, [], LAYER_STRETCH
     layer = min(MOST_BYTES + LAYER_HEADER + LAYER_BITS_A_BLOCK / 8 * pixels / BLOCK**2, MOST_LAYER_SHARE * size)
@@ -77,17 +78,17 @@ def _within(size: int, encoder: BaseEncoder, pool: ThreadPool) -> Encoded:
 class _Files:
     """The files that can be made on one base."""
 
-    def __init__(self, base: Base, encoder: BaseEncoder, pool: ThreadPool) -> None:
+    def __init__(self, base: Base, encoder: BaseEncoder, progress: Progress) -> None:
         picture, settings = encoder.picture, encoder.settings
-        self._picture, self._quiet, avif = picture, ThreadPool(pool.threads), read_avif(base.data)
+        self._picture, self._pool, avif = picture, encoder.pool, read_avif(base.data)
         self._grey, self._search = picture.colour.ndim == 2, None
         # An empty layer still brings the checksum, and tells grey from colour.
         data = LayeredFile(avif, self._grey, None).to_bytes() if settings.match else base.data
-        self.bare = Encoded(data, 0.0, lambda: decode_base(avif, self._grey, self._quiet))
+        self.bare = Encoded(data, 0.0, lambda: decode_base(avif, self._grey, self._pool))
         if gain := encoder.is_textured * float(np.interp(base.recipe.quantiser, *FADE)):
-            coded = encoder.coded(base, pool.during(0, 0.1))
-            self._search = LayerSearch(coded, encoder.text, settings, gain, pool.during(0.1, 1))
-            self._grained = read_avif(encoder.grained(base, coded, self._quiet))
+            coded = encoder.coded(base)
+            self._search = LayerSearch(coded, encoder.text, settings, gain, self._pool, progress)
+            self._grained = read_avif(encoder.grained(base, coded))
 
     def at(self, fineness: float) -> Encoded:
         search = self._search
@@ -98,7 +99,7 @@ class _Files:
             return self.bare
 
         def reconstruction() -> Picture:
-            return replace(self.bare.reconstruction(), colour=search.reconstructed(cells, self._quiet))
+            return replace(self.bare.reconstruction(), colour=search.reconstructed(cells))
 
         matched, _ = layer.shares(self._picture.height, self._picture.width)
         return Encoded(LayeredFile(self._grained, self._grey, layer).to_bytes(), matched, reconstruction)

@@ -17,6 +17,7 @@ from mtc_bitstream.geometry import BLOCK, TILE
 from mtc_bitstream.layer import SOURCES
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import clamp, i16, i32
+from mtc_jit.progress import Progress
 from mtc_jit.threads import ThreadPool
 from mtc_metrics.blocks import Stsim2Plan
 
@@ -89,7 +90,13 @@ def describe_sources(sources: Sources, contrasts: np.ndarray, pool: ThreadPool) 
 
 
 def find_matches(
-    analysis: Analysis, sources: Sources, targets: Targets, stats: np.ndarray, settings: Settings, pool: ThreadPool
+    analysis: Analysis,
+    sources: Sources,
+    targets: Targets,
+    stats: np.ndarray,
+    settings: Settings,
+    pool: ThreadPool,
+    progress: Progress,
 ) -> np.ndarray:
     """float32 (rows, columns, 2, 4): the best candidate of each unit that wants texture, and the next best."""
     side, plan, (leniency, finalists) = targets.side, likeness.plan_for(settings.metric), EFFORTS[settings.effort]
@@ -111,7 +118,7 @@ def find_matches(
         )
         _search_row(plan, job, scratch, row, found[row])
 
-    pool.each(search, range(len(found) * settings.pointers), name=settings.metric)
+    pool.each(search, range(len(found) * settings.pointers), progress, name=settings.metric)
     return found
 
 

@@ -43,7 +43,7 @@ class Variants(NamedTuple):
 def best_variants(
     original: np.ndarray,
     ranked: list[np.ndarray],
-    reconstructed: Callable[[np.ndarray, ThreadPool], np.ndarray],
+    reconstructed: Callable[[np.ndarray], np.ndarray],
     settings: Settings,
     pool: ThreadPool,
 ) -> Variants:
@@ -54,13 +54,13 @@ def best_variants(
         return Variants(*np.zeros((2, *textured.shape), int))
     candidates = np.array(CANDIDATES[: TRIED[settings.effort]])
     judge, (error_price, step_price) = (
-        _Judge(original, textured, settings.metric, pool.threads),
+        _Judge(original, textured, settings.metric, pool),
         PRICES[settings.metric],
     )
     costs = []
     for step, second in candidates:
         cells = Variants(np.full(textured.shape, step), np.full(textured.shape, second)).of(ranked)
-        unlikeness, log_error = judge.scores(reconstructed(cells, pool))
+        unlikeness, log_error = judge.scores(reconstructed(cells))
         costs.append(unlikeness + error_price * log_error + step_price * (abs(step) + SECOND_POINTERS_STEPS * second))
     return Variants(*candidates.T[:, np.argmin(costs, 0)])
 
@@ -68,8 +68,8 @@ def best_variants(
 class _Judge:
     """Compares the active blocks with the original's, which are described once."""
 
-    def __init__(self, original: np.ndarray, active: np.ndarray, metric: str, threads: int) -> None:
-        self._original, self._active, self._metric, self._pool = original, active, metric, ThreadPool(threads)
+    def __init__(self, original: np.ndarray, active: np.ndarray, metric: str, pool: ThreadPool) -> None:
+        self._original, self._active, self._metric, self._pool = original, active, metric, pool
         self._plan = likeness.plan_for(metric)
         self._side = len(likeness.blank_square(self._plan, BLOCK))
         self._corners = BLOCK * np.argwhere(self._active) - (self._side - BLOCK) // 2

@@ -61,7 +61,7 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
             encoder, quantiser = BaseEncoder(picture, SETTINGS, pool), int(rng.choice(QUANTISERS))
             if not encoder.is_textured or rng.random() > _busy_share(picture.colour) + LEAST_ODDS:
                 continue
-            coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser), pool), pool)
+            coded = encoder.coded(encoder.encode(encoder.recipe_at(quantiser)))
             found = LayerSearch(coded, encoder.text, SETTINGS, 1, pool)
             if found.inputs.cells[..., 1:].any(-1).mean() >= LEAST_TEXTURED:
                 basis, statistics = weights.basis(found.covariances), weights.statistics(found.covariances)
