@@ -268,7 +268,7 @@ def _with_short_numbers(avif: Avif) -> Avif:
 
 def _write_meta(avif: Avif, order: list[int], start: int) -> bytes:
     """`start` is where in the file the items' data begins, in that order."""
-    items, plain = avif.items, bytes(4)  # version 0, and no flags
+    items, no_flags = avif.items, bytes(4)  # version 0, and no flags
     locations = {}
     for number in order:
         locations[number] = _shorts(number, 0, 1) + start.to_bytes(4) + len(items[number].data).to_bytes(4)
@@ -283,14 +283,14 @@ def _write_meta(avif: Avif, order: list[int], start: int) -> bytes:
         for kind, others in item.references.items()
     ]
     boxes = [
-        Box(b"hdlr", plain + bytes(4) + b"pict" + bytes(13)),
-        Box(b"pitm", plain + _shorts(avif.primary)),
-        Box(b"iloc", plain + b"\x44\0" + _shorts(len(items)) + b"".join(locations[number] for number in items)),
-        Box(b"iinf", plain + _shorts(len(items)) + _joined(entries)),
-        *([Box(b"iref", plain + _joined(references))] if references else []),
+        Box(b"hdlr", no_flags + bytes(4) + b"pict" + bytes(13)),
+        Box(b"pitm", no_flags + _shorts(avif.primary)),
+        Box(b"iloc", no_flags + b"\x44\0" + _shorts(len(items)) + b"".join(locations[number] for number in items)),
+        Box(b"iinf", no_flags + _shorts(len(items)) + _joined(entries)),
+        *([Box(b"iref", no_flags + _joined(references))] if references else []),
         Box(b"iprp", _write_properties(items)),
     ]
-    return Box(b"meta", plain + _joined(boxes)).to_bytes()
+    return Box(b"meta", no_flags + _joined(boxes)).to_bytes()
 
 
 def _write_properties(items: dict[int, Item]) -> bytes:

@@ -1,4 +1,4 @@
-"""Splits planes into octave bands, and measures them in tiles. Large pictures are taken a window at a time."""
+"""Splits planes into octave bands, and measures them in tiles. Large pictures are taken a region at a time."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -11,14 +11,14 @@ from mtc_jit.integers import u64
 from mtc_jit.threads import ThreadPool
 
 BANDS = 4
-WINDOW = 384  # pixels a side, which keeps a window's planes in the cache
-MARGIN = 2**BANDS - 1  # samples that the coarsest band reads beyond a window
+REGION_SIDE = 384  # pixels a side, which keeps a region's planes in the cache
+MARGIN = 2**BANDS - 1  # samples that the coarsest band reads beyond a region
 # BT.601 at full range, as the AVIF library converts.
 TO_YCBCR = np.array([[0.299, 0.587, 0.114], [-0.168736, -0.331264, 0.5], [0.5, -0.418688, -0.081312]], np.float32)
 TO_RGB = np.linalg.inv(TO_YCBCR)
 
 
-class Window(NamedTuple):
+class Region(NamedTuple):
     """A part of a picture, in whole tiles. Those at the bottom and right may reach past the picture."""
 
     rows: range
@@ -33,23 +33,23 @@ def tile_grid(pixels: np.ndarray) -> tuple[int, int]:
     return -(-pixels.shape[0] // TILE), -(-pixels.shape[1] // TILE)
 
 
-def windows_of(pixels: np.ndarray) -> list[Window]:
-    rows, columns = (np.array_split(np.arange(count), -(-count * TILE // WINDOW)) for count in tile_grid(pixels))
+def regions_of(pixels: np.ndarray) -> list[Region]:
+    rows, columns = (np.array_split(np.arange(count), -(-count * TILE // REGION_SIDE)) for count in tile_grid(pixels))
     return [
-        Window(range(down[0], down[-1] + 1), range(across[0], across[-1] + 1)) for down in rows for across in columns
+        Region(range(down[0], down[-1] + 1), range(across[0], across[-1] + 1)) for down in rows for across in columns
     ]
 
 
 def map_tiles(
-    measure: Callable[[Window], list[np.ndarray]], pixels: np.ndarray, count: int, pool: ThreadPool
+    measure: Callable[[Region], list[np.ndarray]], pixels: np.ndarray, count: int, pool: ThreadPool
 ) -> np.ndarray:
-    """(count, rows, columns): the figures that `measure` gives for the tiles of each window."""
+    """(count, rows, columns): the figures that `measure` gives for the tiles of each region."""
     figures = np.empty((count, *tile_grid(pixels)), np.float32)
 
-    def fill(window: Window) -> None:
-        figures[:, *window.tiles] = measure(window)
+    def fill(region: Region) -> None:
+        figures[:, *region.tiles] = measure(region)
 
-    pool.each(fill, windows_of(pixels))
+    pool.each(fill, regions_of(pixels))
     return figures
 
 

@@ -19,16 +19,16 @@ def luma_squares(pixels: np.ndarray, corners: np.ndarray, side: int) -> np.ndarr
     return _luma_boxes(pixels, corners, side, side)
 
 
-def luma_window(pixels: np.ndarray, window: bands.Window, margin: int) -> np.ndarray:
-    corner = np.array([[span.start * TILE - margin for span in window]])
-    return _luma_boxes(pixels, corner, *(len(span) * TILE + 2 * margin for span in window))[0]
+def luma_region(pixels: np.ndarray, region: bands.Region, margin: int) -> np.ndarray:
+    corner = np.array([[span.start * TILE - margin for span in region]])
+    return _luma_boxes(pixels, corner, *(len(span) * TILE + 2 * margin for span in region))[0]
 
 
-def chroma_window(pixels: np.ndarray, window: bands.Window) -> np.ndarray:
+def chroma_region(pixels: np.ndarray, region: bands.Region) -> np.ndarray:
     """Cb and Cr at half size, with the bands' margin. They are zeros for grey."""
-    planes = np.zeros((2, *(len(span) * TILE // 2 + 2 * bands.MARGIN for span in window)), np.float32)
+    planes = np.zeros((2, *(len(span) * TILE // 2 + 2 * bands.MARGIN for span in region)), np.float32)
     if pixels.ndim == 3:
-        top, left = (span.start * TILE - 2 * bands.MARGIN for span in window)
+        top, left = (span.start * TILE - 2 * bands.MARGIN for span in region)
         _fill_halved(rows_of(pixels), top, left, bands.TO_YCBCR[1:] / 4, planes)
     return planes
 

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.base import bands
-from mtc.base.bands import BANDS, MARGIN, Window
-from mtc.base.blocks import chroma_window, luma_window
+from mtc.base.bands import BANDS, MARGIN, Region
+from mtc.base.blocks import chroma_region, luma_region
 from mtc_bitstream.geometry import TILE
 from mtc_jit.threads import ThreadPool
 
 GRAIN_BANDS = 3  # grain has next to nothing in coarser ones
-GRAIN_MARGIN = 2**GRAIN_BANDS - 1  # pixels that those bands read beyond a window
+GRAIN_MARGIN = 2**GRAIN_BANDS - 1  # pixels that those bands read beyond a region
 LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
 USUAL_QUANTISER, QUANTISER_SPREAD = 43, 12
 STEP_SLOPE = 0.06  # how the logarithm of the step grows with each quantiser
@@ -46,8 +46,8 @@ class Coded(NamedTuple):
 
 
 def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
-    def measure(window: Window) -> list[np.ndarray]:
-        luma, chroma = luma_window(colour, window, MARGIN), chroma_window(colour, window)
+    def measure(region: Region) -> list[np.ndarray]:
+        luma, chroma = luma_region(colour, region, MARGIN), chroma_region(colour, region)
         near = bands.trimmed(luma, MARGIN - 1)
         across, down = near[1:-1, 2:] - near[1:-1, :-2], near[2:, 1:-1] - near[:-2, 1:-1]
         return [
@@ -66,8 +66,8 @@ def statistics_of(colour: np.ndarray, pool: ThreadPool) -> Statistics:
 
 
 def losses_of(colour: np.ndarray, decoded: np.ndarray, pool: ThreadPool) -> Losses:
-    def measure(window: Window) -> list[np.ndarray]:
-        original, kept = (luma_window(pixels, window, GRAIN_MARGIN) for pixels in (colour, decoded))
+    def measure(region: Region) -> list[np.ndarray]:
+        original, kept = (luma_region(pixels, region, GRAIN_MARGIN) for pixels in (colour, decoded))
         return [
             bands.tile_rms(band)
             for luma in (kept, original - kept)

@@ -11,8 +11,8 @@ import numpy as np
 from PIL import Image, ImageFilter
 
 from mtc.base import bands, networks
-from mtc.base.bands import BANDS, MARGIN, Window
-from mtc.base.blocks import chroma_window, luma_window, rows_of
+from mtc.base.bands import BANDS, MARGIN, Region
+from mtc.base.blocks import chroma_region, luma_region, rows_of
 from mtc.base.features import LUMA_FLOOR, Statistics, coherence_of
 from mtc_bitstream.geometry import TILE
 from mtc_jit import helper, kernel
@@ -62,21 +62,21 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, step: float, pool: Thread
     rows, result = rows_of(colour), np.empty(colour.shape, np.uint8)
     padded = np.pad(gains.astype(np.float32, copy=False), [(0, 0), (1, 1), (1, 1)], "edge")
 
-    def apply(window: Window) -> None:
-        near = padded[:, window.rows.start : window.rows.stop + 2, window.columns.start : window.columns.stop + 2]
-        top, left, height, width = (TILE * each for each in (*(span.start for span in window), *map(len, window)))
+    def apply(region: Region) -> None:
+        near = padded[:, region.rows.start : region.rows.stop + 2, region.columns.start : region.columns.stop + 2]
+        top, left, height, width = (TILE * each for each in (*(span.start for span in region), *map(len, region)))
         luma, chroma = np.zeros((1, height, width), np.float32), np.zeros((2, height // 2, width // 2), np.float32)
-        for index, band in enumerate(bands.split(luma_window(colour, window, MARGIN + STEERING_REACH), MARGIN)):
+        for index, band in enumerate(bands.split(luma_region(colour, region, MARGIN + STEERING_REACH), MARGIN)):
             steered = [BANDS + 2 * index, BANDS + 2 * index + 1] * (index < STEERED_BANDS)
             keep_faint(band.reshape(-1), LUMA_KNEE * step / 2**index)
             _add_weighted(band[None], near.take([index, *steered], 0), 2**index, luma)
         if colour.ndim == 3:
-            for index, band in enumerate(bands.split(chroma_window(colour, window), MARGIN)):
+            for index, band in enumerate(bands.split(chroma_region(colour, region), MARGIN)):
                 keep_faint(band.reshape(-1), CHROMA_KNEE * step / 2**index)
                 _add_weighted(band, near.take([LUMA_PARTS + index], 0), 0, chroma)
         _add_changes(rows, top, left, luma[0], chroma, bands.TO_RGB, np.atleast_3d(result))
 
-    pool.each(apply, bands.windows_of(colour))
+    pool.each(apply, bands.regions_of(colour))
     return result
 
 
@@ -150,7 +150,7 @@ def _add_steered(
 def _add_changes(
     rows: np.ndarray, top: int, left: int, luma: np.ndarray, chroma: np.ndarray, to_rgb: np.ndarray, out: np.ndarray
 ) -> None:
-    """A window of the picture, with these changes of luma and of halved chroma."""
+    """A region of the picture, with these changes of luma and of halved chroma."""
     channels, width = out.shape[2], min(luma.shape[1], out.shape[1] - left)
     targets, changes = out.reshape(rows.shape), np.zeros(channels * luma.shape[1], np.float32)
     tints = changes.copy()

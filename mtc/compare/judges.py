@@ -139,7 +139,7 @@ def _by_patches(name: str, original: np.ndarray) -> Scorer:
 def _patches(pixels: np.ndarray) -> list[np.ndarray]:
     """Parts of nearly equal size that cover the picture."""
     down, across = (max(round(side / PATCH_SIDE), 1) for side in pixels.shape[:2])
-    return [patch for band in np.array_split(pixels, down) for patch in np.array_split(band, across, axis=1)]
+    return [patch for strip in np.array_split(pixels, down) for patch in np.array_split(strip, across, axis=1)]
 
 
 def _by_function(function: Function, name: str, original: np.ndarray) -> Scorer:

@@ -147,18 +147,18 @@ def _describe_slopes(square: np.ndarray, contrast: int, sums: np.ndarray, featur
             total, squares = i32(total + abs(change)), i32(squares + change * change)
         features[2 * index] = math.log(total / (AREA * contrast))
         features[2 * index + 1] = math.log(AREA * squares / total**2)
-    for band in range(2 * SHADES):
-        sums[band] = 0
+    for shade in range(2 * SHADES):
+        sums[shade] = 0
     scale = (SHADES << 16) // (contrast + 1)
     for at in range(SIDE, AREA - SIDE):
-        band = square[u64(at)] * scale >> 16
+        shade = square[u64(at)] * scale >> 16
         across, down = square[u64(at + 1)] - square[u64(at - 1)], square[u64(at + SIDE)] - square[u64(at - SIDE)]
-        sums[u64(band)] += abs(across) + abs(down)
-        sums[u64(SHADES + band)] += 1
+        sums[u64(shade)] += abs(across) + abs(down)
+        sums[u64(SHADES + shade)] += 1
     rest = features[2 * len(NEIGHBOURS) :]
-    for band in range(SHADES):
-        rest[2 * band] = math.log((sums[band] + contrast) / ((sums[SHADES + band] + 1) * contrast))
-        rest[2 * band + 1] = math.log(sums[SHADES + band] + 1)
+    for shade in range(SHADES):
+        rest[2 * shade] = math.log((sums[shade] + contrast) / ((sums[SHADES + shade] + 1) * contrast))
+        rest[2 * shade + 1] = math.log(sums[SHADES + shade] + 1)
     for turned in range(2):
         emptiest, fullest = 1 << 30, 0
         for line in range(SIDE):

@@ -1,4 +1,4 @@
-"""The windowed code, against SciPy on whole pictures."""
+"""The code that works in regions, against SciPy on whole pictures."""
 
 import numpy as np
 import pytest

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from mtc import MTCError
 from mtc_bitstream import coder
 from mtc_bitstream.fields import Fields, pack_numbers
-from tests.conformance.plain_coder import Payload
+from tests.conformance.reference.coder import Payload
 
 
 def write_bits(bits, expected_bytes=0):

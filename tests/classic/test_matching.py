@@ -21,16 +21,16 @@ def coded(pixels, **options):
 
 @pytest.mark.parametrize("metric", ["lri+b", "stsim2"])
 def test_matching_keeps_more_texture_at_the_same_rate(metric):
-    (matched, modes), (plain, _) = (coded(GRASS, rate=0.25, metric=metric, match=match) for match in (True, False))
+    (matched, modes), (unmatched, _) = (coded(GRASS, rate=0.25, metric=metric, match=match) for match in (True, False))
     assert (modes >= classic.MATCHED_CELL).mean() > 0.3 and (modes == classic.MATCHED_BLOCK).any()
-    assert fine_detail(matched) > 1.1 * fine_detail(plain)
+    assert fine_detail(matched) > 1.1 * fine_detail(unmatched)
 
 
 def test_an_exact_repeat_is_found_off_the_lattice():
     tiled = np.tile(GRASS[:45, :51], (6, 8))[:256, :384]
-    matched, plain = (mtc.encode(tiled, quality=60, match=match) for match in (True, False))
-    assert len(matched) < 0.6 * len(plain)
-    assert psnr(tiled, mtc.decode(matched)) > psnr(tiled, mtc.decode(plain)) - 2
+    matched, unmatched = (mtc.encode(tiled, quality=60, match=match) for match in (True, False))
+    assert len(matched) < 0.6 * len(unmatched)
+    assert psnr(tiled, mtc.decode(matched)) > psnr(tiled, mtc.decode(unmatched)) - 2
 
 
 @pytest.mark.parametrize(

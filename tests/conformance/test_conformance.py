@@ -11,7 +11,7 @@ from PIL import Image
 
 import mtc
 from mtc import codec
-from tests.conformance import plain_classic, plain_layered
+from tests.conformance.reference import classic, layered
 from tests.helpers.random_files import random_classic, random_layered, random_version_1
 
 FILES = Path(__file__).parent / "files"
@@ -41,15 +41,15 @@ def test_a_frozen_file_opens_whole(name):
 
 @pytest.mark.parametrize("name", MANIFEST)
 def test_the_specification_decodes_a_frozen_file(name):
-    data, plain = (FILES / name).read_bytes(), plain_classic if name.endswith(".mtc") else plain_layered
-    np.testing.assert_array_equal(plain.decode(data), mtc.decode(data, srgb=False))
+    data, reference = (FILES / name).read_bytes(), classic if name.endswith(".mtc") else layered
+    np.testing.assert_array_equal(reference.decode(data), mtc.decode(data, srgb=False))
 
 
 @pytest.mark.parametrize("seed", range(20))
 @pytest.mark.parametrize(
-    ("make", "plain"),
-    [(random_classic, plain_classic), (random_layered, plain_layered), (random_version_1, plain_layered)],
+    ("make", "reference"),
+    [(random_classic, classic), (random_layered, layered), (random_version_1, layered)],
 )
-def test_the_kernels_equal_the_specification_on_random_decisions(make, plain, seed):
+def test_the_kernels_equal_the_specification_on_random_decisions(make, reference, seed):
     data = make(np.random.default_rng(seed), None if seed else (270, 300))
-    np.testing.assert_array_equal(mtc.decode(data), plain.decode(data))
+    np.testing.assert_array_equal(mtc.decode(data), reference.decode(data))

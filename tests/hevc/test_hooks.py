@@ -33,8 +33,8 @@ def test_a_jitted_function_does_what_its_python_does(hook, gravel):
         return abs(original[0, 0] - candidate[0, 0]) / 255
 
     pixels = gravel[:32, :32]
-    plain, jitted = (hevc.encode(pixels, **{hook: function}).data for function in (corner, numba.njit(corner)))
-    assert plain == jitted != hevc.encode(pixels).data
+    interpreted, jitted = (hevc.encode(pixels, **{hook: function}).data for function in (corner, numba.njit(corner)))
+    assert interpreted == jitted != hevc.encode(pixels).data
 
 
 def test_a_function_gets_float_blocks_that_it_may_spoil(gravel):

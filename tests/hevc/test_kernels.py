@@ -1,4 +1,4 @@
-"""Each measure against a plain twin or the public metric, and the quantiser's count of bits against the syntax."""
+"""Each measure against a NumPy twin or the public metric, and the quantiser's count of bits against the syntax."""
 
 import numpy as np
 import pytest

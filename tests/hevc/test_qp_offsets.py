@@ -32,8 +32,8 @@ def test_each_block_has_the_error_of_its_own_qp(gravel):
     fine = np.kron([[1, 0], [0, 1]], np.ones((32, 32))) > 0
     mixed = hevc.encode(pixels, qp=30, qp_offsets=[[-12, 9], [9, -12]]).reconstruction
     for qp, area in ((18, fine), (39, ~fine)):
-        plain = hevc.encode(pixels, qp=qp).reconstruction
-        errors = [np.mean((decoded - pixels.astype(float))[area] ** 2) for decoded in (mixed, plain)]
+        uniform = hevc.encode(pixels, qp=qp).reconstruction
+        errors = [np.mean((decoded - pixels.astype(float))[area] ** 2) for decoded in (mixed, uniform)]
         assert errors[0] == pytest.approx(errors[1], rel=0.15)
 
 

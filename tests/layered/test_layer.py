@@ -185,7 +185,7 @@ def test_colour_drifts_little_over_ten_generations():
     assert np.mean(drifts) < 1.5 and max(drifts) < 1.7
 
 
-def test_the_pixels_do_not_depend_on_the_bands():
+def test_the_pixels_do_not_depend_on_the_threads():
     data = random_layered(np.random.default_rng(1), (1300, 420))
     assert all(np.array_equal(mtc.decode(data, threads=1), mtc.decode(data, threads=count)) for count in (2, 3, 4))
 

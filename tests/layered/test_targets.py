@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from mtc.layered.decoder.stripes import LEVEL
+from mtc.layered.decoder.regions import LEVEL
 from mtc.layered.encoder import fitted
 from mtc.layered.encoder.analysis import Tiles
 from mtc.layered.encoder.targets import MOST_CORRECTION, assess

@@ -1,4 +1,4 @@
-"""SSIMULACRA 2 in plain NumPy, on whole planes and with every weight: as it is defined, and as libjxl rounds it."""
+"""SSIMULACRA 2 in NumPy, on whole planes and with every weight: as it is defined, and as libjxl rounds it."""
 
 import numpy as np
 from scipy import ndimage

@@ -1,4 +1,4 @@
-"""LRI and its combinations, against plain transcriptions and the closed forms of thesis chapter 5."""
+"""LRI and its combinations, against direct transcriptions and the closed forms of thesis chapter 5."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""SSIMULACRA 2 against libjxl's program, and against its definition in plain NumPy."""
+"""SSIMULACRA 2 against libjxl's program, and against its definition in NumPy."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""Plain NumPy transcriptions of the thesis's formulas, against which the fast code is checked."""
+"""Direct NumPy transcriptions of the thesis's formulas, against which the fast code is checked."""
 
 from itertools import combinations
 

@@ -58,5 +58,5 @@ def blank_site(tmp_path_factory):
 
 @cache
 def grass(width=200, height=120, profile="layered"):
-    """A file whose layer changes it plainly."""
+    """A file whose layer changes it visibly."""
     return mtc.encode(sample("grass")[:height, :width], quality=20, profile=profile)

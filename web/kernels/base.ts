@@ -2,8 +2,8 @@
 
 import { all, clamp, down, LANES, plus, SAMPLE, VECTOR } from "./lanes";
 import { CB, CR, Y } from "./planes";
+import { HALO, height, left, offsetOf, repeatEdges, top, width } from "./region";
 import { PIXEL, weighFour } from "./rgba";
-import { HALO, height, left, offsetOf, repeatEdges, top, width } from "./sheet";
 
 export let base: usize = 0;
 export let baseHeight = 0;
@@ -42,7 +42,7 @@ export function makeLuma(): usize {
   return luma;
 }
 
-/** Fill the sheet's Y, and for colour its Cb and Cr. */
+/** Fill the region's Y, and for colour its Cb and Cr. */
 export function loadBase(colour: bool): void {
   const length = width + 2 * HALO;
   const first = max(HALO - left, 0);

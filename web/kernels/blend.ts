@@ -1,4 +1,4 @@
-// Lays each unit's texture and gains on the sheet, fading into its neighbours so that no border shows.
+// Lays each unit's texture and gains on the region, fading into its neighbours so that no border shows.
 // A unit's border starts 4 pixels before a multiple of 16, and the halo 12 before one: so whole vectors fit or not.
 
 import {
@@ -17,7 +17,7 @@ import {
 import { baseHeight, baseWidth } from "./base";
 import { LANES, plus, roundUp, SAMPLE, times } from "./lanes";
 import { GRAIN, PRESENT, T0 } from "./planes";
-import { end, get, HALO, height, left, offsetOf, put, top, width } from "./sheet";
+import { end, get, HALO, height, left, offsetOf, put, top, width } from "./region";
 import { firstCandidate, LATTICE, NOISE, strideOf } from "./sources";
 
 const BORDER = 4;
@@ -98,7 +98,7 @@ function layGains(cell: usize, y: i32, x: i32): void {
   }
 }
 
-/** Fill T, G, which is unsigned, and Present. False if no unit comes near the sheet. */
+/** Fill T, G, which is unsigned, and Present. False if no unit comes near the region. */
 export function layUnits(): bool {
   memory.fill(T0, 0, end(HALO));
   memory.fill(GRAIN, 0, end(HALO));

@@ -18,7 +18,7 @@ import {
   within,
 } from "./lanes";
 import { GRAIN, STEEP, T0, U, V, Y1 } from "./planes";
-import { blurThrice, end, get, put, start, stride } from "./sheet";
+import { blurThrice, end, get, put, start, stride } from "./region";
 
 export const FULL = 256; // a factor of one
 export const MOST_FACTOR = 2 * FULL - 1;

@@ -1,4 +1,4 @@
-// The WebAssembly module: the base and the layer's decisions to pixels, a sheet at a time.
+// The WebAssembly module: the base and the layer's decisions to pixels, a region at a time.
 // The caller allocates and fills the base and the cells, fills the envelopes and the weights, and makes the sources.
 
 import { allocateBase, baseHeight, baseWidth, loadBase, makeLuma, pixelAt } from "./base";
@@ -7,17 +7,17 @@ import { applyEnvelopes, measureSlopes, TEXTURE_REACH } from "./envelope";
 import { all, down, LANES, magnitude, minus, plus, product, VECTOR, zipHigh, zipLow } from "./lanes";
 import { drawNoise } from "./noise";
 import * as p from "./planes";
+import * as region from "./region";
 import { changeFour, PIXEL } from "./rgba";
-import * as sheet from "./sheet";
 import { makeSource, NOISE } from "./sources";
 import { chromaChange, lumaChange } from "./terms";
 
 export { allocateCells } from "./blend";
 export { ENVELOPES } from "./envelope";
-export { SHEET_HEIGHT, SHEET_WIDTH } from "./sheet";
+export { REGION_HEIGHT, REGION_WIDTH } from "./region";
 export { WEIGHTS } from "./terms";
 
-export const RESULT = memory.data(PIXEL * sheet.SHEET_WIDTH * sheet.SHEET_HEIGHT, VECTOR); // the sheet's RGBA, in whole rows
+export const RESULT = memory.data(PIXEL * region.REGION_WIDTH * region.REGION_HEIGHT, VECTOR); // the region's RGBA, in whole rows
 
 /** Forget the last picture. Returns the address for this one's base. */
 export function begin(rows: i32, columns: i32): usize {
@@ -33,29 +33,29 @@ export function makeSources(): void {
 
 /** `blur(source, 1)` and `blur(source, 1, 2)`. */
 function blurTwice(source: usize, once: usize, twice: usize, margin: i32): void {
-  sheet.blur(source, once, 1, margin + 2);
-  sheet.blur(once, twice, 2, margin);
+  region.blur(source, once, 1, margin + 2);
+  region.blur(once, twice, 2, margin);
 }
 
 function fillPlanes(colour: bool, crNoise: i32): void {
   loadBase(colour);
-  sheet.blur(p.Y, p.Y1, 1, sheet.HALO - 1);
-  sheet.blur(p.Y1, p.Y2, 2, 4);
-  sheet.blur(p.Y2, p.Y3, 4, 0);
-  for (let at = sheet.start(3), stop = sheet.end(3); at < stop; at += VECTOR)
-    sheet.put(p.B, at, magnitude(minus(sheet.get(p.Y, at), sheet.get(p.Y2, at))));
+  region.blur(p.Y, p.Y1, 1, region.HALO - 1);
+  region.blur(p.Y1, p.Y2, 2, 4);
+  region.blur(p.Y2, p.Y3, 4, 0);
+  for (let at = region.start(3), stop = region.end(3); at < stop; at += VECTOR)
+    region.put(p.B, at, magnitude(minus(region.get(p.Y, at), region.get(p.Y2, at))));
   blurTwice(p.B, p.B, p.B, 0);
   measureSlopes();
   applyEnvelopes();
   blurTwice(p.T0, p.T1, p.T2, TEXTURE_REACH - 3);
-  sheet.blur(p.T2, p.T3, 2, 0);
+  region.blur(p.T2, p.T3, 2, 0);
   drawNoise(p.N0, p.CB_NOISE, p.CR_NOISE, crNoise, 3);
   blurTwice(p.N0, p.N1, p.N2, 0);
   if (!colour) return;
   blurTwice(p.CB_NOISE, p.CB_NOISE, p.CB_NOISE2, 0);
   blurTwice(p.CR_NOISE, p.CR_NOISE, p.CR_NOISE2, 0);
-  sheet.blurThrice(p.CB, p.CB3, 4, 0);
-  sheet.blurThrice(p.CR, p.CR3, 4, 0);
+  region.blurThrice(p.CB, p.CB3, 4, 0);
+  region.blurThrice(p.CR, p.CR3, 4, 0);
 }
 
 function inLevels(change: v128): v128 {
@@ -63,16 +63,16 @@ function inLevels(change: v128): v128 {
 }
 
 function changeEight(y: i32, x: i32, red: v128, green: v128, blue: v128): void {
-  const pixels = pixelAt(sheet.top + y, sheet.left + x);
-  const at = PIXEL * (y * sheet.SHEET_WIDTH + x);
-  sheet.put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
-  sheet.put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
+  const pixels = pixelAt(region.top + y, region.left + x);
+  const at = PIXEL * (y * region.REGION_WIDTH + x);
+  region.put(RESULT, at, changeFour(pixels, zipLow(red, green), zipLow(blue, all(0))));
+  region.put(RESULT, at + VECTOR, changeFour(pixels + VECTOR, zipHigh(red, green), zipHigh(blue, all(0))));
 }
 
 function addTerms(colour: bool): void {
-  for (let y = 0; y < sheet.height; y++) {
-    for (let x = 0; x < sheet.width; x += LANES) {
-      const at = sheet.offsetOf(y, x);
+  for (let y = 0; y < region.height; y++) {
+    for (let x = 0; x < region.width; x += LANES) {
+      const at = region.offsetOf(y, x);
       const luma = lumaChange(at);
       const cb = colour ? chromaChange(0, p.CB, p.CB3, p.CB_NOISE, p.CB_NOISE2, at) : all(0);
       const cr = colour ? chromaChange(1, p.CR, p.CR3, p.CR_NOISE, p.CR_NOISE2, at) : all(0);
@@ -84,9 +84,9 @@ function addTerms(colour: bool): void {
   }
 }
 
-/** Put the sheet that starts there in `RESULT`. False if the layer leaves it as it is. */
-export function reconstructSheet(y: i32, x: i32, colour: bool, crNoise: i32): bool {
-  sheet.place(y, x, baseHeight, baseWidth);
+/** Put the region that starts there in `RESULT`. False if the layer leaves it as it is. */
+export function reconstructRegion(y: i32, x: i32, colour: bool, crNoise: i32): bool {
+  region.place(y, x, baseHeight, baseWidth);
   if (!layUnits()) return false;
   fillPlanes(colour, crNoise);
   addTerms(colour);

@@ -1,7 +1,7 @@
 // White noise that depends only on the position.
 
 import { all, LANES, minus, times } from "./lanes";
-import { HALO, height, left, offsetOf, put, top, width } from "./sheet";
+import { HALO, height, left, offsetOf, put, top, width } from "./region";
 
 function stir(bits: v128, shift: i32): v128 {
   return v128.xor(bits, i32x4.shr_u(bits, shift));

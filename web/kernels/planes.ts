@@ -1,7 +1,7 @@
-// The planes of a sheet, by their names in FORMAT.md. A digit counts the blurs that a plane has had.
+// The planes of a region, by their names in FORMAT.md. A digit counts the blurs that a plane has had.
 
 import { VECTOR } from "./lanes";
-import { PLANE_BYTES } from "./sheet";
+import { PLANE_BYTES } from "./region";
 
 export const Y = memory.data(PLANE_BYTES, VECTOR);
 export const Y1 = memory.data(PLANE_BYTES, VECTOR);

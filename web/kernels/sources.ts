@@ -15,13 +15,13 @@ import {
   offsetOf,
   place,
   put,
+  REGION_HEIGHT,
+  REGION_WIDTH,
   repeatEdges,
-  SHEET_HEIGHT,
-  SHEET_WIDTH,
   start,
   top,
   width,
-} from "./sheet";
+} from "./region";
 
 export const NOISE = 3; // the source that is noise
 export const LATTICE = 4; // pixels between candidates
@@ -35,7 +35,7 @@ const MOST_DETAIL = 255;
 const REACH = 10; // of the filters that even out the contrast
 
 const ADDRESSES = memory.data((NOISE + 1) * sizeof<usize>());
-const COLUMN_SUMS = memory.data(SAMPLE * (3 * (SHEET_WIDTH + 2 * HALO) + 2 * LANES), VECTOR);
+const COLUMN_SUMS = memory.data(SAMPLE * (3 * (REGION_WIDTH + 2 * HALO) + 2 * LANES), VECTOR);
 
 /** A source shrinks the base by so many halves. */
 function halvesOf(source: i32): i32 {
@@ -100,7 +100,7 @@ function drawRedNoise(): void {
   blur(SHRUNK, SHRUNK, 1, REACH);
 }
 
-/** Write the sheet's detail over its local contrast. */
+/** Write the region's detail over its local contrast. */
 function evenOut(target: usize, targetStride: i32): void {
   blur(SHRUNK, SMOOTH, 1, REACH - 1);
   blur(SMOOTH, SMOOTH, 2, REACH - 3);
@@ -124,8 +124,8 @@ export function makeSource(source: i32, luma: usize): void {
   const columns = sideOf(source, baseWidth);
   const address = heap.alloc(rows * strideOf(source));
   store<usize>(ADDRESSES + source * sizeof<usize>(), address);
-  for (let y = 0; y < rows; y += SHEET_HEIGHT) {
-    for (let x = 0; x < columns; x += SHEET_WIDTH) {
+  for (let y = 0; y < rows; y += REGION_HEIGHT) {
+    for (let x = 0; x < columns; x += REGION_WIDTH) {
       place(y, x, rows, columns);
       if (source === NOISE) drawRedNoise();
       else shrink(luma, halvesOf(source));

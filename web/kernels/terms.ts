@@ -20,7 +20,7 @@ import {
   zipLow,
 } from "./lanes";
 import { B, GRAIN, N0, N1, N2, PRESENT, T0, T1, T2, T3, U, V, Y, Y1, Y2, Y3 } from "./planes";
-import { get, stride } from "./sheet";
+import { get, stride } from "./region";
 
 const WEIGHT_BITS = 6;
 const MOST_FAINT_GRAIN = 24;

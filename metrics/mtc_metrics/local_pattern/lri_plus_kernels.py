@@ -20,7 +20,7 @@ from mtc_metrics.local_pattern.neighbours import (
 from mtc_metrics.local_pattern.padding import DIRECTIONS, lay_out, pad
 from mtc_metrics.pictures import PEAK
 
-# Asks for the papers' rule. Not a plain int, for which Numba would compile a copy of the kernel.
+# Asks for the papers' rule. Not a Python int, for which Numba would compile a copy of the kernel.
 USUAL_THRESHOLD = np.int64(0)
 THRESHOLD_PER_DEVIATION = 0.5
 SCD_STABILISER = 10.0

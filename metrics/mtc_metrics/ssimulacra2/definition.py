@@ -90,6 +90,6 @@ def weights_for(scales: int) -> np.ndarray:
 
 
 def score_of(error: float) -> float:
-    """From the weighted sum of the norms. It is plain arithmetic, so it serves for arrays and tensors too."""
+    """From the weighted sum of the norms. It is only arithmetic, so it serves for arrays and tensors too."""
     error = ERROR_GAIN * error
     return BEST - 10 * (error * (CUBIC[0] + error * (CUBIC[1] + error * CUBIC[2]))) ** EXPONENT

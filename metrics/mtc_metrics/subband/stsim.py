@@ -2,7 +2,7 @@
 
 All read the 14 subbands of the undecimated complex pyramid, without the seam of a periodic picture. The luminance
 term compares mean magnitudes: over a whole picture the coefficients' own mean is zero in every subband but one.
-Autocorrelations are complex, the exponent p is 1, and subbands are pooled by their mean. The plain names take the
+Autocorrelations are complex, the exponent p is 1, and subbands are pooled by their mean. The short names take the
 whole picture as one window, which the thesis found better for retrieval (Table 3.4). The local ones use 16x16 windows
 8 apart: about the area that 7x7 coefficients cover at a decimated pyramid's middle scale.
 """

@@ -42,7 +42,7 @@ class Search:
         works["prices"], nodes["x"], nodes["y"] = prices, x, y
         block["log2"], block["step"] = CTU_LOG2, ENTER
         price_last_places(works)
-        # Numba types a plain tuple far more quickly than a named one.
+        # Numba types a bare tuple far more quickly than a named one.
         arguments = *self._picture[:2], *self._picture.decisions, *self._picture.qps, *self._state, self._hooked
         while (request := _resume(*arguments))[0] != NO_HOOK:
             hook, log2, count = request

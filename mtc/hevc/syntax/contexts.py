@@ -45,7 +45,7 @@ OVER_TWO_LUMA = _contexts(138, 153, 136, 167)
 OVER_TWO_CHROMA = _contexts(152, 152)
 # fmt: on
 
-BYPASS = STEP * len(_INIT_VALUES)  # a plain bit
+BYPASS = STEP * len(_INIT_VALUES)  # a bit with no context
 END_OF_SLICE = BYPASS + STEP
 PRICED_BINS = END_OF_SLICE
 

@@ -1,9 +1,9 @@
-"""Lays each block's texture and gains on a stripe, fading into its neighbours so that no border shows."""
+"""Lays each block's texture and gains on a region, fading into its neighbours so that no border shows."""
 
 import numpy as np
 
+from mtc.layered.decoder.regions import HALO, Area
 from mtc.layered.decoder.sources import FADE, LATTICE, NOISE_SOURCE, Sources, window
-from mtc.layered.decoder.stripes import HALO, Area
 from mtc_bitstream.geometry import BLOCK, CELL
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
 from mtc_jit import helper, kernel, noalloc_kernel
@@ -36,7 +36,7 @@ def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarr
                 sources.places, i64(cell[SOURCE]) if cell[POINTED] else NOISE_SOURCE, CELL * row, CELL * column, side
             )
             y, x = y + LATTICE * cell[DOWN] - FADE, x + LATTICE * cell[RIGHT] - FADE
-            top, left = CELL * row - FADE - first, CELL * column - FADE - before  # on the stripe
+            top, left = CELL * row - FADE - first, CELL * column - FADE - before  # on the region
             gain = -GAIN_TABLE[cell[TEXTURE]] if cell[INVERTED] else GAIN_TABLE[cell[TEXTURE]]
             for line in range(max(-top, 0), min(side + 2 * FADE, height - top)):
                 detail, at, strength = sources.atlas[y + line], (top + line) * stride + left, i16(gain * fades[line])

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from mtc.layered.decoder import planes as p
-from mtc.layered.decoder.stripes import MOST, Stripe, blur, gradients, load
+from mtc.layered.decoder.regions import MOST, Region, blur, gradients, load
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import Cursor, vector_loop
 from mtc_jit.vectors import Vector
@@ -26,10 +26,10 @@ def envelope_tables(*envelopes: tuple[int, ...]) -> np.ndarray:
     return tables
 
 
-def load_base(stripe: Stripe, base: np.ndarray) -> None:
+def load_base(region: Region, base: np.ndarray) -> None:
     """Fill the planes of the base, its blurred luma and its slopes."""
-    planes, stride = stripe.planes, stripe.stride
-    load(stripe, base, p.Y)
+    planes, stride = region.planes, region.stride
+    load(region, base, p.Y)
     blur(planes, stride, p.LUMA_BLURS)
     gradients(planes, stride, p.Y1, p.STEEP)
     blur(planes, stride, p.SLOPE_BLURS)

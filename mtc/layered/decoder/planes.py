@@ -1,8 +1,8 @@
-"""The planes of a stripe, and the blurs that make some from others."""
+"""The planes of a region, and the blurs that make some from others."""
 
 import numpy as np
 
-from mtc.layered.decoder.stripes import SPARES, chain
+from mtc.layered.decoder.regions import SPARES, chain
 
 # A digit counts the blurs that a plane has had. BUSY is the magnitude of the base's detail.
 Y, CB, CR, Y1, Y2, Y3 = range(SPARES, 8)
@@ -11,7 +11,7 @@ TEXTURE, GRAIN, PRESENT = range(11, 14)  # what the blocks lay down; the first t
 NOISE, CB_NOISE, CR_NOISE, TEXTURE1, TEXTURE2, TEXTURE3, NOISE1, NOISE2, BUSY2 = range(14, 23)
 CB_NOISE1, CR_NOISE1, CB3, CR3 = range(23, 27)
 PLANES = CR3 + 1
-# These take the place of planes that are done with, which keeps more of a stripe in cache.
+# These take the place of planes that are done with, which keeps more of a region in cache.
 CB_NOISE2, CR_NOISE2 = CB_NOISE, CR_NOISE
 FULL = 256  # PRESENT's value inside a textured area
 MOST_FACTOR = 2 * FULL - 1

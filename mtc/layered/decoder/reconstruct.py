@@ -7,8 +7,8 @@ import numpy as np
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.blend import lay_gains, lay_texture
 from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_base
+from mtc.layered.decoder.regions import HALO, LEVEL, MOST, Area, Region, blur, draw_noise, each_region
 from mtc.layered.decoder.sources import Sources
-from mtc.layered.decoder.stripes import HALO, LEVEL, MOST, Area, Stripe, blur, draw_noise, each_stripe
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc_bitstream.layer_header import CB_NOISE, LayerHeader
 from mtc_jit import noalloc_kernel
@@ -44,24 +44,24 @@ def reconstruct(
     weights, colour = np.array(header.weights, np.int16), np.empty_like(base)
     rows, depth = (base.reshape(len(base), -1), colour.reshape(len(base), -1)), 1 if base.ndim == 2 else 3
 
-    def finish(stripe: Stripe) -> None:
-        fill_planes(stripe, inputs)
+    def finish(region: Region) -> None:
+        fill_planes(region, inputs)
         _add_terms(
-            stripe.planes, stripe.area, weights, *rows, depth, np.empty(3 * (stripe.stride + LOOP_LANES), np.int16)
+            region.planes, region.area, weights, *rows, depth, np.empty(3 * (region.stride + LOOP_LANES), np.int16)
         )
 
-    each_stripe(pool, base.shape, p.PLANES, finish, progress)
+    each_region(pool, base.shape, p.PLANES, finish, progress)
     return colour
 
 
-def fill_planes(stripe: Stripe, inputs: TermInputs) -> None:
-    planes = stripe.planes
-    load_base(stripe, inputs.base)
-    lay_texture(inputs.cells, inputs.sources, stripe.area, planes[p.TEXTURE])
-    lay_gains(inputs.cells, stripe.area, planes[p.GRAIN], planes[p.PRESENT])
+def fill_planes(region: Region, inputs: TermInputs) -> None:
+    planes = region.planes
+    load_base(region, inputs.base)
+    lay_texture(inputs.cells, inputs.sources, region.area, planes[p.TEXTURE])
+    lay_gains(inputs.cells, region.area, planes[p.GRAIN], planes[p.PRESENT])
     apply_envelopes(planes, inputs.envelopes)
-    draw_noise(stripe.area, planes[p.NOISE :], inputs.cr_noise)
-    blur(planes, stripe.stride, p.COLOUR_BLURS if inputs.base.ndim == 3 else p.GREY_BLURS)
+    draw_noise(region.area, planes[p.NOISE :], inputs.cr_noise)
+    blur(planes, region.stride, p.COLOUR_BLURS if inputs.base.ndim == 3 else p.GREY_BLURS)
 
 
 def _change(s: Cursor, channel: int) -> Vector:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mtc.layered.decoder import stripes
+from mtc.layered.decoder import regions
 from mtc_bitstream.geometry import BLOCK, count, strips_of
 from mtc_bitstream.layer import OFFSET_BITS
 from mtc_jit import helper, kernel, noalloc_kernel
@@ -25,10 +25,10 @@ UNIT = 64  # the mean magnitude of strong detail
 MOST_DETAIL = 255
 FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of the unit
 
-SHRUNK, SMOOTH, DETAIL, LOCAL_CONTRAST = range(stripes.SPARES, stripes.SPARES + 4)
-_SOFTEN = np.array(stripes.chain(SHRUNK, None, SMOOTH))
-_SPREAD = np.array(stripes.chain(LOCAL_CONTRAST, None, None, LOCAL_CONTRAST))
-_REDDEN = np.array(stripes.chain(SMOOTH, SHRUNK))
+SHRUNK, SMOOTH, DETAIL, LOCAL_CONTRAST = range(regions.SPARES, regions.SPARES + 4)
+_SOFTEN = np.array(regions.chain(SHRUNK, None, SMOOTH))
+_SPREAD = np.array(regions.chain(LOCAL_CONTRAST, None, None, LOCAL_CONTRAST))
+_REDDEN = np.array(regions.chain(SMOOTH, SHRUNK))
 
 
 class Sources(NamedTuple):
@@ -46,28 +46,28 @@ def lay_out(height: int, width: int) -> np.ndarray:
 
 
 def make_sources(
-    luma: np.ndarray, pool: ThreadPool, look: Callable[[int, stripes.Stripe], None] | None = None
+    luma: np.ndarray, pool: ThreadPool, look: Callable[[int, regions.Region], None] | None = None
 ) -> Sources:
-    """`look` is shown each source's stripes, whose plane `DETAIL` is not yet evened out."""
-    places, buffers = lay_out(*luma.shape), stripes.StripeBuffers(LOCAL_CONTRAST + 1)
+    """`look` is shown each source's regions, whose plane `DETAIL` is not yet evened out."""
+    places, buffers = lay_out(*luma.shape), regions.RegionBuffers(LOCAL_CONTRAST + 1)
     shapes = places[:, 1:3].tolist()
     atlas = np.zeros((places[:, 1].sum(), places[:, 2].max()), np.int16)
 
-    def make(part: tuple[int, stripes.Area]) -> None:
+    def make(part: tuple[int, regions.Area]) -> None:
         source, area = part
-        stripe = buffers.stripe(area)
-        planes = stripe.planes
+        region = buffers.region(area)
+        planes = region.planes
         if source == NOISE_SOURCE:
-            stripes.draw_noise(area, planes[SMOOTH:], 0)
+            regions.draw_noise(area, planes[SMOOTH:], 0)
             planes[SMOOTH] *= 8
-            stripes.blur(planes, stripe.stride, _REDDEN)
+            regions.blur(planes, region.stride, _REDDEN)
         else:
             _shrink(luma, HALVES[source], area, planes[SHRUNK])
         _even_out(planes, area, _SOFTEN, _SPREAD, atlas[places[source, 0] :])
         if look:
-            look(source, stripe)
+            look(source, region)
 
-    pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in stripes.areas_of(*shape)])
+    pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in regions.areas_of(*shape)])
     return Sources(atlas, places)
 
 
@@ -89,7 +89,7 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
     """The atlas's row and column of the first candidate for a block. The others lie on the lattice from there."""
     start, height, width, halves = places[source, 0], places[source, 1], places[source, 2], places[source, 3]
     if source == NOISE_SOURCE:
-        bits, room = stripes.scramble(top, left), (NOISE_SIDE - BLOCK - SPAN) // LATTICE
+        bits, room = regions.scramble(top, left), (NOISE_SIDE - BLOCK - SPAN) // LATTICE
         y, x = (bits & 0xFFFF) % room, (bits >> 16) % room
     else:
         y = clamp(((2 * top + side) // halves - (side + SPAN) // 2) // LATTICE, 0, (height - side - SPAN) // LATTICE)
@@ -100,21 +100,21 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
 @noalloc_kernel
 def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
     for at in range(len(luma)):
-        luma[at] = u16(stripes.weigh(colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]) + 128) >> 8
+        luma[at] = u16(regions.weigh(colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]) + 128) >> 8
 
 
 @kernel
-def _shrink(luma: np.ndarray, halves: int, area: stripes.Area, plane: np.ndarray) -> None:
+def _shrink(luma: np.ndarray, halves: int, area: regions.Area, plane: np.ndarray) -> None:
     """Each pixel is the mean of a square of `halves` half-pixels a side."""
-    stride = area.width + 2 * stripes.HALO
-    first = halves * (area.left - stripes.HALO) // 2
+    stride = area.width + 2 * regions.HALO
+    first = halves * (area.left - regions.HALO) // 2
     sums = np.empty(halves * stride // 2 + 3, np.int16)
     skipped = max(-first, 0)
     start = min(first + skipped, luma.shape[1] - 1)
     length = min(luma.shape[1] - start, len(sums) - skipped)
     scale = (1 << 20) // halves**2
-    for line in range(area.height + 2 * stripes.HALO):
-        y, inner, row = area.top - stripes.HALO + line, sums[skipped:], plane[line * stride :]
+    for line in range(area.height + 2 * regions.HALO):
+        y, inner, row = area.top - regions.HALO + line, sums[skipped:], plane[line * stride :]
         top, (a, b, c) = halves * y // 2, _taps(halves, y)
         upper, middle = luma[clamp(top, 0, len(luma) - 1), start:], luma[clamp(top + 1, 0, len(luma) - 1), start:]
         lower = luma[clamp(top + 2, 0, len(luma) - 1), start:]
@@ -154,15 +154,15 @@ def _divide(s: Cursor) -> list[Vector]:
 
 @noalloc_kernel
 def _even_out(
-    planes: np.ndarray, area: stripes.Area, smooth: np.ndarray, spread: np.ndarray, source: np.ndarray
+    planes: np.ndarray, area: regions.Area, smooth: np.ndarray, spread: np.ndarray, source: np.ndarray
 ) -> None:
     """Put in the source the shrunk picture's detail, over its local contrast."""
-    stride, values = area.width + 2 * stripes.HALO, planes[0]
-    stripes.blur(planes, stride, smooth)
+    stride, values = area.width + 2 * regions.HALO, planes[0]
+    regions.blur(planes, stride, smooth)
     _take_detail(planes, (0, 0), 0, planes.shape[1], planes, 0, planes)
-    stripes.blur(planes, stride, spread)
+    regions.blur(planes, stride, spread)
     for line in range(area.height):
-        _divide(planes, (0, 0), (stripes.HALO + line) * stride + stripes.HALO, area.width, values, 0, planes)
+        _divide(planes, (0, 0), (regions.HALO + line) * stride + regions.HALO, area.width, values, 0, planes)
         row = source[area.top + line, area.left :]
         for x in range(area.width):
             row[x] = values[x]

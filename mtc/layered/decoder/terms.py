@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import reduce
 
 from mtc.layered.decoder import planes as p
-from mtc.layered.decoder.stripes import LEVEL
+from mtc.layered.decoder.regions import LEVEL
 from mtc_bitstream.layer_header import CHROMA_TERMS, LUMA_TERMS
 from mtc_jit.loops import Cursor
 from mtc_jit.vectors import Vector

@@ -6,8 +6,8 @@ import numpy as np
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
+from mtc.layered.decoder.regions import HALO, LEVEL, Area, Region, blur, chain, each_region, gradients, load
 from mtc.layered.decoder.sources import luma_of
-from mtc.layered.decoder.stripes import HALO, LEVEL, Area, Stripe, blur, chain, each_stripe, gradients, load
 from mtc_bitstream.geometry import BLOCK, TILE, count
 from mtc_jit import kernel, noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
@@ -16,7 +16,7 @@ from mtc_jit.vectors import Vector
 
 LEAN = 0.01  # how much a knot counts its neighbour's tiles, which matters where it has few of its own
 
-# Planes of the stripe, after those that `load_base` fills. The lost detail's gradients take three.
+# Planes of the region, after those that `load_base` fills. The lost detail's gradients take three.
 ORIGINAL, ORIGINAL1, ORIGINAL3 = range(p.TEXTURE, p.TEXTURE + 3)
 TEXTURE_ACTIVITY, GRAIN_ACTIVITY, LOST, LOST_FINE, OWN_FINE, UNEVEN, LOST_SLOPES = range(ORIGINAL3 + 1, ORIGINAL3 + 8)
 PLANES = LOST_SLOPES + 3
@@ -56,18 +56,18 @@ def analyse(original: np.ndarray, base: np.ndarray, pool: ThreadPool) -> Analysi
     lost, activity = np.empty(shape, np.int16), np.empty(shape, np.int16)
     means = np.empty((len(_AVERAGED), shape[0] // TILE, shape[1] // TILE), np.float32)
 
-    def look(stripe: Stripe) -> None:
-        planes, stride = stripe.planes, stripe.stride
-        load_base(stripe, base)
-        load(stripe, original, ORIGINAL)
+    def look(region: Region) -> None:
+        planes, stride = region.planes, region.stride
+        load_base(region, base)
+        load(region, original, ORIGINAL)
         blur(planes, stride, _BLURS)
         _compare(planes, stride)
         gradients(planes, stride, LOST, LOST_SLOPES)
-        box_means(planes, stripe.area, _AVERAGED, _RECTIFIED, TILE, means)
-        stripe.store(LOST, lost)
-        stripe.store(TEXTURE_ACTIVITY, activity)
+        box_means(planes, region.area, _AVERAGED, _RECTIFIED, TILE, means)
+        region.store(LOST, lost)
+        region.store(TEXTURE_ACTIVITY, activity)
 
-    each_stripe(pool, shape, PLANES, look)
+    each_region(pool, shape, PLANES, look)
     tiles = Tiles(*means)
     knots = _fit_envelope(tiles.texture_activity, tiles.lost), _fit_envelope(tiles.grain_activity, tiles.lost_fine)
     return Analysis(original, base, lost, activity, tiles, knots, envelope_tables(*knots))
@@ -101,7 +101,7 @@ def _compare(planes: np.ndarray, stride: int) -> None:
 def box_means(
     planes: np.ndarray, area: Area, which: np.ndarray, rectified: np.ndarray, side: int, means: np.ndarray
 ) -> None:
-    """The means of some planes, or of their magnitudes, over each square of a stripe."""
+    """The means of some planes, or of their magnitudes, over each square of a region."""
     stride, sums = area.width + 2 * HALO, np.empty(area.width, np.int32)
     for index in range(len(which)):
         for patch in range(area.height // side):

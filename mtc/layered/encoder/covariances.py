@@ -8,7 +8,7 @@ import numpy as np
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
-from mtc.layered.decoder.stripes import HALO, Area, Stripe, blur, chain, each_stripe, load
+from mtc.layered.decoder.regions import HALO, Area, Region, blur, chain, each_region, load
 from mtc.layered.decoder.terms import CHANNEL_TERMS, Term, band, edge, present, scaled, shade
 from mtc_jit import noalloc_kernel
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
@@ -73,18 +73,18 @@ def measure(original: np.ndarray, inputs: TermInputs, pool: ThreadPool) -> list[
     starts = _STARTS[: depth + 1]
     parts: list[np.ndarray] = []
 
-    def look(stripe: Stripe) -> None:
-        planes = stripe.planes
-        fill_planes(stripe, inputs)
-        load(stripe, original, LOST)
+    def look(region: Region) -> None:
+        planes = region.planes
+        fill_planes(region, inputs)
+        load(region, original, LOST)
         planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
         for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
-            blur(planes, stripe.stride, blurs)
+            blur(planes, region.stride, blurs)
         sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
-        _multiply(planes, stripe.area, starts, np.empty((len(sums), stripe.area.width + LOOP_LANES), np.int16), sums)
+        _multiply(planes, region.area, starts, np.empty((len(sums), region.area.width + LOOP_LANES), np.int16), sums)
         parts.append(sums)
 
-    each_stripe(pool, original.shape, PLANES, look)
+    each_region(pool, original.shape, PLANES, look)
     total = np.sum(parts, axis=0).astype(float)
     return [
         Covariance(list(names), total[a:b, a:b]) for names, a, b in zip(_MEASURED, starts, starts[1:], strict=False)

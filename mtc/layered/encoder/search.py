@@ -7,8 +7,8 @@ import numpy as np
 
 from mtc.encoding import likeness
 from mtc.encoding.search import MOST_CANDIDATES, VACANT, clear, correlate, enlist
+from mtc.layered.decoder.regions import LEVEL, Region, each_region, gradients, scramble
 from mtc.layered.decoder.sources import LATTICE, OFFSETS, UNIT, Sources, window
-from mtc.layered.decoder.stripes import LEVEL, Stripe, each_stripe, gradients, scramble
 from mtc.layered.encoder import shapes
 from mtc.layered.encoder.analysis import Analysis, box_means
 from mtc.layered.encoder.targets import Targets, mean_over
@@ -71,14 +71,14 @@ def describe_sources(sources: Sources, contrasts: np.ndarray, pool: ThreadPool) 
     atlas = sources.atlas
     means = np.empty((4, atlas.shape[0] // LATTICE, atlas.shape[1] // LATTICE), np.float32)
 
-    def look(stripe: Stripe) -> None:
-        top, left, height, width = stripe.area
-        stripe.planes[MAGNITUDE] = 0
-        stripe.inside(MAGNITUDE)[:] = atlas[top : top + height, left : left + width]
-        gradients(stripe.planes, stripe.stride, MAGNITUDE, STEEPNESS)
-        box_means(stripe.planes, stripe.area, np.arange(4), np.arange(4) == MAGNITUDE, LATTICE, means)
+    def look(region: Region) -> None:
+        top, left, height, width = region.area
+        region.planes[MAGNITUDE] = 0
+        region.inside(MAGNITUDE)[:] = atlas[top : top + height, left : left + width]
+        gradients(region.planes, region.stride, MAGNITUDE, STEEPNESS)
+        box_means(region.planes, region.area, np.arange(4), np.arange(4) == MAGNITUDE, LATTICE, means)
 
-    each_stripe(pool, atlas.shape, 4, look)
+    each_region(pool, atlas.shape, 4, look)
     stats = []
     for reach in (1, 2, 4):  # each step doubles the side over which the means run
         means = means[:, reach:] + means[:, :-reach]

@@ -8,8 +8,8 @@ from functools import reduce
 
 import numpy as np
 
+from mtc.layered.decoder.regions import LEVEL, Region
 from mtc.layered.decoder.sources import DETAIL, FADE, LATTICE, NOISE_SOURCE, Sources, lay_out, make_sources
-from mtc.layered.decoder.stripes import LEVEL, Stripe
 from mtc.layered.encoder.analysis import Tiles, box_means
 from mtc.layered.encoder.targets import mean_over
 from mtc_bitstream.geometry import TILE
@@ -25,10 +25,10 @@ def sources_and_contrasts(luma: np.ndarray, pool: ThreadPool) -> tuple[Sources, 
     places = lay_out(*luma.shape)
     contrasts = np.zeros((1, places[:, 1].sum() // LATTICE, places[:, 2].max() // LATTICE), np.float32)
 
-    def look(source: int, stripe: Stripe) -> None:
+    def look(source: int, region: Region) -> None:
         if source != NOISE_SOURCE:
             below = contrasts[0, places[source, 0] // LATTICE :][None]
-            box_means(stripe.planes, stripe.area, np.array([DETAIL]), np.array([True]), LATTICE, below)
+            box_means(region.planes, region.area, np.array([DETAIL]), np.array([True]), LATTICE, below)
 
     return make_sources(luma, pool, look), contrasts[0]
 

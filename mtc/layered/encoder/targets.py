@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mtc.encoding.text import CERTAIN, LIKELY
-from mtc.layered.decoder.stripes import LEVEL
+from mtc.layered.decoder.regions import LEVEL
 from mtc.layered.encoder.analysis import Tiles
 from mtc.layered.encoder.fitted import TABLES
 from mtc_bitstream.geometry import BLOCK, CELL, TILE

@@ -8,8 +8,8 @@ import torch
 from torch.nn import functional
 
 from mtc.base import bands, features, prefilter
-from mtc.base.bands import MARGIN, Window
-from mtc.base.blocks import chroma_window, luma_window
+from mtc.base.bands import MARGIN, Region
+from mtc.base.blocks import chroma_region, luma_region
 from mtc.base.prefilter import CHROMA_KNEE, LUMA_KNEE, LUMA_PARTS, PART_OUTPUTS, STEERING_REACH
 from mtc.base.recipe import step_of
 from mtc.compare.networks import as_tensor
@@ -66,8 +66,8 @@ def luma_parts(luma: np.ndarray, knee: float) -> Iterator[np.ndarray]:
 
 def prefiltered(example: Example, gains: torch.Tensor, step: float) -> tuple[torch.Tensor, torch.Tensor, np.ndarray]:
     """Luma, the change of halved chroma, and the RGB pixels."""
-    whole, margin = Window(*map(range, bands.tile_grid(example.colour))), MARGIN + STEERING_REACH
-    luma, chroma = luma_window(example.colour, whole, margin), chroma_window(example.colour, whole)
+    whole, margin = Region(*map(range, bands.tile_grid(example.colour))), MARGIN + STEERING_REACH
+    luma, chroma = luma_region(example.colour, whole, margin), chroma_region(example.colour, whole)
     luma_changes = torch.tensor(np.array([*luma_parts(luma, LUMA_KNEE * step)])) * _enlarged(gains[:LUMA_PARTS], TILE)
     chroma_parts = torch.tensor(np.array([*faint_bands(chroma, CHROMA_KNEE * step)]))
     chroma_changes = chroma_parts * _enlarged(gains[LUMA_PARTS:], TILE // 2)[:, None]

@@ -9,7 +9,7 @@ from PIL import Image, ImageFilter
 from mtc.base.encoder import BaseEncoder
 from mtc.layered.decoder import planes
 from mtc.layered.decoder.reconstruct import TermInputs, fill_planes
-from mtc.layered.decoder.stripes import HALO, LEVEL, Area, StripeBuffers
+from mtc.layered.decoder.regions import HALO, LEVEL, Area, RegionBuffers
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.layered.encoder import weights
 from mtc.layered.encoder.layer_search import LayerSearch
@@ -45,11 +45,11 @@ class Example(NamedTuple):
         cells = self.inputs.cells.copy()
         if raised is not None:
             cells[..., raised] += (cells[..., raised] > 0) & (cells[..., raised] < MOST_GAIN)
-        stripe = StripeBuffers(planes.PLANES).stripe(Area(0, 0, SIDE, SIDE))
-        fill_planes(stripe, self.inputs._replace(cells=cells))
-        values = np.empty((len(CHANNELS), SIDE * stripe.stride + LOOP_LANES), np.int16)
-        _evaluate(stripe.planes, stripe.stride, values)
-        return values[:, :-LOOP_LANES].reshape(-1, SIDE, stripe.stride)[..., :SIDE] / np.float32(LEVEL)
+        region = RegionBuffers(planes.PLANES).region(Area(0, 0, SIDE, SIDE))
+        fill_planes(region, self.inputs._replace(cells=cells))
+        values = np.empty((len(CHANNELS), SIDE * region.stride + LOOP_LANES), np.int16)
+        _evaluate(region.planes, region.stride, values)
+        return values[:, :-LOOP_LANES].reshape(-1, SIDE, region.stride)[..., :SIDE] / np.float32(LEVEL)
 
 
 def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Example]:

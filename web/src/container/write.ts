@@ -4,7 +4,7 @@ import { type Avif, BOX_HEADER, type Box, codedItems, type Item, TRANSFORMS } fr
 import { type Bytes, bytesOf, joined, startsWith, word } from "./fields";
 
 const ESSENTIAL = ["av1C", "a1op", "lsel", ...TRANSFORMS]; // properties that a reader must know
-const PLAIN = word(0); // version 0, and no flags
+const NO_FLAGS = word(0); // version 0, and no flags
 const [WIDE_LINKS, ESSENTIAL_LINK] = [word(1), 0x8000];
 const SRGB_CODE_POINTS = bytesOf("nclx\0\x01\0\x0d"); // primaries and transfer
 
@@ -71,12 +71,12 @@ function writeItems(items: Item[]): Bytes {
       boxOf("ftyp", bytesOf("avif\0\0\0\0avifmif1miaf")),
       boxOf(
         "meta",
-        PLAIN,
-        boxOf("hdlr", PLAIN, word(0), bytesOf("pict"), new Uint8Array(13)),
-        boxOf("pitm", PLAIN, shorts(1)),
+        NO_FLAGS,
+        boxOf("hdlr", NO_FLAGS, word(0), bytesOf("pict"), new Uint8Array(13)),
+        boxOf("pitm", NO_FLAGS, shorts(1)),
         writeLocations(items, start),
-        boxOf("iinf", PLAIN, shorts(items.length), ...entries),
-        ...(references.length ? [boxOf("iref", PLAIN, ...references)] : []),
+        boxOf("iinf", NO_FLAGS, shorts(items.length), ...entries),
+        ...(references.length ? [boxOf("iref", NO_FLAGS, ...references)] : []),
         writeProperties(items),
       ),
     ]);
@@ -89,7 +89,7 @@ function writeLocations(items: Item[], start: number): Bytes {
     end += data.length;
     return [shorts(index + 1, 0, 1), word(end - data.length), word(data.length)];
   });
-  return boxOf("iloc", PLAIN, Uint8Array.of(0x44, 0), shorts(items.length), ...extents);
+  return boxOf("iloc", NO_FLAGS, Uint8Array.of(0x44, 0), shorts(items.length), ...extents);
 }
 
 function writeProperties(items: Item[]): Bytes {

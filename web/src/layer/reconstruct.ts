@@ -11,15 +11,15 @@ type Constant = { value: number };
 /** The exports of `kernels/module.ts`. */
 interface Kernels {
   memory: WebAssembly.Memory;
-  SHEET_WIDTH: Constant;
-  SHEET_HEIGHT: Constant;
+  REGION_WIDTH: Constant;
+  REGION_HEIGHT: Constant;
   ENVELOPES: Constant;
   WEIGHTS: Constant;
   RESULT: Constant;
   begin(height: number, width: number): number;
   allocateCells(): number;
   makeSources(): void;
-  reconstructSheet(top: number, left: number, colour: boolean, crNoise: number): number;
+  reconstructRegion(top: number, left: number, colour: boolean, crNoise: number): number;
 }
 
 let compiled: Kernels | undefined;
@@ -44,13 +44,13 @@ export function addLayer({ data, width, height }: ImageData, layer: Layer): void
   kernels.makeSources();
 
   const result = new Uint8ClampedArray(kernels.memory.buffer, kernels.RESULT.value); // memory grows no more
-  const [sheetHeight, sheetWidth] = [kernels.SHEET_HEIGHT.value, kernels.SHEET_WIDTH.value];
-  for (let top = 0; top < height; top += sheetHeight) {
-    for (let left = 0; left < width; left += sheetWidth) {
-      if (!kernels.reconstructSheet(top, left, !layer.grey, layer.crNoise)) continue;
-      const length = PIXEL * Math.min(sheetWidth, width - left);
-      for (let row = 0; row < Math.min(sheetHeight, height - top); row++) {
-        const start = PIXEL * row * sheetWidth;
+  const [regionHeight, regionWidth] = [kernels.REGION_HEIGHT.value, kernels.REGION_WIDTH.value];
+  for (let top = 0; top < height; top += regionHeight) {
+    for (let left = 0; left < width; left += regionWidth) {
+      if (!kernels.reconstructRegion(top, left, !layer.grey, layer.crNoise)) continue;
+      const length = PIXEL * Math.min(regionWidth, width - left);
+      for (let row = 0; row < Math.min(regionHeight, height - top); row++) {
+        const start = PIXEL * row * regionWidth;
         data.set(result.subarray(start, start + length), PIXEL * ((top + row) * width + left));
       }
     }

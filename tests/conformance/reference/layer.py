@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.conformance.plain_coder import Payload, at, clamp, towards_zero
+from tests.conformance.reference.coder import Payload, at, clamp, towards_zero
 
 SPLIT, GRAIN, TEXTURE, POINTED, SOURCE, DOWN, RIGHT, INVERTED = range(8)
 FADE, RAMP = [4, 7, 9, 11, 12, 13, 14, 15], [1, 3, 5, 7, 9, 11, 13, 15]

@@ -8,9 +8,9 @@ import numpy as np
 from PIL import Image
 
 from mtc_bitstream.av1 import avif_with_grain
-from tests.conformance import plain_layer
-from tests.conformance.plain_checksum import covered_items
-from tests.conformance.plain_coder import Bytes
+from tests.conformance.reference.checksum import covered_items
+from tests.conformance.reference.coder import Bytes
+from tests.conformance.reference.layer import add_layer
 
 BOX = b"uuid" + uuid.UUID("6d74636c-8f3b-4c52-a1d7-905e2b64c3f9").bytes
 
@@ -26,5 +26,5 @@ def decode(data):
     image = Image.open(io.BytesIO(avif_with_grain(data, None) if layered and content[0] == 2 else data))
     pixels = np.array(image.convert("RGBA"), int)
     result = pixels[..., 0] if grey else pixels[..., :3]
-    result = plain_layer.add_layer(result, fields, content[0]) if layered else result
+    result = add_layer(result, fields, content[0]) if layered else result
     return (np.dstack([result, pixels[..., 3]]) if image.has_transparency_data else result).astype(np.uint8)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from tests.conformance.plain_coder import Bytes, Payload, at, clamp
+from tests.conformance.reference.coder import Bytes, Payload, at, clamp
 
 DIAGONALS = [[(v, s - v) for v in range(8) if 0 <= s - v < 8] for s in range(15)]
 ZIGZAG = [place for s, diagonal in enumerate(DIAGONALS) for place in (diagonal if s % 2 else diagonal[::-1])]

@@ -1,4 +1,4 @@
-"""FORMAT.md's conventions and arithmetic coder. These plain modules share no code with the product."""
+"""FORMAT.md's conventions and arithmetic coder. The reference decoder shares no code with the product."""
 
 import io
 

@@ -1,7 +1,7 @@
-"""Stripes: the pieces, of up to 256x256 pixels, in which the layer's filters work through a picture.
+"""Regions: the pieces, of up to 256x256 pixels, in which the layer's filters work through a picture.
 
-A stripe is a stack of flat int16 planes, small enough to stay in cache. A shift is then an offset, and a filter one
-long loop. What wraps round the ends of rows stays in the halo, so no result depends on where the stripes were cut.
+A region is a stack of flat int16 planes, small enough to stay in cache. A shift is then an offset, and a filter one
+long loop. What wraps round the ends of rows stays in the halo, so no result depends on where the regions were cut.
 Pixels are held in sixteenths of a level.
 """
 
@@ -20,7 +20,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector
 
 HALO = 12
-STRIPE_SIDE = 256
+REGION_SIDE = 256
 LEVEL = 16
 MOST = 2047  # the strongest texture or change
 SPARES = 2  # the first planes, which hold the steps between blurs
@@ -35,7 +35,7 @@ class Area(NamedTuple):
     width: int
 
 
-class Stripe(NamedTuple):
+class Region(NamedTuple):
     planes: np.ndarray  # (planes, pixels), halo included; then spare pixels, to whole vectors and one more
     area: Area
 
@@ -54,7 +54,7 @@ class Stripe(NamedTuple):
 
 def areas_of(height: int, width: int) -> list[Area]:
     """Near-equal areas that start on blocks."""
-    down, across = (BLOCK * count(count(side, count(side, STRIPE_SIDE)), BLOCK) for side in (height, width))
+    down, across = (BLOCK * count(count(side, count(side, REGION_SIDE)), BLOCK) for side in (height, width))
     return [
         Area(top, left, min(down, height - top), min(across, width - left))
         for top in range(0, height, down)
@@ -62,29 +62,29 @@ def areas_of(height: int, width: int) -> list[Area]:
     ]
 
 
-class StripeBuffers:
-    """Lends each thread the same memory for stripe after stripe: fresh pages cost more than the filters do."""
+class RegionBuffers:
+    """Lends each thread the same memory for region after region: fresh pages cost more than the filters do."""
 
     def __init__(self, planes: int) -> None:
         self._planes, self._own = planes, threading.local()
 
-    def stripe(self, area: Area) -> Stripe:
+    def region(self, area: Area) -> Region:
         size = self._planes * LOOP_LANES * (1 + count((area.height + 2 * HALO) * (area.width + 2 * HALO), LOOP_LANES))
         if len(getattr(self._own, "memory", ())) < size:
             memory = np.empty(size + LOOP_LANES, np.int16)
             self._own.memory = memory[-memory.ctypes.data // 2 % LOOP_LANES :]  # each vector in one cache line
-        return Stripe(self._own.memory[:size].reshape(self._planes, -1), area)
+        return Region(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
-def each_stripe(
+def each_region(
     pool: ThreadPool,
     shape: tuple[int, ...],
     planes: int,
-    work: Callable[[Stripe], object],
+    work: Callable[[Region], object],
     progress: Progress = unwatched,
 ) -> None:
-    buffers = StripeBuffers(planes)
-    pool.each(lambda area: work(buffers.stripe(area)), areas_of(shape[0], shape[1]), progress, name=work.__code__)
+    buffers = RegionBuffers(planes)
+    pool.each(lambda area: work(buffers.region(area)), areas_of(shape[0], shape[1]), progress, name=work.__code__)
 
 
 def chain(source: int, *targets: int | None, spacings: tuple[int, ...] = (1, 2, 4)) -> list[tuple[int, int, int]]:
@@ -114,9 +114,9 @@ def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
             _smooth(planes[source:], (pitch, spacing), at, pitch, planes[target, at:], pitch, planes)
 
 
-def load(stripe: Stripe, pixels: np.ndarray, first: int) -> None:
+def load(region: Region, pixels: np.ndarray, first: int) -> None:
     """Put a picture's Y, or its Y, Cb and Cr, in the planes from `first`. Its edges repeat."""
-    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, stripe.area, stripe.planes[first:])
+    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, region.area, region.planes[first:])
 
 
 @noalloc_kernel

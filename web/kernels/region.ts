@@ -1,13 +1,13 @@
-// A sheet is the piece of a picture that is being worked on: planes of 16-bit samples, small enough to stay in cache.
+// A region is the piece of a picture that is being worked on: planes of 16-bit samples, small enough to stay in cache.
 // Each is flat, so a shift is an offset and a filter one loop. What wraps round the ends of rows stays in the halo.
 // A filter's `margin` says how many rows of the halo later steps need.
 
 import { all, down, LANES, plus, roundUp, SAMPLE, VECTOR } from "./lanes";
 
-export const SHEET_WIDTH = 256;
-export const SHEET_HEIGHT = 96;
+export const REGION_WIDTH = 256;
+export const REGION_HEIGHT = 96;
 export const HALO = 12;
-export const PLANE_BYTES = SAMPLE * (SHEET_WIDTH + 2 * HALO) * (SHEET_HEIGHT + 2 * HALO + 1);
+export const PLANE_BYTES = SAMPLE * (REGION_WIDTH + 2 * HALO) * (REGION_HEIGHT + 2 * HALO + 1);
 
 const BLURRED_ROWS = memory.data(PLANE_BYTES, VECTOR);
 
@@ -17,12 +17,12 @@ export let height = 0;
 export let width = 0; // rounded up to whole vectors
 export let stride = 0; // bytes
 
-/** Put the sheet at a place in something of that size. */
+/** Put the region at a place in something of that size. */
 export function place(y: i32, x: i32, wholeHeight: i32, wholeWidth: i32): void {
   top = y;
   left = x;
-  height = min(wholeHeight - y, SHEET_HEIGHT);
-  width = roundUp(min(wholeWidth - x, SHEET_WIDTH), LANES);
+  height = min(wholeHeight - y, REGION_HEIGHT);
+  width = roundUp(min(wholeWidth - x, REGION_WIDTH), LANES);
   stride = SAMPLE * (width + 2 * HALO);
 }
 
