@@ -10,7 +10,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from mtc.cli import FAILED, trials
+from mtc.cli import FAILED, options, trials
 from mtc.cli.console import progress_bar, say, show
 from mtc.cli.scores import add_range
 
@@ -38,6 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, default="comparison", metavar="FOLDER", help="(default: %(default)s)"
     )
     add_range(parser)
+    for abbreviation in ("--r", "--ra"):
+        options.keep_abbreviation(parser, abbreviation, dest="rates", type=options.rate_list, nargs="+")
     parser.add_argument("--force", action="store_true", help="measure again what an earlier run finished")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
 

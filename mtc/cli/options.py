@@ -139,7 +139,7 @@ def add_rates(parser: argparse.ArgumentParser, default: tuple[float, ...]) -> No
     listed = ",".join(map(str, default))
     parser.add_argument(
         "--rates",
-        type=_rate_list,
+        type=rate_list,
         nargs="+",
         default=[default],
         metavar="BPP",
@@ -151,7 +151,7 @@ def rates_of(args: argparse.Namespace) -> list[float]:
     return sorted({rate for group in args.rates for rate in group})
 
 
-def _rate_list(text: str) -> list[float]:
+def rate_list(text: str) -> list[float]:
     try:
         rates = [float(word) for word in text.split(",")]
         for rate in rates:

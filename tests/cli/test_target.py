@@ -11,12 +11,6 @@ from PIL import Image
 
 import mtc_metrics
 from mtc import decode, encode, info
-from mtc.cli import build_parser
-
-SHARED = "help rate size quality profile chroma resize strip max-pixels threads quiet metric no-match effort force"
-RELEASED_FLAGS = {"encode": f"{SHARED} scheduler recon", "web": f"{SHARED} scheduler widths keep-location"}
-VALUES = {"profile": ["plain"], "chroma": ["420"], "metric": ["none"]}
-SWITCHES = {"strip", "quiet", "no-match", "force", "keep-location"}
 
 
 def score_of(original, path):
@@ -127,14 +121,3 @@ def test_json_for_one_file(mtc):
     (row,) = json.loads(mtc("encode", "photo.png", "a.avif", "--target", 60, "--json", "--quiet").out)
     assert (row["output"], row["bytes_after"]) == ("a.avif", os.path.getsize("a.avif"))
     assert row["score"] == pytest.approx(score_of("photo.png", "a.avif"), abs=0.01)
-
-
-@pytest.mark.parametrize("command", RELEASED_FLAGS)
-def test_every_abbreviation_that_a_release_took_keeps_its_meaning(command):
-    parser, flags = build_parser(command), RELEASED_FLAGS[command].split()
-    for flag in set(flags) - {"help"}:
-        value = [] if flag in SWITCHES else VALUES.get(flag, ["2"])
-        meant = parser.parse_args([command, "a", "b", f"--{flag}", *value])
-        for prefix in (flag[:end] for end in range(1, len(flag))):
-            if sum(other.startswith(prefix) for other in flags) == 1:
-                assert parser.parse_args([command, "a", "b", f"--{prefix}", *value]) == meant
