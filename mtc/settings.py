@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
 from typing import Any
 
@@ -18,8 +18,10 @@ TARGETS = {"good": 60, "high": 70, "structurally-lossless": 80, "flawless": 90} 
 MAX_DENSITY = 8
 DEFAULT_EFFORT = 3
 MAX_EFFORT = 5
+MIN_RATE = 1e-6
 MAX_RATE = 1e12  # no ceiling at all, yet safe to multiply
 MAX_PIXELS = 250_000_000
+ROUNDING_SLACK = 1e-9  # bytes, so that a budget which is whole in decimals is not rounded down
 
 Box = tuple[int | None, int | None]  # the most width and height; None leaves that side free
 # From an original block and a candidate, both square float64 luma in 0..255, to 0 for alike and 1 for unlike.
@@ -65,6 +67,7 @@ class Settings:
     """`rate` or `size` is a budget to fill or, beside `target` or `quality`, a cap. With none, the quality is 50."""
 
     profile: str = "classic"
+    _: KW_ONLY
     rate: float | None = None  # bits per pixel of the whole file, a ceiling
     size: int | None = None  # bytes of the whole file, a ceiling
     quality: float | None = None
@@ -93,7 +96,7 @@ class Settings:
             raise MTCError(f"chroma must be one of {', '.join(CHROMAS)}, not {self.chroma!r}")
         if self.profile == "classic" and self.chosen_chroma == "420":
             raise MTCError("the classic profile always has chroma 444; the plain and layered profiles take 420")
-        check_number("rate", self.rate, 1e-6)
+        check_number("rate", self.rate, MIN_RATE)
         check_number("size", self.size, 1, whole=True)
         check_number("quality", self.quality, 0, 100)
         check_number("target", self.target, 0, 100)
@@ -114,5 +117,5 @@ class Settings:
     def budget(self, pixels: int) -> int | None:
         """The most bytes that the file may take, if there is a most."""
         if self.rate is not None:
-            return int(min(float(self.rate), MAX_RATE) * pixels / 8 + 1e-9)
+            return int(min(float(self.rate), MAX_RATE) * pixels / 8 + ROUNDING_SLACK)
         return None if self.size is None else int(self.size)

@@ -42,6 +42,11 @@ def name_from(folder: Path, source: Path) -> str:
     return Path(path).as_posix()
 
 
+def _stated(fact: object) -> object:
+    """Options without those that were left to the encoder, which an earlier release may not have known."""
+    return {name: value for name, value in fact.items() if value is not None} if isinstance(fact, dict) else fact
+
+
 class Journal:
     def __init__(self, folder: Path, conversion: Conversion) -> None:
         self.folder, self.conversion = folder, conversion
@@ -104,7 +109,8 @@ class Journal:
             source, target = job.source.stat(), job.target.stat()
         except OSError:
             return False
-        same = all(entry.get(key) == value for key, value in self._finished(job, source, target.st_size).items())
+        expected = self._finished(job, source, target.st_size)
+        same = all(_stated(entry.get(key)) == _stated(value) for key, value in expected.items())
         return same and (target.st_mtime_ns == source.st_mtime_ns or self._holds_own(job.target))
 
     @contextmanager

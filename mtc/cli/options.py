@@ -19,6 +19,9 @@ from mtc.settings import (
     checked_target,
 )
 
+AIMS = ("target", "density", "quality", "rate", "size")
+SETTINGS_WITH_FLAGS = (*AIMS, "chroma", "exact_alpha", "metric", "match", "effort", "threads")
+
 
 def count(text: str) -> int:
     """An argument that is a whole number of 1 or more."""
@@ -85,9 +88,7 @@ def add_encoding(parser: argparse.ArgumentParser, profiles: tuple[str, ...], pro
 
 
 def settings_of(args: argparse.Namespace, profile: str) -> Settings:
-    search = args.metric, args.match, args.effort, args.threads
-    look = {name: getattr(args, name) for name in ("chroma", "target", "density", "exact_alpha")}
-    return Settings(profile, args.rate, args.size, args.quality, *search, **look)
+    return Settings(profile, **{name: getattr(args, name) for name in SETTINGS_WITH_FLAGS})
 
 
 def add_search_options(parser: argparse.ArgumentParser) -> None:
