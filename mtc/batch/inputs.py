@@ -62,7 +62,10 @@ def _stem_for(name: str) -> str:
     stem, in_word = "", True
     for letter in unicodedata.normalize("NFC", os.path.splitext(name)[0]):
         kept = letter.isalnum() or letter == "_" or (in_word and unicodedata.category(letter).startswith("M"))
-        stem += letter if kept else "_" * in_word
+        if kept:
+            stem += letter
+        elif in_word:
+            stem += "_"
         in_word = kept
     return _cut(stem)
 

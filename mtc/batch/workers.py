@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple, Protocol
 
 from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress
+from mtc_jit.threads import ThreadPool
 
 CONNECT_SECONDS = 10
 
@@ -29,7 +29,7 @@ class Workers(NamedTuple):
 @contextmanager
 def local_workers(threads: int | None, files: int) -> Iterator[Workers]:
     """Threads, since the kernels release the GIL: they share one compilation, and a kill leaves no orphans."""
-    threads = threads or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    threads = ThreadPool.create(threads).threads
     slots = max(min(threads, files), 1)
     stopping = threading.Event()
 

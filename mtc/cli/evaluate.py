@@ -83,9 +83,12 @@ def _show_shares(codecs: dict[str, Any], viewers: dict[str, Any]) -> None:
     from mtc.scoring.shares import NOTICED_SHARE
 
     closer = viewers["mode"] == CLOSER
-    rows = [["codec", "against", "rate", "votes", "share", *["structurally lossless"] * (not closer)]]
+    rows = [["codec", "against", "rate", "votes", "share"]]
+    if not closer:
+        rows[0].append("structurally lossless")
     for codec, whole in codecs.items():
-        for part in [whole] * (len(whole["pairs"]) > 1) + whole["pairs"]:
+        pairs = whole["pairs"]
+        for part in [whole, *pairs] if len(pairs) > 1 else pairs:
             names = part.get("against", "all"), part.get("rate", "all")
             verdict = [] if closer else [VERDICTS[part["structurally_lossless"]]]
             rows.append([codec, *names, str(part["votes"]), _cell(part, "share"), *verdict])

@@ -79,14 +79,15 @@ def _summarise(conversion: Conversion, rows: list[tuple[str, Outcome]], found: F
     written = [outcome for _, outcome in rows if not outcome.error]
     encoded = conversion.verb == "encode" and bool(written)
     unviewable = encoded and not args.profile and conversion.extension == PROFILES["classic"]
+    notes = [summary.NO_BROWSER] if unviewable else []
     if getattr(args, "json", False):
         summary.show_rows(rows)
-        show_notes(args.output, [summary.NO_BROWSER] * unviewable, quiet=args.quiet)
+        show_notes(args.output, notes, quiet=args.quiet)
     elif not args.quiet:
         statuses = Counter(status for status, _ in rows)
         counts = {ALREADY_DONE: statuses[ALREADY_DONE], FAILURE: statuses[FAILURE] + len(found.problems)}
         converted = f"{statuses[f'{conversion.verb}d']} {conversion.verb}d{_listed(counts | found.passed_over)}"
-        for line in (converted, *([summary.totals(written)] if encoded else ()), *[summary.NO_BROWSER] * unviewable):
+        for line in (converted, summary.totals(written), *notes) if encoded else (converted,):
             show(f"{Path(args.output)}: {line}")
 
 

@@ -98,9 +98,12 @@ def _write_site(args: argparse.Namespace) -> int:
         show_notes(folder.path, [note], quiet=args.quiet)
     failed = len(photos) - len(published) + len(problems)
     if not args.quiet:
-        counts = f"{encoded} encoded, {len(published) - encoded} already done" + f", {failed} failed" * bool(failed)
+        counts = f"{encoded} encoded, {len(published) - encoded} already done"
+        if failed:
+            counts += f", {failed} failed"
         sizes = f"{sum(file.size for file in files)} bytes of pictures"
-        sizes += f", and {sum(file.size for file in fallbacks)} of fallbacks" * bool(fallbacks)
+        if fallbacks:
+            sizes += f", and {sum(file.size for file in fallbacks)} of fallbacks"
         show(f"{folder.path / PAGE}: {counts}; {sizes}{score_range({file.name: file.score for file in files})}")
         show(f"To see it: python -m http.server --bind 127.0.0.1 --directory={shlex.quote(str(folder.path))}")
     return FAILED if failed else 0
@@ -161,8 +164,10 @@ def _publish(
                     raise MTCError(error)
                 stem, owner = names.stems[photo], names.owner(photo, rendered.moment)
                 results[photo] = folder.publish(names.key(photo), stem, rendered, owner)
-                renamed = f"published as {stem}, because the name {photo.wanted} is another photograph's"
-                show_notes(photo.path, rendered.notes + (renamed,) * (photo in names.displaced), quiet=args.quiet)
+                show_notes(photo.path, rendered.notes, quiet=args.quiet)
+                if photo in names.displaced:
+                    renamed = f"published as {stem}, because the name {photo.wanted} is another photograph's"
+                    show_notes(photo.path, [renamed], quiet=args.quiet)
             except MTCError as refusal:
                 say(str(refusal))
             progress(finished)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import ClassVar, NamedTuple
 
-from mtc import codec
+from mtc.codec.dispatch import decode_picture, encode_picture
 from mtc.codec.reading import parse_any
 from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
@@ -35,7 +35,7 @@ def known_score(score: float) -> float | None:
 
 
 def growth_notes(before: int, after: int) -> tuple[str, ...]:
-    return (f"the output is larger than the input: {after} bytes against {before}",) * (after > before)
+    return (f"the output is larger than the input: {after} bytes against {before}",) if after > before else ()
 
 
 class Converted(NamedTuple):
@@ -60,8 +60,12 @@ class Encoding:
     def recipe(self) -> dict[str, object]:
         """Every option that changes the output."""
         resize = {"resize": list(self.box)} if self.box else {}
-        options, defaults = asdict(replace(self.settings, threads=None)), asdict(Settings())
-        kept = {name: value for name, value in options.items() if name in ALWAYS_RECORDED or value != defaults[name]}
+        values = vars(replace(self.settings, threads=None))
+        kept = {
+            field.name: values[field.name]
+            for field in fields(self.settings)
+            if field.name in ALWAYS_RECORDED or values[field.name] != field.default
+        }
         return kept | {"strip": self.strip} | resize
 
     def prepare(self, picture: Picture) -> Picture:
@@ -73,7 +77,7 @@ class Encoding:
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
         picture = self.prepare(parse_any(data, max_pixels=self.max_pixels, threads=threads))
-        encoded = codec.encode_picture(picture, replace(self.settings, threads=threads), progress)
+        encoded = encode_picture(picture, replace(self.settings, threads=threads), progress)
         notes = picture.notes + encoded.notes + growth_notes(len(data), len(encoded.data))
         return Converted(encoded.data, notes, known_score(encoded.score))
 
@@ -92,7 +96,7 @@ class Decoding:
         return {"strip": self.strip}
 
     def convert(self, data: bytes, threads: int | None, progress: Progress | None = None) -> Converted:
-        picture = codec.decode_picture(
+        picture = decode_picture(
             data, max_pixels=self.max_pixels, threads=threads, progress=progress, ignore_checksum=self.ignore_checksum
         )
         kept = replace(picture, exif=None, xmp=None) if self.strip else picture

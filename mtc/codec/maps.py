@@ -15,6 +15,7 @@ Colour = tuple[int, int, int]
 BLUE, ORANGE, GREEN, PURPLE, YELLOW = (0, 114, 230), (230, 130, 0), (0, 170, 115), (204, 90, 190), (235, 220, 60)
 SOURCE_COLOURS = (BLUE, GREEN, ORANGE, PURPLE)
 TINT, OUTLINE, LINE = 70, 160, 170  # opacities
+DOT_RADIUS = 1.5
 
 
 class Mark(NamedTuple):
@@ -64,5 +65,5 @@ def draw(picture: Picture, marks: Iterator[Mark] | list[Mark]) -> Picture:
             lines.append(((left + side / 2, top + side / 2), origin, colour))
     for centre, origin, colour in lines:
         pen.line((centre, origin), (*colour, LINE))
-        pen.circle(origin, 1.5, (255, 255, 255, 255))
+        pen.circle(origin, DOT_RADIUS, "white")
     return Picture(np.array(image))

@@ -20,6 +20,7 @@ from mtc.files import PathLike, digest_of, is_stream, marks, write_bytes
 from mtc_bitstream.errors import MTCError
 
 SPELLINGS = {".jpeg": ".jpg", ".tiff": ".tif", ".heif": ".heic"}
+BRAND_END = 12  # bytes into a file made of boxes
 WORD = re.compile(r"[^\W_]+")
 
 
@@ -77,7 +78,7 @@ class Output(NamedTuple):
 
     def _is_of_kind(self, data: bytes) -> bool:
         with open(self.path, "rb") as file:
-            return _kind_of(file.read(12)) == _kind_of(data)
+            return _kind_of(file.read(BRAND_END)) == _kind_of(data)
 
     def _mark(self, digest: str | None) -> bytes:
         """It says that this content was made from these inputs."""
@@ -91,7 +92,7 @@ def _extension_of(path: PathLike) -> str:
 
 def _kind_of(data: bytes) -> bytes:
     """The signature, or the brand of a file made of boxes."""
-    return data[8:12] if data[4:8] == b"ftyp" else data[:4]
+    return data[8:BRAND_END] if data[4:8] == b"ftyp" else data[:4]
 
 
 def fits_a_glob(paths: Sequence[PathLike]) -> bool:

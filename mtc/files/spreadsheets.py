@@ -130,15 +130,15 @@ def numbers(sheet: Sheet, columns: Sequence[str], *, counts: bool = False) -> li
     line, name, cell = doubtful[0]
     mark, marked = "," if "," in cell else ".", [cell for _, _, cell in doubtful]
     unmarked = [abs(one) for one, other in zip(*fitting, strict=True) if one == other]
-    if (
-        counts and unmarked and any(cell.endswith("0") for cell in marked)
-    ):  # who writes 3 for 3.000 writes 1.2 for 1.200
-        return fitting[mark == "."]
+    as_decimals, as_thousands = fitting if mark == "." else reversed(fitting)
+    # Who writes 3 for 3.000 writes 1.2 for 1.200.
+    if counts and unmarked and any(cell.endswith("0") for cell in marked):
+        return as_thousands
     if counts:
         decimal = not unmarked and all(cell.endswith("000") for cell in marked)
     else:
         decimal = not unmarked or ((mark == ",") == (sheet.separator == ";") and max(unmarked) <= LARGEST_SCALE)
     if decimal:
-        return fitting[mark == ","]
+        return as_decimals
     fix = "write it without grouping, or with a fourth decimal"
     raise MTCError(f"line {line}: {name} is {cell!r}, which may be a decimal or thousands; {fix}")

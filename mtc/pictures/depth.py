@@ -1,4 +1,4 @@
-"""The whole of 16-bit samples, of which Pillow keeps only the high byte unless the picture is plain grey."""
+"""The whole of 16-bit samples, of which Pillow keeps only the high byte unless the picture is grey with no alpha."""
 
 from __future__ import annotations
 

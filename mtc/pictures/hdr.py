@@ -10,6 +10,8 @@ from mtc_bitstream.geometry import strips_of
 PQ, HLG = 16, 18  # code points of ITU-T H.273
 NOTE = "high dynamic range was tone-mapped to sRGB"
 REFERENCE_WHITE, PQ_PEAK, HLG_PEAK = 203, 10_000, 1000  # cd/m²; the first and the last are ITU-R BT.2408's
+PQ_M1, PQ_M2, PQ_C1, PQ_C2, PQ_C3 = 1305 / 8192, 2523 / 32, 107 / 128, 2413 / 128, 299 / 16  # BT.2100's Table 4
+HLG_A, HLG_B, HLG_C = 0.17883277, 0.28466892, 0.55991073  # and its Table 5
 HLG_GAMMA = 1.2  # of a display of that peak
 LUMINANCE = np.array([0.2627, 0.6780, 0.0593], np.float32)
 KNEE = 0.5  # of reference white: darker light is kept as it is
@@ -44,11 +46,10 @@ def _gain(brightest: np.ndarray, peak: float) -> np.ndarray:
 
 
 def _pq_light(signal: np.ndarray) -> np.ndarray:
-    root = signal ** (32 / 2523)
-    share = (np.maximum(root - 107 / 128, 0) / (2413 / 128 - 299 / 16 * root)) ** (8192 / 1305)
+    root = signal ** (1 / PQ_M2)
+    share = (np.maximum(root - PQ_C1, 0) / (PQ_C2 - PQ_C3 * root)) ** (1 / PQ_M1)
     return share * PQ_PEAK / REFERENCE_WHITE
 
 
 def _hlg_scene_light(signal: np.ndarray) -> np.ndarray:
-    a, b, c = 0.17883277, 0.28466892, 0.55991073
-    return np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - c) / a) + b) / 12)
+    return np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - HLG_C) / HLG_A) + HLG_B) / 12)

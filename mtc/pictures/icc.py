@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 HEADER_SIZE = 128
+TAG_ENTRY = struct.Struct(">4sII")  # a name, an offset and a size; they follow the header and their count
+FIRST_ENTRY = HEADER_SIZE + 4
 FIXED_ONE = 65536  # of an s15Fixed16 number
 D50 = (0.9642, 1.0, 0.8249)  # the white of every profile's connection space
 BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
@@ -22,9 +24,13 @@ def colour_space(profile: bytes) -> bytes:
     return profile[16:20]
 
 
+def connection_space(profile: bytes) -> bytes:
+    return profile[20:24]
+
+
 def read_tags(profile: bytes) -> dict[bytes, bytes]:
     (count,) = struct.unpack_from(">I", profile, HEADER_SIZE)
-    entries = (struct.unpack_from(">4sII", profile, HEADER_SIZE + 4 + 12 * index) for index in range(count))
+    entries = (TAG_ENTRY.unpack_from(profile, FIRST_ENTRY + TAG_ENTRY.size * index) for index in range(count))
     return {name: profile[offset : offset + size] for name, offset, size in entries}
 
 
@@ -58,15 +64,15 @@ def colorants_of(chromaticities: Sequence[float]) -> np.ndarray:
 
 
 def matrix_profile(colorants: np.ndarray, title: str = "RGB with the sRGB curve", gamma: float | None = None) -> bytes:
-    """A version 4 display profile with these colorants, and a plain gamma or else sRGB's curve."""
+    """A version 4 display profile with these colorants, and a pure gamma or else sRGB's curve."""
     curve = b"para" + struct.pack(">4xH2x", 0 if gamma else 3) + _fixed((gamma,) if gamma else SRGB_CURVE)
     tags = {b"desc": _text(title), b"cprt": _text("CC0"), b"wtpt": _xyz(D50)}
     tags |= {name: _xyz(column) for name, column in zip(COLORANT_TAGS, colorants.T, strict=True)}
     tags |= dict.fromkeys(CURVE_TAGS, curve)
-    start = HEADER_SIZE + 4 + 12 * len(tags)
+    start = FIRST_ENTRY + TAG_ENTRY.size * len(tags)
     table, body = struct.pack(">I", len(tags)), b""
     for name, tag in tags.items():
-        table += struct.pack(">4sII", name, start + len(body), len(tag))
+        table += TAG_ENTRY.pack(name, start + len(body), len(tag))
         body += tag + bytes(-len(tag) % 4)
     date = (2000, 1, 1, 0, 0, 0)  # fixed, so that the same input gives the same bytes
     header = struct.pack(">I4xB3x4s4s4s6H4s28x", start + len(body), 4, b"mntr", RGB, b"XYZ ", *date, b"acsp")

@@ -16,11 +16,11 @@ from mtc.pictures.tone import Toned, settle_tone
 from mtc.pictures.xmp import GAIN_MAP_NOTE
 from mtc_bitstream.errors import MTCError
 
-PLAIN_MODES = {"1": "L", "L": "L", "LA": "LA", "La": "LA", "RGBA": "RGBA", "RGBa": "RGBA", "CMYK": "CMYK"}
+READ_AS_MODES = {"1": "L", "L": "L", "LA": "LA", "La": "LA", "RGBA": "RGBA", "RGBa": "RGBA", "CMYK": "CMYK"}
 PILLOW_KEYS = ("icc_profile", "gamma", "chromaticity", "srgb", "transparency", "dpi", "jfif_unit", "nclx_profile")
 BMP_DPI = 96
 FRAMES_NOTE = "only the first of several frames or pages was read"
-UNPROFILED_CMYK_NOTE = "CMYK with no colour profile was converted by the plain formula"
+UNPROFILED_CMYK_NOTE = "CMYK with no colour profile was converted by the simple formula"
 
 
 class Decoded(NamedTuple):
@@ -51,7 +51,7 @@ def samples_of(image: Image.Image) -> np.ndarray:
         if samples.min() < 0 or samples.max() > DEEP_MAX:
             raise MTCError(f"integer samples must lie from 0 to {DEEP_MAX}, not {samples.min()} to {samples.max()}")
         return samples.astype(np.uint16)
-    mode = PLAIN_MODES.get(image.mode, "RGB")
+    mode = READ_AS_MODES.get(image.mode, "RGB")
     return np.asarray(image if image.mode == mode else image.convert(mode))
 
 
@@ -83,12 +83,16 @@ def assemble(decoded: Decoded) -> Picture:
         colour, alpha = split_alpha(samples)
         alpha = _keyed_alpha(colour, info.get("transparency")) if alpha is None else to_levels(alpha)
         toned = settle_tone(colour, info, adobe_rgb=metadata.declares_adobe_rgb(block))
-    notes = info.get("notes", ()) + toned.notes + (DEEP_NOTE,) * (samples.itemsize > 1 or info.get("deep", False))
+    notes = info.get("notes", ()) + toned.notes
+    if samples.itemsize > 1 or info.get("deep"):
+        notes += (DEEP_NOTE,)
     picture = metadata.settle_metadata(
         settle_profile(Picture(toned.colour, alpha, toned.icc, block, packet, notes)), info
     )
     picture = metadata.turn_upright(picture, trust_xmp=not info.get("ignore_xmp_turn"), orientation=info.get("turn"))
-    notes = picture.notes + (FRAMES_NOTE,) * (frames > 1 and GAIN_MAP_NOTE not in picture.notes)  # it is the second
+    notes = picture.notes
+    if frames > 1 and GAIN_MAP_NOTE not in notes:  # a gain map is the second frame
+        notes += (FRAMES_NOTE,)
     return replace(metadata.with_true_size(picture) if info.get("crop") else picture, notes=tuple(dict.fromkeys(notes)))
 
 

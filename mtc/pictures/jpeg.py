@@ -18,6 +18,8 @@ FIRST_RESTART, RESTARTS = 0xD0, 8
 FRAMES, PROGRESSIVE_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3, 0xC9, 0xCA), (0xC2, 0xCA)
 MARKER, RESTART = re.compile(rb"\xff[^\0\1\xd0-\xd8\xff]"), re.compile(rb"\xff[\xd0-\xd7]")
 END_MARKER = bytes([0xFF, END])
+COEFFICIENTS = 64  # of a block
+LOWEST_BIT = 0x0F  # in a scan's last byte: the lowest bit of the coefficients that it brings
 MOST_CONTENT = 65533  # bytes of a segment
 XMP, EXTENDED_XMP = b"http://ns.adobe.com/xap/1.0/\0", b"http://ns.adobe.com/xmp/extension/\0"
 PHOTOSHOP, ISO_GAIN_MAP = b"Photoshop 3.0\0", b"urn:iso:std:iso:ts:21496:-1\0"
@@ -58,7 +60,8 @@ def jpeg_info(data: bytes, segments: list[Segment]) -> dict[str, Any]:
 
     trailer = data[segments[-1].end :] if segments else b""
     notes = [note for note, signs in TRAILER_SIGNS.items() if any(sign in trailer for sign in signs)]
-    notes += [xmp.GAIN_MAP_NOTE] * bool(contents(APP2, ISO_GAIN_MAP))
+    if contents(APP2, ISO_GAIN_MAP):
+        notes.append(xmp.GAIN_MAP_NOTE)
     standard = b"".join(contents(APP1, XMP))
     parts = {
         part[GUID_SIZE + 4 : GUID_SIZE + 8]: part
@@ -77,7 +80,8 @@ def with_end(data: bytes, segments: list[Segment]) -> bytes:
     body = data.removesuffix(b"\xff")
     if data.endswith(bytes(len(FILLER))):  # as a broken download leaves it
         body = data.rstrip(b"\0")
-        body += b"\0" * body.endswith(b"\xff")
+        if body.endswith(b"\xff"):  # its zero is stuffing
+            body += b"\0"
     if not _scans_are_complete(segments):
         raise MTCError("the JPEG file is cut short: pixels are missing")
     check_last_scan(body, segments)
@@ -96,10 +100,10 @@ def check_last_scan(body: bytes, segments: list[Segment]) -> None:
 def _scans_are_complete(segments: list[Segment]) -> bool:
     """Whether the scans that have begun bring the last bit of every coefficient of every component."""
     frame = next((segment for segment in segments if segment.marker in FRAMES), Segment(0, b"", 0))
-    wanted = {(component, place) for component in frame.content[6::3] for place in range(64)}
+    wanted = {(component, place) for component in frame.content[6::3] for place in range(COEFFICIENTS)}
     for scan in (segment.content for segment in segments if segment.marker == SCAN and len(segment.content) > 5):
-        first, last, bits = scan[-3:] if frame.marker in PROGRESSIVE_FRAMES else (0, 63, 0)
-        if not bits & 15:
+        first, last, bits = scan[-3:] if frame.marker in PROGRESSIVE_FRAMES else (0, COEFFICIENTS - 1, 0)
+        if not bits & LOWEST_BIT:
             wanted -= {(component, place) for component in scan[1:-3:2] for place in range(first, last + 1)}
     return not wanted
 

@@ -16,6 +16,7 @@ from mtc_bitstream.container import MAX_METADATA_BYTES
 from mtc_bitstream.errors import MTCError
 
 CODESTREAM, CONTAINER = b"\xff\x0a", b"\0\0\0\x0cJXL \r\n\x87\n"
+CODE_STARTS = {b"jxlc": 0, b"jxlp": 4}  # in the boxes of the codestream; a part begins with its number
 RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))  # width to height
 SIDE_BITS = (9, 13, 18, 30)
 HEADER_BYTES = 32  # enough for two sizes and the flags between them
@@ -55,7 +56,7 @@ class _Bits:
 def decode_jxl(data: bytes, max_pixels: int, threads: int | None) -> Decoded | bytes:
     """Or the JPEG file that it was made from, which it holds whole."""
     boxes = list(read_boxes(data)) if data.startswith(CONTAINER) else []
-    parts = (box.content[4 * (box.kind == b"jxlp") :][:HEADER_BYTES] for box in boxes if box.kind in (b"jxlc", b"jxlp"))
+    parts = (box.content[CODE_STARTS[box.kind] :][:HEADER_BYTES] for box in boxes if box.kind in CODE_STARTS)
     header = _Bits((b"".join(parts) or data)[len(CODESTREAM) : HEADER_BYTES])
     width, height = header.size()
     check_size(width, height, max_pixels)  # the library takes its memory before it tells the size
@@ -81,8 +82,9 @@ def decode_jxl(data: bytes, max_pixels: int, threads: int | None) -> Decoded | b
     contents = dict(_inflated(box.content) if box.kind == b"brob" else box for box in boxes)
     info = {"icc_profile": profile and bytes(profile), "turn": UPRIGHT}
     info |= {"exif": exif_in(contents.get(b"Exif", b"")), "xmp": contents.get(b"xml ")}
-    info["notes"] = (xmp.GAIN_MAP_NOTE,) * (b"jhgm" in contents)
-    return Decoded(samples, info, 1 + header.is_animated())
+    if b"jhgm" in contents:
+        info["notes"] = (xmp.GAIN_MAP_NOTE,)
+    return Decoded(samples, info, 2 if header.is_animated() else 1)
 
 
 def _inflated(content: bytes) -> tuple[bytes, bytes]:

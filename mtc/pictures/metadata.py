@@ -39,6 +39,7 @@ EXIF_FAULTS = (struct.error, SyntaxError, OSError, ValueError, TypeError, Lookup
 INCH = 2  # a resolution's unit
 INCHES = {INCH: 1.0, 3: 2.54}  # what turns dots a unit into dots an inch
 USUAL_DPI = (72.0, 72.0)  # what EXIF means by no resolution, and what programs write that know of none
+DPI_DENOMINATOR = 1000  # the largest, in EXIF's fractions
 DPI_RANGE, DPI_SLACK = (2, 1e6), 0.02  # PNG and BMP count whole dots a metre, so 300 comes as 299.9994
 SRGB, ADOBE_RGB = 1, 2  # EXIF's colour spaces; the second is not standard, but some cameras write it
 ADOBE_RGB_INDEX = b"R03"  # DCF's way to say the same
@@ -126,7 +127,7 @@ def _usable(dpi: Any) -> Dpi | None:
 
 
 def _resolution_values(first: Directory, dpi: Dpi) -> dict[int, tuple[int, bytes]]:
-    x, y = (first.pack(exif.RATIONAL, *Fraction(v).limit_denominator(1000).as_integer_ratio()) for v in dpi)
+    x, y = (first.pack(exif.RATIONAL, *Fraction(v).limit_denominator(DPI_DENOMINATOR).as_integer_ratio()) for v in dpi)
     return {exif.X_RESOLUTION: x, exif.Y_RESOLUTION: y, exif.RESOLUTION_UNIT: first.pack(exif.SHORT, INCH)}
 
 

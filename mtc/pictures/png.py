@@ -26,6 +26,7 @@ CHANNELS = {GREY: 1, RGB: 3, PALETTE: 1, 4: 2, 6: 4}  # by colour type
 PIXEL_CHUNKS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND")
 LOOK_CHUNKS = (b"iCCP", b"cICP", b"sRGB", b"gAMA", b"cHRM", b"eXIf")  # damage here would change the picture
 ADAM7 = ((0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2))
+CHUNK_FRAME = 12  # bytes of a chunk's length, name and checksum
 CHUNK_UNIT = 100_000  # of gAMA and cHRM
 MAX_METADATA = 64 << 20  # bytes of one chunk, inflated
 INFLATE_STEP = 1 << 14  # bytes; deflate can grow each a thousandfold
@@ -94,8 +95,8 @@ def _chunks(data: bytes) -> Iterator[tuple[bytes, memoryview]]:
     position, name = len(SIGNATURE), b""
     while name != b"IEND" and position + 8 <= len(data):
         length, name = struct.unpack_from(">I4s", data, position)
-        chunk = memoryview(data)[position : position + length + 12]
-        if len(chunk) < length + 12:
+        chunk = memoryview(data)[position : position + length + CHUNK_FRAME]
+        if len(chunk) < length + CHUNK_FRAME:
             raise MTCError("the PNG file is cut short")
         if zlib.crc32(chunk[4:-4]) == int.from_bytes(chunk[-4:]):
             yield name, chunk

@@ -12,10 +12,10 @@ from PIL import Image
 from mtc.pictures import icc
 from mtc.pictures.metadata import with_true_size
 from mtc.pictures.picture import Picture
-from mtc.pictures.transfer import srgb_light
+from mtc.pictures.transfer import HALF_LEVELS, srgb_light
 from mtc.settings import Box
 
-HALF_LEVELS = np.linspace(0, 1, 511)  # each level's signal, and those half way between
+LEAST_COVER = 1e-3  # levels of alpha, to divide by
 FILTER = Image.Resampling.BICUBIC  # in linear light, Lanczos's wider lobes draw dark rings round bright things
 
 
@@ -36,7 +36,10 @@ def fit_within(picture: Picture, box: Box) -> Picture:
     channels, planes = np.moveaxis(np.atleast_3d(picture.colour), 2, 0), []
     for channel, curve in zip(channels, _curves(picture), strict=False):
         light = curve[::2].astype(np.float32)[channel]
-        light = shrink(light) if alpha is None or cover is None else shrink(light * alpha) / np.maximum(cover, 1e-3)
+        if alpha is None or cover is None:
+            light = shrink(light)
+        else:
+            light = shrink(light * alpha) / np.maximum(cover, LEAST_COVER)
         planes.append(np.searchsorted(curve[1::2], light).astype(np.uint8))
     colour = np.dstack(planes) if len(planes) > 1 else planes[0]
     levels = None if cover is None else np.rint(cover).clip(0, 255).astype(np.uint8)

@@ -90,7 +90,8 @@ def _from_profile(colour: np.ndarray, profile: bytes) -> Toned:
         return _from_code_points(colour, *points)
     grey = colour.ndim == 2
     curves = [tags[name] for name in ((icc.GREY_CURVE_TAG,) if grey else icc.CURVE_TAGS)]
-    if b"A2B0" in tags or profile[20:24] != b"XYZ " or icc.apply_curve(curves[0], np.array(0.5)) < NEARLY_LINEAR:
+    has_tables = b"A2B0" in tags or icc.connection_space(profile) != b"XYZ "
+    if has_tables or icc.apply_curve(curves[0], np.array(0.5)) < NEARLY_LINEAR:
         return Toned(to_levels(colour), profile)
     lights = [icc.apply_curve(curve, signals_of(colour)) for curve in curves]
     return Toned(_on_srgb_curve(colour, lights), None if grey else _profile_for(icc.read_colorants(tags)))

@@ -5,6 +5,8 @@ import numpy as np
 from mtc.pictures.arrays import DEEP_MAX, to_levels
 from mtc.pictures.icc import SRGB_CURVE
 
+HALF_LEVELS = np.linspace(0, 1, 511)  # each level's signal, and those half way between
+
 
 def signals_of(colour: np.ndarray) -> np.ndarray:
     """Every value that a sample can take, from 0 to 1."""

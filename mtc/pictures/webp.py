@@ -1,5 +1,8 @@
 """A WebP file's size, from its header: libwebp takes the memory for two canvases as it opens one."""
 
+SIDE_BITS = 14
+SIDE_MASK = (1 << SIDE_BITS) - 1
+
 
 def stated_size(data: bytes) -> tuple[int, int]:
     """Width and height, from the first chunk of an extended, a lossless or a lossy file. Zeros for another."""
@@ -8,6 +11,6 @@ def stated_size(data: bytes) -> tuple[int, int]:
         return 1 + int.from_bytes(content[4:7], "little"), 1 + int.from_bytes(content[7:10], "little")
     if kind == b"VP8L":
         fields = int.from_bytes(content[1:5], "little")
-        return 1 + (fields & 0x3FFF), 1 + (fields >> 14 & 0x3FFF)
+        return 1 + (fields & SIDE_MASK), 1 + (fields >> SIDE_BITS & SIDE_MASK)
     fields = int.from_bytes(content[6:10], "little") if kind == b"VP8 " else 0
-    return fields & 0x3FFF, fields >> 16 & 0x3FFF
+    return fields & SIDE_MASK, fields >> 16 & SIDE_MASK

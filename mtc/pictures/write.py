@@ -25,6 +25,7 @@ UNLIMITED = 2**31 - 1
 TIFF_XMP = 700
 MOST_DPI = 65535  # JFIF's
 GIF_CLEAR = 255  # the palette entry kept for transparent pixels
+GIF_LEAST_OPAQUE = 128  # of alpha
 
 
 class Format(NamedTuple):
@@ -139,7 +140,7 @@ def _palette_image(picture: Picture) -> Image.Image:
     image = rgb.quantize(256 if picture.alpha is None else GIF_CLEAR)
     if picture.alpha is not None:
         image.putpalette(bytes(image.getpalette() or ()).ljust(3 * 256, b"\0"))
-        image.paste(GIF_CLEAR, mask=Image.fromarray(picture.alpha < 128))
+        image.paste(GIF_CLEAR, mask=Image.fromarray(picture.alpha < GIF_LEAST_OPAQUE))
         image.info["transparency"] = GIF_CLEAR
     return image
 

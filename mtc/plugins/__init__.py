@@ -1,6 +1,6 @@
 """The codec inside other libraries."""
 
-from mtc.plugins import for_pillow
+from mtc.plugins import for_pillow, former_names
 from mtc.plugins.import_hook import when_imported
 from mtc.settings import PROFILES
 
@@ -10,6 +10,7 @@ NAME = "mtc"
 def register() -> None:
     for_pillow.register()
     when_imported("imageio", _register_with_imageio)
+    when_imported("mtc.pictures", former_names.add_to_pictures)
 
 
 def _register_with_imageio() -> None:

@@ -63,13 +63,12 @@ def _exif_and_orientation(given: Image.Exif | bytes | None) -> tuple[bytes | Non
 
 def _turns(orientation: int) -> tuple[Property, ...]:
     """The fewest properties that give it. A value that EXIF does not define gives none."""
-    ways = (
-        (Property(b"irot", bytes([quarters]), True),) * (quarters > 0)
-        + (Property(b"imir", bytes([mirror or 0]), True),) * (mirror is not None)
-        for mirror, orientations in ORIENTATIONS.items()
-        for quarters, each in enumerate(orientations)
-        if each == orientation
-    )
+    ways = []
+    for mirror, orientations in ORIENTATIONS.items():
+        if orientation in orientations:
+            quarters = orientations.index(orientation)
+            rotation = (Property(b"irot", bytes([quarters]), True),) if quarters else ()
+            ways.append(rotation if mirror is None else (*rotation, Property(b"imir", bytes([mirror]), True)))
     return min(ways, key=len, default=())
 
 

@@ -1,4 +1,4 @@
-"""Acting when imageio is imported, without being the one to import it.
+"""Acting when a module is imported, without being the one to import it.
 
 imageio finds no plugins by itself, and importing it would load NumPy for every user of `mtc`. If another program takes
 this hook out of `sys.meta_path`, imageio still reads `.mtc` files, through the Pillow plugin.

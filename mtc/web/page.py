@@ -13,7 +13,7 @@ from mtc.web.folder import File, Published
 
 PAGE, SCRIPT = "index.html", "mtc.js"
 SCRIPT_TAG = f'<script type="module" src="{SCRIPT}"></script>'
-STATUS = "<output>This is the plain picture, with no texture added.</output>"  # until the page's script knows better
+STATUS = "<output>This is the picture with no texture added.</output>"  # until the page's script knows better
 
 
 def script() -> bytes:
@@ -26,8 +26,8 @@ def page(photos: Mapping[str, Published], *, layered: bool) -> bytes:
         _figure(name, photo, marked=layered, lazy=index > 0) for index, (name, photo) in enumerate(photos.items())
     )
     fields = {
-        "script": SCRIPT_TAG * layered,
-        "status_script": f"<script>\n{_text_of('status.js')}</script>" * layered,
+        "script": SCRIPT_TAG if layered else "",
+        "status_script": f"<script>\n{_text_of('status.js')}</script>" if layered else "",
         "script_text": escape(SCRIPT_TAG),
         "layered_only": "" if layered else " hidden",
         "figures": "\n".join(figures),
@@ -43,8 +43,9 @@ def _markup(photo: Published, alt: str, *, marked: bool, lazy: bool) -> str:
     widest = photo.files[-1]
     sizes = f'sizes="(max-width: {widest.width}px) 100vw, {widest.width}px"'
     shown = photo.fallbacks or photo.files
+    mark, loading = " data-mtc" if marked else "", ' loading="lazy"' if lazy else ""
     image = (
-        "<img" + " data-mtc" * marked + ' loading="lazy"' * lazy + f' src="{quote(shown[-1].name)}"',
+        f'<img{mark}{loading} src="{quote(shown[-1].name)}"',
         _srcset(shown),
         sizes,
         f'width="{widest.width}" height="{widest.height}" style="max-width: 100%; height: auto"',
@@ -63,8 +64,9 @@ def _srcset(listed: list[File]) -> str:
 def _figure(name: str, photo: Published, *, marked: bool, lazy: bool) -> str:
     markup = _markup(photo, photo.caption or PurePosixPath(name).stem, marked=marked, lazy=lazy)
     sizes = "; ".join(f"{file.width}&times;{file.height}, {file.size:,} bytes" for file in photo.files)
-    caption = f"<p>{escape(photo.caption)}</p>" * bool(photo.caption)
+    caption = f"<p>{escape(photo.caption)}</p>" if photo.caption else ""
+    status = STATUS if marked else ""
     return (
-        f"<figure>\n{markup}\n<figcaption>{STATUS * marked}{caption}<p><b>{escape(name)}</b>: {sizes}</p>\n"
+        f"<figure>\n{markup}\n<figcaption>{status}{caption}<p><b>{escape(name)}</b>: {sizes}</p>\n"
         f"<pre><code>{escape(markup)}</code></pre></figcaption>\n</figure>"
     )

@@ -17,7 +17,7 @@ from mtc.encoding.rate import BudgetError
 from mtc.pictures.colour import to_srgb
 from mtc.pictures.picture import Picture
 from mtc.pictures.public import made_public
-from mtc.pictures.transfer import srgb_light
+from mtc.pictures.transfer import HALF_LEVELS, srgb_light
 from mtc.settings import PROFILES
 from mtc.web.captions import caption_of
 from mtc.web.fallbacks import KINDS, Kind, fallback_of
@@ -90,13 +90,15 @@ class Rendering:
             except MTCError as error:
                 raise MTCError(f"at a width of {picture.width}, {error}") from error
             renditions.append(rendition)
-            bare += [str(picture.width)] * crowded
+            if crowded:
+                bare.append(str(picture.width))
             notes += (*picture.notes, *(f"at a width of {picture.width}, {remark}" for remark in remarks))
         if not renditions:
             raise MTCError(refusals[0])
         notes += (f"{refusal}; that width was left out" for refusal in refusals)
-        note = f"EXIF and XMP would take over a quarter of the budget at width {', '.join(bare)}, and were left out"
-        notes += [note] * bool(bare)
+        if bare:
+            widths = ", ".join(bare)
+            notes.append(f"EXIF and XMP would take over a quarter of the budget at width {widths}, and were left out")
         caption = "" if self.encoding.strip else caption_of(photo)
         return Rendered(renditions, fallbacks, caption, _look_of(picture), moment, tuple(dict.fromkeys(notes)))
 
@@ -134,9 +136,9 @@ class Rendering:
         """It is to look as good as its AVIF, but need not exceed the target."""
         least = min(each for each in (avif.score, self.encoding.settings.target) if each is not None)
         data, score, notes = fallback_of(picture, kind, least, partial(self._scorer, threads=threads))
-        short = f"at a width of {picture.width}, the best fallback scores only {codec.score_text(score)}"
-        rendition = avif._replace(data=data, extension=kind.extension, score=known_score(score))
-        return rendition, notes + (short,) * (score < least)
+        if score < least:
+            notes += (f"at a width of {picture.width}, the best fallback scores only {codec.score_text(score)}",)
+        return avif._replace(data=data, extension=kind.extension, score=known_score(score)), notes
 
     def _scorer(self, picture: Picture, threads: int | None) -> Scorer:
         from mtc.encoding.target import Scorer  # which loads Numba, for which a run with nothing to do has no use
@@ -150,7 +152,7 @@ class Rendering:
 
 def _look_of(picture: Picture) -> Look:
     """The average is of light, with each pixel counted by its alpha. A wholly clear picture's is black."""
-    weights, light = None if picture.alpha is None else picture.alpha.ravel(), srgb_light(np.linspace(0, 1, 511))
+    weights, light = None if picture.alpha is None else picture.alpha.ravel(), srgb_light(HALF_LEVELS)
     channels = np.atleast_3d(to_srgb(picture).colour).transpose(2, 0, 1)
     counts = np.array([np.bincount(channel.ravel(), weights, 256) for channel in channels])
     levels = np.searchsorted(light[1::2], counts @ light[::2] / max(counts[0].sum(), 1))

@@ -7,8 +7,8 @@
     textured: "The texture is shown.",
     off: "The texture is turned off.",
     plain: "This file has no layer of texture.",
-    failed: "The texture has failed, so this is the plain picture. The console may say why.",
-    waiting: "This is the plain picture, with no texture added.",
+    failed: "The texture has failed, so none is added. The console may say why.",
+    waiting: "This is the picture with no texture added.",
   };
   function review() {
     var outputs = document.querySelectorAll("output"), seen = {};

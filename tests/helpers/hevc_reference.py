@@ -11,7 +11,7 @@ from PIL import Image
 
 from mtc import hevc
 from mtc.batch.inputs import Input, gather
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
 from mtc_bitstream.errors import MTCError
 
@@ -33,7 +33,7 @@ def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
         raise MTCError(problems[0])
     pictures = []
     for item in inputs:
-        grey = np.array(Image.fromarray(plain_pixels(item.path)).convert("L"))
+        grey = np.array(Image.fromarray(flattened_pixels(item.path)).convert("L"))
         if min(grey.shape) < CTU_SIZE:
             raise MTCError(f"{item.path}: x265 needs at least {CTU_SIZE}x{CTU_SIZE} pixels")
         pictures.append((item, grey[: len(grey) & ~1, : grey.shape[1] & ~1].copy()))

@@ -11,7 +11,7 @@ from scipy import ndimage
 
 import mtc
 from mtc.base.bands import TO_YCBCR
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.geometry import BLOCK
 
@@ -55,7 +55,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m tests.helpers.layer_artefacts", description=__doc__)
     parser.add_argument("photos", nargs="+", metavar="PHOTO")
     for path in parser.parse_args().photos:
-        pixels, peaks = plain_pixels(path), []
+        pixels, peaks = flattened_pixels(path), []
         for rate in RATES:
             data = mtc.encode(pixels, profile="layered", rate=rate)
             base = np.array(Image.open(io.BytesIO(avif_with_grain(data, None))).convert("RGB"), float)

@@ -104,7 +104,7 @@ def p3_as_srgb(pixels, gamma):
 
 
 def grey_press_profile():
-    """A CMYK press on which only cyan prints, and prints black: nothing like the plain formula."""
+    """A CMYK press on which only cyan prints, and prints black: nothing like the simple formula."""
     identity = struct.pack(">9i", *(65536 * np.eye(3, dtype=int).ravel()))
     corners = b"".join(bytes([0 if corner >= 8 else 255, 128, 128]) for corner in range(16))
     table = b"mft1\0\0\0\0" + bytes([4, 3, 2, 0]) + identity + bytes(range(256)) * 4 + corners + bytes(range(256)) * 3

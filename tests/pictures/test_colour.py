@@ -75,10 +75,10 @@ def test_linear_light_keeps_its_shadows_and_its_gamut():
 
 def test_code_points_name_the_colours():
     assert distance(shown(png(MUTED, 8, 2, chunk(b"cICP", bytes([12, 8, 0, 1])))), p3_as_srgb(MUTED, 1)) <= 1.5
-    plain = saved(MUTED, "AVIF")
-    tagged = plain.replace(b"nclx\0\1\0\x0d", b"nclx\0\x0c\0\x08")
-    assert distance(shown(tagged), p3_as_srgb(shown(plain), 1)) <= 1.5
-    assert "dynamic range" in parse_picture(plain.replace(b"nclx\0\1\0\x0d", b"nclx\0\x09\0\x10")).notes[0]
+    untagged = saved(MUTED, "AVIF")
+    tagged = untagged.replace(b"nclx\0\1\0\x0d", b"nclx\0\x0c\0\x08")
+    assert distance(shown(tagged), p3_as_srgb(shown(untagged), 1)) <= 1.5
+    assert "dynamic range" in parse_picture(untagged.replace(b"nclx\0\1\0\x0d", b"nclx\0\x09\0\x10")).notes[0]
 
 
 @pytest.mark.parametrize(

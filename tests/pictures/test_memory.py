@@ -19,14 +19,15 @@ from tests.pictures.builders import heic, noise, saved
 PROGRAM = """
 import os, resource, sys
 import pillow_heif, PIL.Image
-from mtc import MTCError, codec
+from mtc import MTCError
 from mtc.base.decoder import decode_base
+from mtc.codec.dispatch import memory_checked
 from mtc.pictures import parse_picture
 from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
 PIL.Image.init()
 def as_base(data):
-    with codec._memory_checked():
+    with memory_checked():
         decode_base(read_avif(data), False, ThreadPool(2))
 for path, read in [*((path, parse_picture) for path in sys.argv[1:]), (sys.argv[1], as_base)]:
     data = open(path, "rb").read()

@@ -27,7 +27,7 @@ from PIL import Image
 import mtc
 from mtc.base.encoder import BaseEncoder
 from mtc.base.recipe import quantiser_of
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
@@ -175,6 +175,6 @@ if __name__ == "__main__":
     parser.add_argument("photos", nargs="+", metavar="PHOTO")
     args = parser.parse_args()
     try:
-        parts[args.part]([plain_pixels(path) for path in args.photos])
+        parts[args.part]([flattened_pixels(path) for path in args.photos])
     except (mtc.MTCError, OSError) as error:
         sys.exit(f"benchmark: {error}")

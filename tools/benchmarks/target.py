@@ -18,7 +18,7 @@ from PIL import Image
 import mtc
 import mtc_metrics
 from mtc.base import av1
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from tools.benchmarks.codec import avif, seconds
 
 QUALITIES = range(101)
@@ -77,6 +77,6 @@ if __name__ == "__main__":
     parser.add_argument("--turns", type=int, default=3, help="of each timing (default: %(default)s)")
     args = parser.parse_args()
     try:
-        report([plain_pixels(path) for path in args.pictures], args.targets, args.turns)
+        report([flattened_pixels(path) for path in args.pictures], args.targets, args.turns)
     except (mtc.MTCError, OSError) as error:
         sys.exit(f"benchmark: {error}")

@@ -18,7 +18,7 @@ import numpy as np
 from PIL import Image, ImageCms
 
 import mtc
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from tools.benchmarks.codec import seconds
 
 WIDTH, QUALITY, TURNS = 384, 61, 5  # the quality is Wagtail's
@@ -38,7 +38,7 @@ print(ready - start, 2 * first - ready - time.perf_counter())
 
 
 def thumbnail(path: str) -> Image.Image:
-    image = Image.fromarray(plain_pixels(path))
+    image = Image.fromarray(flattened_pixels(path))
     return image.resize((WIDTH, round(WIDTH * image.height / image.width)), Image.Resampling.LANCZOS)
 
 

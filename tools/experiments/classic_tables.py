@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import mtc
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from mtc.settings import METRICS
 
 PARTS = ("block_pointers", "cell_pointers", "jpeg", "feet", "modes")
@@ -44,7 +44,7 @@ if __name__ == "__main__":
     parser.add_argument("pictures", nargs="+")
     parser.add_argument("--rates", type=float, nargs="+", default=[0.2, 0.34], help="for bits")
     args = parser.parse_args()
-    read = {Path(path).stem: plain_pixels(path) for path in args.pictures}
+    read = {Path(path).stem: flattened_pixels(path) for path in args.pictures}
     if args.table == "bits":
         print_bits(read, args.rates)
     else:

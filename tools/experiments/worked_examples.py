@@ -14,7 +14,7 @@ from PIL import Image
 from scipy import ndimage, stats
 
 from mtc import MTCError
-from mtc.codec.reading import plain_pixels
+from mtc.codec.reading import flattened_pixels
 from mtc.files import explain
 from mtc_metrics import score
 from mtc_metrics.colour.clustering import cielab
@@ -101,7 +101,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("picture", nargs="?", default=str(ROOT / "samples" / "coffee.png"), help="(default: a sample)")
     args = parser.parse_args(arguments)
     try:
-        grey = np.asarray(Image.fromarray(plain_pixels(args.picture)).convert("L"))
+        grey = np.asarray(Image.fromarray(flattened_pixels(args.picture)).convert("L"))
     except (MTCError, OSError) as error:
         print(explain(error), file=sys.stderr)
         return 1
