@@ -3,3 +3,4 @@
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+SAMPLES, FROZEN_FILES = ROOT / "samples", ROOT / "tests" / "conformance" / "files"

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import mtc
-from tests.pictures.builders import distance, exif_block, p3_as_srgb, p3_profile, saved
+from tests.helpers.builders import distance, exif_block, p3_as_srgb, p3_profile, saved
 
 BOTH = pytest.mark.parametrize("profile", ["classic", "layered"])
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from mtc_jit.cache import processor_families
-from tests import ROOT
+from tests import FROZEN_FILES, ROOT
 
 # It prints the kernel's result, and whether anything was compiled.
 PROGRAM = """
@@ -24,7 +24,7 @@ from importlib import import_module
 import mtc, mtc_jit, mtc_metrics, numba, numpy
 from mtc import hevc
 from mtc.warm.jobs import JOBS
-from tests.samples import sample
+from tests.helpers.samples import sample
 for job in JOBS.values():
     job()
 for path in sys.argv[1:]:
@@ -130,7 +130,7 @@ def test_the_users_folder_serves_where_the_package_cannot_be_written(run, tmp_pa
 
 def test_after_warm_every_kernel_is_there(tmp_path):
     subprocess.run([sys.executable, "-m", "mtc", "warm"], check=True, capture_output=True)
-    frozen = [path for path in (ROOT / "tests" / "conformance" / "files").iterdir() if path.suffix != ".png"]
+    frozen = [path for path in FROZEN_FILES.iterdir() if path.suffix != ".png"]
     environment = os.environ | {"NUMBA_CACHE_DIR": os.environ.get("NUMBA_CACHE_DIR", str(tmp_path))}
     printed = subprocess.check_output([sys.executable, "-c", USES, *frozen], cwd=ROOT, env=environment, text=True)
     assert printed.splitlines() == ["unused []", "compiled []"]

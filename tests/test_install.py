@@ -10,7 +10,7 @@ from PIL import Image
 import mtc
 from mtc.cli.console import COMPILING
 from mtc.settings import PROFILES
-from tests import ROOT
+from tests import FROZEN_FILES, ROOT, SAMPLES
 
 
 def test_a_wheel_compiles_nothing_and_needs_no_writable_cache(tmp_path):
@@ -25,14 +25,14 @@ def test_a_wheel_compiles_nothing_and_needs_no_writable_cache(tmp_path):
         path.touch()
     environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
     environment |= {"PYTHONPATH": str(site), "HOME": str(blocked), "XDG_CACHE_HOME": str(blocked)}
-    frozen = ROOT / "tests" / "conformance" / "files" / "colour.mtc"
+    frozen = FROZEN_FILES / "colour.mtc"
     script = "import sys, mtc.cli; print(mtc.__file__); sys.exit(mtc.cli.main(sys.argv[1:]))"
     command = [sys.executable, "-c", script, "decode", frozen, "out.png"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True)
     assert done.stdout.startswith(str(site)) and COMPILING not in done.stderr
     assert np.array_equal(Image.open(tmp_path / "out.png"), mtc.decode(frozen.read_bytes()))
     for profile, suffix in PROFILES.items():
-        encode = "encode", ROOT / "samples" / "cat.png", profile + suffix, "--profile", profile, "--rate", "0.4"
+        encode = "encode", SAMPLES / "cat.png", profile + suffix, "--profile", profile, "--rate", "0.4"
         for words in (encode, ("decode", profile + suffix, f"{profile}.png")):
             done = subprocess.run([*command[:3], *words], cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert (done.returncode, done.stderr) == (0, "")

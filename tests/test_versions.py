@@ -9,7 +9,7 @@ from PIL import Image
 
 import mtc
 import mtc_metrics
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 PIXELS = sample("cat")[80:176, 120:248]
 

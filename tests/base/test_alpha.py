@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage
 
 import mtc
-from tests.samples import psnr, sample
+from tests.helpers.samples import psnr, sample
 
 PROFILES = ("plain", "layered")
 COLOUR = sample("coffee")[100:300, 150:450]

@@ -14,15 +14,14 @@ from mtc.settings import METRICS
 from mtc_bitstream.av1 import avif_with_grain, grain_of
 from mtc_bitstream.avif import read_avif
 from tests.base.logos import LOGOS
-from tests.base.test_viewers import without_grain
-from tests.samples import fine_detail, sample, screenshot, sky
+from tests.helpers.samples import fine_detail, sample, screenshot, sky
 
 RNG = np.random.default_rng(0)
 
 
 def grain_in(pixels, **options):
     data = mtc.encode(pixels, profile="plain", **{"quality": 15} | options)
-    return mtc.decode(data).astype(float) - mtc.decode(without_grain(data))
+    return mtc.decode(data).astype(float) - mtc.decode(avif_with_grain(data, None))
 
 
 def noisy(level, deviation, blur=(0.5, 0.5), shape=(160, 160)):
@@ -156,7 +155,7 @@ def test_a_caption_keeps_its_fine_detail():
     pixels[:60] = caption
     ordinary, ours = (mtc.encode(pixels, profile="plain", quality=40, match=match) for match in (False, True))
     assert mtc.info(ours)["grain"]
-    errors = [np.std(mtc.decode(without_grain(data))[:60] - caption.astype(float)) for data in (ordinary, ours)]
+    errors = [np.std(mtc.decode(avif_with_grain(data, None))[:60] - caption.astype(float)) for data in (ordinary, ours)]
     assert errors[1] < 1.1 * errors[0]
 
 

@@ -6,7 +6,7 @@ from scipy import ndimage
 
 from mtc.base import features, prefilter
 from mtc_jit.threads import ThreadPool
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 LUMA = np.array([0.299, 0.587, 0.114])
 

@@ -13,7 +13,7 @@ from mtc.pictures.picture import Picture
 from mtc_bitstream.av1 import sequence_of
 from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
-from tests.samples import psnr, sample, screenshot
+from tests.helpers.samples import psnr, sample, screenshot
 
 GRAVEL = sample("gravel")[:128, :200]
 CONFETTI = np.dstack([sample("gravel")[start : start + 128, :200] for start in (0, 100, 200)])

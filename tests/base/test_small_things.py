@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import mtc
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 SHAPE = (256, 320)
 

@@ -13,7 +13,7 @@ import mtc
 from mtc.cli import main
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif, read_boxes
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 GRASS = sample("grass")[:202, :254]
 PICTURES = {
@@ -21,10 +21,6 @@ PICTURES = {
     "444": (sample("cat")[:200, 100:356], ["--chroma", "444"]),
     "grey": (GRASS[1:, 1:], []),
 }
-
-
-def without_grain(data):
-    return avif_with_grain(data, None)
 
 
 def rgb(file):
@@ -48,7 +44,7 @@ def coded(request, tmp_path_factory):
     ]
     assert main(["encode", *map(str, words), *flags]) == 0
     recon = rgb(folder / "recon.png")
-    grain = recon - rgb(io.BytesIO(without_grain((folder / "a.avif").read_bytes())))
+    grain = recon - rgb(io.BytesIO(avif_with_grain((folder / "a.avif").read_bytes(), None)))
     assert grain.std() > 2
     return folder / "a.avif", recon, grain
 

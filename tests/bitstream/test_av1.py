@@ -10,7 +10,7 @@ from mtc import MTCError
 from mtc_bitstream.av1 import grain_of, sequence_of, with_grain
 from mtc_bitstream.avif import read_avif
 from mtc_bitstream.film_grain import MOST_BYTES, FilmGrain
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 POINTS = tuple((18 * point, 10 + 7 * point) for point in range(14))
 COEFFICIENTS = (*range(-11, 11), 20, 30)

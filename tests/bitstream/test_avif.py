@@ -8,7 +8,7 @@ from PIL import Image
 
 from mtc import MTCError
 from mtc_bitstream.avif import read_avif
-from tests.pictures.builders import exif_block, noise, p3_profile, saved
+from tests.helpers.builders import exif_block, noise, p3_profile, saved
 
 
 def box(kind, *contents):

@@ -3,7 +3,7 @@ import pytest
 
 import mtc
 from tests.helpers.random_files import damage, decode_or_refuse, reseal
-from tests.samples import OWN_FORMATS, sample
+from tests.helpers.samples import OWN_FORMATS, sample
 
 
 def files(profile):

@@ -15,11 +15,11 @@ import mtc
 from mtc.codec import decode_picture
 from mtc_bitstream import boxes
 from mtc_bitstream.avif import Box, read_avif
-from tests import ROOT
-from tests.pictures.builders import exif_block, p3_profile, with_properties
-from tests.samples import sample
+from tests import FROZEN_FILES
+from tests.helpers.builders import exif_block, p3_profile, with_properties
+from tests.helpers.samples import sample
 
-VERSION_1 = (ROOT / "tests" / "conformance" / "files" / "colour.avif").read_bytes()
+VERSION_1 = (FROZEN_FILES / "colour.avif").read_bytes()
 
 
 @pytest.fixture(scope="module")

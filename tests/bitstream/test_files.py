@@ -11,7 +11,7 @@ from PIL import Image
 import mtc
 from mtc_bitstream import boxes, classic, container
 from tests.helpers.random_files import reseal
-from tests.samples import OWN_FORMATS, sample
+from tests.helpers.samples import OWN_FORMATS, sample
 
 GRASS = sample("grass")[:64, :96]
 

@@ -15,7 +15,7 @@ from mtc.pictures import format_picture, parse_picture
 from mtc.pictures.picture import Picture
 from mtc_bitstream.av1 import read_units
 from mtc_bitstream.avif import Item, Property, brands_of, read_avif
-from tests.pictures.builders import heic, noise, saved, with_properties
+from tests.helpers.builders import heic, noise, saved, with_properties
 
 
 def flat(width, height, mode="RGB", **options):

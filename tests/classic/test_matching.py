@@ -6,7 +6,7 @@ from scipy import ndimage
 
 import mtc
 from mtc_bitstream import classic, container
-from tests.samples import fine_detail, psnr, sample
+from tests.helpers.samples import fine_detail, psnr, sample
 
 GRASS = sample("grass")[:256, :384]
 Y, X = np.indices(GRASS.shape)

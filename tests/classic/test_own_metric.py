@@ -9,7 +9,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 import mtc
-from tests.samples import psnr, sample
+from tests.helpers.samples import psnr, sample
 
 GRASS = sample("grass")[:192, :256]
 

@@ -6,7 +6,7 @@ from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import mtc
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 SHAPE = (192, 256)
 GRASS = np.atleast_3d(sample("grass"))[: SHAPE[0], : SHAPE[1], :1].astype(float)

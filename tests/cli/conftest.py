@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 from typing import NamedTuple
 
 import pytest
@@ -8,8 +7,7 @@ from PIL import Image
 
 from mtc.cli import main
 from mtc.cli.console import COMPILING
-
-SAMPLES = Path(__file__).parents[2] / "samples"
+from tests import SAMPLES
 
 
 class Run(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.pictures.builders import distance, exif_block, p3_profile
+from tests.helpers.builders import distance, exif_block, p3_profile
 
 BOTH = pytest.mark.parametrize("name", ["a.mtc", "a.avif"])
 

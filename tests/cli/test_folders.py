@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from mtc import decode, encode
-from tests.pictures.builders import heic
+from tests.helpers.builders import heic
 
 LEVELS = {"a.png": 20, "a.jpg": 70, "b.png": 120, "sub dir/ç.bmp": 170, "no extension": 220}
 

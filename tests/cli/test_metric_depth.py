@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.pictures.builders import chunk, exif_block, png
+from tests.helpers.builders import chunk, exif_block, png
 
 TWELVE_BITS = np.random.default_rng(0).integers(0, 3990, (16, 24, 3), np.uint16)
 LINEAR = chunk(b"gAMA", (100_000).to_bytes(4))

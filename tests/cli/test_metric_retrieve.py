@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from mtc_metrics import METRICS, score, score_map
-from tests.metrics.textures import patch
+from tests import FROZEN_FILES
+from tests.helpers.textures import patch
 
 
 @pytest.fixture
@@ -130,7 +131,7 @@ def test_retrieve_reports_what_it_cannot_compare_and_goes_on(mtc, textures, phot
 
 
 def test_a_layered_file_is_scored_with_its_layer_or_as_viewers_show_it(mtc):
-    layered = Path(__file__).parents[1] / "conformance" / "files" / "v2-colour.avif"
+    layered = FROZEN_FILES / "v2-colour.avif"
     Image.open(layered).save("viewed.png")
 
     def error(other, *flags):

@@ -9,7 +9,7 @@ from PIL import Image
 
 from mtc import encode, info
 from mtc.web.page import script
-from tests.pictures.builders import segment, xmp_packet
+from tests.helpers.builders import segment, xmp_packet
 
 GPS, DESCRIPTION, COPYRIGHT = 0x8825, 0x010E, 0x8298
 

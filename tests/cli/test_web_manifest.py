@@ -11,7 +11,7 @@ from PIL import Image
 
 import mtc_metrics
 from mtc import decode
-from tests.pictures.builders import p3_as_srgb, p3_profile, saved, xmp_packet
+from tests.helpers.builders import p3_as_srgb, p3_profile, saved, xmp_packet
 
 GPS, DESCRIPTION = 0x8825, 0x010E
 

@@ -15,7 +15,7 @@ from PIL import Image, ImageEnhance
 
 from mtc import encode
 from mtc.batch.turns import turn_in
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 QUICK = "--widths", 64, "--profile", "plain", "--no-match", "--effort", 1, "-q", 60
 SCENES = {name: Image.fromarray(sample(name)).convert("RGB").resize((96, 64)) for name in ("cat", "coffee", "brick")}

@@ -13,7 +13,7 @@ from scipy import ndimage
 
 import mtc
 import mtc_metrics
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 NAMES = ("cat", "coffee", "brick")
 PEERS = {"avif": {}, "tuned": {"subsampling": "4:4:4", "advanced": {"tune": "ssimulacra2"}}}

@@ -7,7 +7,7 @@ import mtc
 from mtc import codec
 from mtc.pictures.picture import Picture
 from mtc.settings import Settings
-from tests.samples import PROFILES, psnr, sample, screenshot
+from tests.helpers.samples import PROFILES, psnr, sample, screenshot
 
 CASES = [
     ("coffee", 0.1),

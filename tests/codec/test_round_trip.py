@@ -7,8 +7,8 @@ import mtc
 from mtc import codec
 from mtc.pictures.picture import Picture
 from mtc.settings import METRICS, Settings
-from tests.pictures.builders import exif_block, p3_profile
-from tests.samples import OWN_FORMATS, PROFILES, psnr, sample, screenshot, sky
+from tests.helpers.builders import exif_block, p3_profile
+from tests.helpers.samples import OWN_FORMATS, PROFILES, psnr, sample, screenshot, sky
 
 CONTENTS = {
     "photograph": sample("coffee"),

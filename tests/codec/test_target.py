@@ -9,7 +9,7 @@ from PIL import Image
 import mtc
 import mtc_metrics
 from mtc.base import av1
-from tests.samples import PROFILES, sample, screenshot
+from tests.helpers.samples import PROFILES, sample, screenshot
 
 CAT, COFFEE = sample("cat")[20:276, 100:356], sample("coffee")[60:316, 150:470]
 

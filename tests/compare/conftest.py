@@ -1,14 +1,13 @@
 import contextlib
 import csv
 import io
-from pathlib import Path
 
 import pytest
 from PIL import Image
 
 from mtc.cli import main
+from tests import SAMPLES
 
-SAMPLES = Path(__file__).parents[2] / "samples"
 AWKWARD_NAME = "=1+1 $x^$ <img src=x onerror=\"document.title='ran'\"><!--<script>.png"
 
 

@@ -8,8 +8,10 @@ import pytest
 from PIL import Image
 
 import mtc
-from tests.compare.conftest import AWKWARD_NAME, SAMPLES, read_rows
-from tests.pictures.builders import distance
+from tests import SAMPLES
+from tests.compare.conftest import AWKWARD_NAME, read_rows
+from tests.helpers.browsers import swipe
+from tests.helpers.builders import distance
 
 INNER_ROWS = slice(2, -2)  # a box that starts between two rows of the screen blends its first and last
 
@@ -122,16 +124,6 @@ def test_a_zoomed_divider_stays_in_view_with_each_caption_over_its_own_pixels(br
             assert not np.array_equal(left[:, : at - 5], right[:, : at - 5])
             assert np.array_equal(split[:, : at - 5], left[:, : at - 5])
             assert np.array_equal(split[:, at + 5 :], right[:, at + 5 :])
-
-
-def swipe(page, start, by):
-    """A real finger, which the browser may take for a scroll."""
-    session = page.context.new_cdp_session(page)
-    for step, kind in enumerate(["touchStart", *["touchMove"] * 8]):
-        point = {"x": start[0] + by[0] * step / 8, "y": start[1] + by[1] * step / 8}
-        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
-    page.wait_for_timeout(150)  # or it would be a fling
-    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
 def test_on_a_phone_a_finger_scrolls_unless_it_holds_the_divider(browser, comparison):

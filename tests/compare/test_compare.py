@@ -21,7 +21,8 @@ from mtc.compare.peers import PEERS, save
 from mtc.compare.plan import Level, plan_for
 from mtc.settings import Settings
 from mtc_jit.threads import ThreadPool
-from tests.compare.conftest import AWKWARD_NAME, SAMPLES, read_rows
+from tests import SAMPLES
+from tests.compare.conftest import AWKWARD_NAME, read_rows
 
 FIRST_COLUMNS = "picture,rate,codec,bytes,bpp,psnr,ssim,stsim2,lri+b,matched_share,encoder_metric,note"
 

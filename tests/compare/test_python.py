@@ -18,7 +18,7 @@ from mtc.compare.false_texture import false_texture
 from mtc.compare.peers import Peer, save
 from tests import ROOT
 from tests.compare.conftest import read_rows
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 PIXELS = sample("gravel")[:64, :96]
 QUICK = {"judges": "psnr", "rates": [1, 2]}

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,11 +10,11 @@ from PIL import Image
 
 import mtc
 from mtc import codec
+from tests import FROZEN_FILES
 from tests.conformance.reference import classic, layered
 from tests.helpers.random_files import random_classic, random_layered, random_version_1
 
-FILES = Path(__file__).parent / "files"
-MANIFEST = json.loads((FILES.parent / "manifest.json").read_text())
+MANIFEST = json.loads((FROZEN_FILES.parent / "manifest.json").read_text())
 
 
 def checksum(content):
@@ -23,12 +22,12 @@ def checksum(content):
 
 
 def test_the_manifest_lists_every_file():
-    assert {path.name for path in FILES.iterdir() if path.suffix != ".png"} == set(MANIFEST)
+    assert {path.name for path in FROZEN_FILES.iterdir() if path.suffix != ".png"} == set(MANIFEST)
 
 
 @pytest.mark.parametrize("name", MANIFEST)
 def test_a_frozen_file_opens_whole(name):
-    data, expected = (FILES / name).read_bytes(), MANIFEST[name]
+    data, expected = (FROZEN_FILES / name).read_bytes(), MANIFEST[name]
     assert checksum(data) == expected["file"]
     picture = codec.decode_picture(data)
     assert list(picture.pixels.shape) == expected["shape"]
@@ -36,12 +35,12 @@ def test_a_frozen_file_opens_whole(name):
     if "base" not in expected or checksum(Image.open(io.BytesIO(data)).tobytes()) == expected["base"]:
         assert checksum(picture.pixels.tobytes()) == expected["pixels"]
     else:  # this AVIF library rounds YUV to RGB in another way
-        assert np.abs(picture.pixels - np.array(Image.open(FILES / f"{name}.png"), int)).mean() < 1.5
+        assert np.abs(picture.pixels - np.array(Image.open(FROZEN_FILES / f"{name}.png"), int)).mean() < 1.5
 
 
 @pytest.mark.parametrize("name", MANIFEST)
 def test_the_specification_decodes_a_frozen_file(name):
-    data, reference = (FILES / name).read_bytes(), classic if name.endswith(".mtc") else layered
+    data, reference = (FROZEN_FILES / name).read_bytes(), classic if name.endswith(".mtc") else layered
     np.testing.assert_array_equal(reference.decode(data), mtc.decode(data, srgb=False))
 
 

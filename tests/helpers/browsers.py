@@ -235,3 +235,13 @@ def _address_in(profile: str) -> str:
             if time.monotonic() > deadline:
                 raise
             time.sleep(0.05)
+
+
+def swipe(page: Any, start: tuple[float, float], by: tuple[float, float]) -> None:
+    """A real finger on a Playwright page, which the browser may take for a scroll."""
+    session = page.context.new_cdp_session(page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 8]):
+        point = {"x": start[0] + by[0] * step / 8, "y": start[1] + by[1] * step / 8}
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    page.wait_for_timeout(150)  # or it would be a fling
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})

@@ -15,12 +15,12 @@ import tempfile
 import warnings
 from pathlib import Path
 
-from tests import ROOT
+from tests import FROZEN_FILES
 
 PARSERS = [
     *(
         f"mtc_bitstream.{name}"
-        for name in ("av1", "av1_headers", "avif", "boxes", "container", "fields", "layer_header", "v1.layer_header")
+        for name in ("av1", "av1_headers", "avif", "boxes", "container", "fields", "layer_header")
     ),
     "mtc.codec",
     "mtc.pictures",
@@ -51,7 +51,7 @@ def main() -> None:
     for make in RANDOM_FILES:  # compile before libFuzzer starts to time the inputs
         mtc.decode(make(np.random.default_rng(0)))
     corpus = tempfile.mkdtemp(prefix="mtc-fuzz-")
-    for path in (ROOT / "tests" / "conformance" / "files").iterdir():
+    for path in FROZEN_FILES.iterdir():
         if path.suffix != ".png":
             shutil.copy(path, corpus)
     for index, data in enumerate(seed_pictures()):

@@ -1,21 +1,14 @@
 """What our HEVC encoder is held against: FFmpeg's decoder, and x265."""
 
 import time
-from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 import av
 import numpy as np
-from PIL import Image
 
-from mtc import hevc
-from mtc.batch.inputs import Input, gather
-from mtc.codec.reading import flattened_pixels
-from mtc.hevc.limits import CTU_SIZE, MID_SAMPLE
-from mtc_bitstream.errors import MTCError
+from mtc.hevc.limits import MID_SAMPLE
 
-PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)
 # The intra picture at exactly the QP asked for, and no text about the encoder in the stream. The loop
 # filters and every tool of the preset stay on.
 X265_PARAMETERS = "ipratio=1:keyint=1:info=0:frame-threads=1:log-level=none"
@@ -24,27 +17,6 @@ X265_PARAMETERS = "ipratio=1:keyint=1:info=0:frame-threads=1:log-level=none"
 class X265Result(NamedTuple):
     data: bytes
     seconds: float  # of wall time, without starting the encoder
-
-
-def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
-    """Each picture in the folder as grey, cut to the even size that x265 needs."""
-    inputs, problems = gather([folder])
-    if problems:
-        raise MTCError(problems[0])
-    pictures = []
-    for item in inputs:
-        grey = np.array(Image.fromarray(flattened_pixels(item.path)).convert("L"))
-        if min(grey.shape) < CTU_SIZE:
-            raise MTCError(f"{item.path}: x265 needs at least {CTU_SIZE}x{CTU_SIZE} pixels")
-        pictures.append((item, grey[: len(grey) & ~1, : grey.shape[1] & ~1].copy()))
-    return pictures
-
-
-def warm_up(metrics: Iterable[str]) -> None:
-    """Compile or load every kernel, so that no timing includes that."""
-    noise = np.random.default_rng(0).integers(0, 256, (CTU_SIZE, CTU_SIZE), np.uint8)
-    for metric in metrics:
-        hevc.encode(noise, metric=metric)
 
 
 def decode_frame(data: bytes) -> av.VideoFrame:

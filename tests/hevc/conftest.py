@@ -4,11 +4,11 @@ from PIL import Image
 
 from mtc.cli import main
 from mtc.cli.console import COMPILING
-from tests import ROOT
+from tests import SAMPLES
 
 
 def _sample(name, mode):
-    return np.array(Image.open(ROOT / "samples" / f"{name}.png").convert(mode))
+    return np.array(Image.open(SAMPLES / f"{name}.png").convert(mode))
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,7 @@ from mtc_bitstream.layer import GRAIN, MOST_GAIN, TEXTURE, blank_cells
 from mtc_jit.threads import ThreadPool
 from tests.helpers.layer_artefacts import drift, grid_peak
 from tests.helpers.random_files import random_layered
-from tests.samples import fine_detail, psnr, sample, screenshot, sky
+from tests.helpers.samples import fine_detail, psnr, sample, screenshot, sky
 
 
 def coded(pixels, **options):

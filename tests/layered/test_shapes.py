@@ -9,7 +9,7 @@ import mtc
 from mtc.layered.decoder.sources import HALVES, LATTICE, NOISE_SOURCE, lay_out, window
 from mtc_bitstream import boxes, layer
 from mtc_bitstream.geometry import BLOCK, CELL
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 SIDE = 384
 

@@ -14,8 +14,9 @@ from numba.core import caching
 import mtc_metrics
 from mtc_jit import kernel
 from mtc_metrics import METRICS, MetricError, distance_matrix, features, score, score_map
+from tests import ROOT
 from tests.helpers.metrics_manual import MANUAL, refreshed
-from tests.metrics.textures import ROOT, noise, patch
+from tests.helpers.textures import noise, patch
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_metric = pytest.mark.parametrize("name", METRICS)

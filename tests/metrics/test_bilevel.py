@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial import distance
 
 from mtc_metrics import score, score_map
-from tests.metrics.textures import noise
+from tests.helpers.textures import noise
 
 AREA = 32 * 32
 

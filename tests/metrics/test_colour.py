@@ -5,7 +5,7 @@ import pytest
 from skimage.color import deltaE_cie76, rgb2lab
 
 from mtc_metrics import adaptive_clustering, score
-from tests.metrics.textures import patch
+from tests.helpers.textures import patch
 
 RUST, OLIVE, SLATE, SAND = np.array([(150, 70, 50), (110, 120, 60), (90, 100, 130), (200, 180, 140)], np.uint8)
 

@@ -7,7 +7,7 @@ from skimage.metrics import peak_signal_noise_ratio, structural_similarity
 
 from mtc_metrics import METRICS, MetricError, distance_matrix, features, lbp_codes, score, score_map
 from mtc_metrics.table import EIGHT_BIT_METRICS
-from tests.metrics.textures import noise, patch
+from tests.helpers.textures import noise, patch
 
 CAT = patch("cat", 32, at=120, mode="RGB")
 MASK = noise((32, 32), high=1)

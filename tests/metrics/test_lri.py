@@ -8,8 +8,8 @@ from scipy import stats
 
 from mtc_metrics import blocks, lri_indices, score, steerable_pyramid
 from mtc_metrics.local_pattern.lri_operator import adaptive_threshold
+from tests.helpers.textures import noise, patch
 from tests.metrics import twins
-from tests.metrics.textures import noise, patch
 
 RIGHT, DIAGONAL = 0, 1
 

@@ -10,7 +10,7 @@ from skimage import color, feature, measure, metrics
 
 from mtc_metrics import lbp_codes, phase_congruency, score, score_map, steerable_pyramid
 from mtc_metrics.colour.clustering import cielab
-from tests.metrics.textures import noise, patch
+from tests.helpers.textures import noise, patch
 
 with warnings.catch_warnings(action="ignore"):  # it asks for pyFFTW
     from phasepack import phasecong

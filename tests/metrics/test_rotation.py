@@ -7,8 +7,8 @@ from skimage.feature import local_binary_pattern
 
 from mtc_metrics import lbp_codes, score
 from mtc_metrics.local_pattern.root_filters import root_filter
+from tests.helpers.textures import noise, patch
 from tests.metrics import twins
-from tests.metrics.textures import noise, patch
 
 
 def ri_lri_counts(x):

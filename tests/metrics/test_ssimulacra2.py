@@ -10,9 +10,9 @@ from mtc_jit.threads import ThreadPool
 from mtc_metrics import MetricError, features, score, score_map
 from mtc_metrics.ssimulacra2 import strips
 from mtc_metrics.ssimulacra2.strips import describe, ssimulacra2
+from tests.helpers.samples import sky
+from tests.helpers.textures import patch, sample
 from tests.metrics.ssimulacra2_twins import Exact, Rounded, twin
-from tests.metrics.textures import patch, sample
-from tests.samples import sky
 
 NAME = "ssimulacra2"
 

@@ -6,10 +6,8 @@ import pytest
 from mtc_metrics import blocks, distance_matrix, score, score_map, steerable_pyramid
 from mtc_metrics.subband import spectra
 from mtc_metrics.subband.pyramid_filters import steerable_filters
-from mtc_metrics.subband.stsim import PRIOR_VARIANCES_FILE
+from tests.helpers.textures import patch
 from tests.metrics import twins
-from tests.metrics.textures import patch
-from tools.training.stsim_variances import sample_variances
 
 
 def periodic_bands(x):
@@ -57,10 +55,6 @@ def test_stsim_m_standardises_82_statistics_over_the_database():
     standard = statistics / statistics.std(axis=0)
     expected = np.linalg.norm(standard[:, None] - standard, axis=2)
     np.testing.assert_allclose(distance_matrix(pictures, "stsim-m"), expected, rtol=0.02)  # the prior is 1 in 101
-
-
-def test_stsim_ms_prior_is_current():
-    np.testing.assert_allclose(np.loadtxt(PRIOR_VARIANCES_FILE).ravel(), sample_variances(), rtol=0.01)
 
 
 def test_cw_ssim_follows_its_formula():

@@ -4,7 +4,7 @@ from PIL import Image
 
 from mtc import MTCError
 from mtc.pictures import from_array, from_image
-from tests.pictures.builders import distance, noise
+from tests.helpers.builders import distance, noise
 
 FORMS = {
     "uint16": lambda a: a.astype(np.uint16) * 257,

@@ -10,8 +10,8 @@ from PIL import Image, ImageCms
 
 import mtc
 from mtc.pictures import format_picture, from_image, parse_picture, to_srgb
-from tests.pictures import builders
-from tests.pictures.builders import P3_TO_SRGB, chunk, distance, patches, png, saved, srgb_levels, with_properties
+from tests.helpers import builders
+from tests.helpers.builders import P3_TO_SRGB, chunk, distance, patches, png, saved, srgb_levels, with_properties
 
 COLOUR = patches((180, 90, 60), (180, 90, 60))
 AS_P3 = srgb_levels(((COLOUR / 255 + 0.055) / 1.055) ** 2.4 @ P3_TO_SRGB.T)

@@ -7,8 +7,8 @@ import pytest
 from PIL import Image, ImageCms
 
 from mtc.pictures import icc, parse_picture, to_srgb
-from tests.pictures import builders
-from tests.pictures.builders import (
+from tests.helpers import builders
+from tests.helpers.builders import (
     chunk,
     distance,
     grey_profile,

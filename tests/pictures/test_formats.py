@@ -12,8 +12,8 @@ from PIL import AvifImagePlugin, Image
 import mtc
 from mtc.pictures import format_picture, from_image, parse_picture
 from mtc_bitstream.avif import read_avif
-from tests.pictures.builders import distance, exif_block, heic, noise, patches, saved, with_properties
-from tests.samples import sample
+from tests.helpers.builders import distance, exif_block, heic, noise, patches, saved, with_properties
+from tests.helpers.samples import sample
 
 COLOURS = np.vstack([patches((200, 40, 40), (40, 200, 40), (40, 40, 200)), patches((0, 0, 0), (255,) * 3, (128,) * 3)])
 PHOTO = sample("cat")[100:150, 150:225, :3]

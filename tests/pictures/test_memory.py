@@ -13,7 +13,7 @@ from mtc.pictures import parse_picture
 from mtc.pictures.webp import stated_size
 from mtc_jit.threads import ThreadPool
 from tests import ROOT
-from tests.pictures.builders import heic, noise, saved
+from tests.helpers.builders import heic, noise, saved
 
 # For each file and each allowance, a child with that little room to grow reads it, and prints how it fared.
 PROGRAM = """

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image, ImageOps
 
 from mtc.pictures import format_picture, from_image, parse_picture
-from tests.pictures.builders import distance, exif_block, noise, saved
+from tests.helpers.builders import distance, exif_block, noise, saved
 
 UPRIGHT = np.kron(np.uint8([[0, 50, 100], [150, 200, 250]]), np.ones((16, 16), np.uint8))
 # EXIF defines each orientation by where the stored first row and first column lie in the scene.

@@ -10,7 +10,7 @@ from mtc import MTCError
 from mtc.pictures import parse_picture
 from mtc.pictures.avif import open_avif
 from mtc.pictures.pillow import avif_samples, silence_tiff_readers
-from tests.pictures.builders import noise, saved
+from tests.helpers.builders import noise, saved
 
 
 @pytest.mark.parametrize("channels", [(), (3,), (4,)])

@@ -6,7 +6,7 @@ import pytest
 
 from mtc import MTCError
 from mtc.pictures import parse_picture
-from tests.pictures.builders import chunk, noise, png
+from tests.helpers.builders import chunk, noise, png
 
 TYPES = [(0, depth, ()) for depth in (1, 2, 4, 8, 16)]
 TYPES += [(kind, depth, (channels,)) for kind, channels in ((2, 3), (4, 2), (6, 4)) for depth in (8, 16)]

@@ -14,7 +14,7 @@ from PIL import Image
 from mtc.pictures import format_picture, parse_picture
 from mtc.pictures.picture import Picture
 from mtc.pictures.public import is_public, made_public
-from tests.pictures.builders import exif_block, jpeg, xmp_packet
+from tests.helpers.builders import exif_block, jpeg, xmp_packet
 
 PLACES = {
     "EXIF:GPSLatitude": "48.8577",

@@ -9,7 +9,7 @@ from PIL import Image
 from mtc import MTCError
 from mtc.codec.reading import read_picture
 from mtc.pictures import parse_picture
-from tests.pictures.builders import distance, noise, png, saved
+from tests.helpers.builders import distance, noise, png, saved
 
 FORMATS = ["PNG", "JPEG", "WEBP", "TIFF", "BMP", "GIF", "PPM", "AVIF"]
 

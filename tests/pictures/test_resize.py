@@ -7,7 +7,7 @@ from PIL import Image
 import mtc
 from mtc.pictures.picture import Picture
 from mtc.pictures.resize import fit_within
-from tests.pictures.builders import distance, exif_block, grey_profile, noise, saved, srgb_levels
+from tests.helpers.builders import distance, exif_block, grey_profile, noise, saved, srgb_levels
 
 CHECKS = np.uint8(255 * (np.indices((64, 96)).sum(0) % 2))
 

@@ -10,7 +10,7 @@ import mtc
 from mtc.pictures import parse_picture
 from mtc.pictures.picture import Picture
 from mtc.pictures.small_profile import with_small_profile
-from tests.pictures.builders import (
+from tests.helpers.builders import (
     P3_COLORANTS,
     distance,
     grey_profile,

@@ -16,8 +16,8 @@ import mtc
 from mtc.codec import decode_picture
 from mtc.pictures import format_picture, parse_picture
 from mtc_bitstream.avif import Box, Item, read_avif
-from tests.pictures.builders import chunk, directory, exif_block, jpeg, noise, png, saved, segment, xmp_packet
-from tests.samples import PROFILES
+from tests.helpers.builders import chunk, directory, exif_block, jpeg, noise, png, saved, segment, xmp_packet
+from tests.helpers.samples import PROFILES
 
 RECORDS = b"\x1c\2\0\0\2\0\4\x1c\2\x74\0\7KEEP-ME"
 RESOURCES = b"8BIM\4\x25\1a\0\0\0\1x\0" + b"8BIM\4\4\0\0" + struct.pack(">I", len(RECORDS)) + RECORDS + b"\0"

@@ -8,7 +8,7 @@ from mtc import MTCError
 from mtc.pictures import format_picture, parse_picture, write_picture
 from mtc.pictures.picture import Picture
 from mtc.pictures.write import FORMATS
-from tests.pictures.builders import distance, exif_block, grey_profile, noise, p3_as_srgb, p3_profile, srgb_levels
+from tests.helpers.builders import distance, exif_block, grey_profile, noise, p3_as_srgb, p3_profile, srgb_levels
 
 NAMES = {".jpg": "JPEG", ".tif": "TIFF", ".pnm": "PPM", ".pgm": "PPM"}
 COLOURED = sorted(set(FORMATS) - {".pgm"})

@@ -1,7 +1,6 @@
 import io
 import subprocess
 import sys
-from pathlib import Path
 
 import imageio.v3 as iio
 import numpy as np
@@ -9,9 +8,10 @@ import pytest
 from PIL import Image
 
 import mtc
-from tests.pictures.builders import exif_block, noise, p3_profile, saved
+from tests import SAMPLES
+from tests.helpers.builders import exif_block, noise, p3_profile, saved
 
-GRASS = Image.open(Path(__file__).parents[2] / "samples" / "grass.png").crop((0, 0, 192, 160))
+GRASS = Image.open(SAMPLES / "grass.png").crop((0, 0, 192, 160))
 
 
 @pytest.mark.parametrize("mode", ["L", "LA", "RGB", "RGBA"])

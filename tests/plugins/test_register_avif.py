@@ -13,8 +13,8 @@ from PIL import AvifImagePlugin, Image, ImageCms, ImageOps
 import mtc
 import mtc_metrics
 from mtc_bitstream.avif import read_avif
-from tests.pictures.builders import p3_profile, saved
-from tests.samples import psnr, sample
+from tests.helpers.builders import p3_profile, saved
+from tests.helpers.samples import psnr, sample
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

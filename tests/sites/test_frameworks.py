@@ -17,7 +17,7 @@ from PIL import Image
 
 import mtc
 import mtc_metrics
-from tests.samples import sample
+from tests.helpers.samples import sample
 from tests.sites.manual import snippet
 
 GPS, HIGH = 0x8825, 70

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from mtc.cli import main
-from tests.samples import sample
+from tests.helpers.samples import sample
 from tests.sites.manual import snippet
 
 DESCRIPTION = 0x010E

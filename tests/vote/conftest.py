@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from mtc.cli import main
-from tests.samples import sample
+from tests.helpers.samples import sample
 
 
 def write_test(folder, *words):

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from mtc.scoring import evaluate
-from tests.compare.test_browser import swipe
+from tests.helpers.browsers import swipe
 
 SIDES = ("left", "right")
 PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True, "device_scale_factor": 2}

@@ -12,7 +12,7 @@ import mtc
 from mtc.cli import main
 from mtc.scoring import evaluate
 from mtc.scoring.shares import share_interval
-from tests.samples import psnr
+from tests.helpers.samples import psnr
 from tests.vote.conftest import write_test
 
 

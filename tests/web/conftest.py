@@ -6,8 +6,8 @@ import pytest
 import mtc
 from tests.helpers import browsers
 from tests.helpers.browser_decoding import write_blank_site
+from tests.helpers.samples import sample
 from tests.helpers.static_host import serve
-from tests.samples import sample
 
 
 def needs_firefox():

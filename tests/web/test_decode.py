@@ -5,7 +5,6 @@ import io
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,16 +15,17 @@ from mtc.layered.decoder.decode import add_layer
 from mtc_bitstream import boxes
 from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
+from tests import FROZEN_FILES
 from tests.helpers.browser_decoding import SCRIPT, Refusal, decode_in, differences, write_blank_site
 from tests.helpers.browsers import chromium_tab
+from tests.helpers.builders import grey_profile, p3_profile, saved
 from tests.helpers.random_files import damage, decode_or_refuse, random_layered, random_version_1, reseal
+from tests.helpers.samples import sample
 from tests.helpers.static_host import serve
-from tests.pictures.builders import grey_profile, p3_profile, saved
-from tests.samples import sample
 from tests.web import files
 from tests.web.conftest import grass, skip_in_webkit
 
-FROZEN = sorted((Path(__file__).parents[1] / "conformance" / "files").glob("*.avif"))
+FROZEN = sorted(FROZEN_FILES.glob("*.avif"))
 MOST_DIFFERENCE = 0.5  # levels, on average
 
 

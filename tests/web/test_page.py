@@ -14,9 +14,9 @@ from mtc.cli import main
 from mtc.web.page import SCRIPT_TAG
 from tests.helpers import browsers
 from tests.helpers.browser_decoding import write_blank_site
+from tests.helpers.builders import grey_profile, p3_profile, xmp_packet
+from tests.helpers.samples import sample
 from tests.helpers.static_host import serve
-from tests.pictures.builders import grey_profile, p3_profile, xmp_packet
-from tests.samples import sample
 from tests.web import files
 from tests.web.conftest import grass, is_webkit, needs_firefox, skip_in_webkit
 

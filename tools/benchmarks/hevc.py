@@ -17,8 +17,9 @@ from mtc.cli.options import count
 from mtc.compare.drawings import centre
 from mtc.files import explain
 from mtc.hevc.limits import CTU_SIZE, MAX_QP
-from tests.helpers.hevc_reference import PAPER_QPS, grey_pictures, warm_up, x265
+from tests.helpers.hevc_reference import x265
 from tools import ROOT
+from tools.experiments.hevc_study.runs import PAPER_QPS, grey_pictures, warm_up
 
 DEFAULT_SIDE = 512
 # At most so many times the other's time.

@@ -13,9 +13,8 @@ from mtc.cli import FAILED, INTERRUPTED
 from mtc.cli.console import compile_notice, progress_bar, say
 from mtc.files import explain, write_bytes
 from mtc.hevc.api import check_qp
-from tests.helpers.hevc_reference import PAPER_QPS, grey_pictures, warm_up
 from tools.experiments.hevc_study import charts, tables
-from tools.experiments.hevc_study.runs import X265, Run, run
+from tools.experiments.hevc_study.runs import PAPER_QPS, X265, Run, grey_pictures, run, warm_up
 
 
 def study(folder: Path, output: Path, metrics: list[str], qps: list[int]) -> str:

@@ -2,18 +2,23 @@
 
 import math
 import time
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from PIL import Image
 from scipy import ndimage
 
 import mtc_metrics
 from mtc import MTCError, hevc
+from mtc.batch.inputs import Input, gather
+from mtc.codec.reading import flattened_pixels
 from mtc.hevc.coding.predict import ANGLES
-from mtc.hevc.limits import CTU_LOG2, MIN_TU_LOG2
+from mtc.hevc.limits import CTU_LOG2, CTU_SIZE, MIN_TU_LOG2
 from mtc.hevc.syntax.modes import DC, DIAGONAL
 from tests.helpers.hevc_reference import decode_planes, x265
 
+PAPER_QPS = (22, 27, 32, 37, 43, 47, 51)
 X265 = "x265"
 BLOCK_SIDES = tuple(1 << log2 for log2 in range(CTU_LOG2, MIN_TU_LOG2 - 1, -1))  # by depth
 GRADIENT_BLUR, ORIENTATION_WINDOW = 1.0, 4.0  # Gaussian deviations, in pixels
@@ -32,6 +37,27 @@ class Run(NamedTuple):
     flat_share: float = math.nan  # of the area, predicted by the DC or planar mode
     direction_error: float = math.nan  # degrees
     depth_shares: tuple[float, ...] = (math.nan,) * len(BLOCK_SIDES)  # of the area
+
+
+def grey_pictures(folder: str) -> list[tuple[Input, np.ndarray]]:
+    """Each picture in the folder as grey, cut to the even size that x265 needs."""
+    inputs, problems = gather([folder])
+    if problems:
+        raise MTCError(problems[0])
+    pictures = []
+    for item in inputs:
+        grey = np.array(Image.fromarray(flattened_pixels(item.path)).convert("L"))
+        if min(grey.shape) < CTU_SIZE:
+            raise MTCError(f"{item.path}: x265 needs at least {CTU_SIZE}x{CTU_SIZE} pixels")
+        pictures.append((item, grey[: len(grey) & ~1, : grey.shape[1] & ~1].copy()))
+    return pictures
+
+
+def warm_up(metrics: Iterable[str]) -> None:
+    """Compile or load every kernel, so that no timing includes that."""
+    noise = np.random.default_rng(0).integers(0, 256, (CTU_SIZE, CTU_SIZE), np.uint8)
+    for metric in metrics:
+        hevc.encode(noise, metric=metric)
 
 
 def direction_error(grey: np.ndarray, modes: np.ndarray) -> float:

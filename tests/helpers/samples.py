@@ -4,14 +4,14 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
-from tests import ROOT
+from tests import SAMPLES
 
 PROFILES = ("classic", "plain", "layered")
 OWN_FORMATS = ("classic", "layered")
 
 
 def sample(name):
-    return np.array(Image.open(ROOT / "samples" / f"{name}.png"))
+    return np.array(Image.open(SAMPLES / f"{name}.png"))
 
 
 def psnr(first, second):

@@ -5,11 +5,13 @@ import pytest
 from PIL import Image
 
 from mtc_metrics import distance_matrix
-from tests.metrics.textures import patch, sample
+from mtc_metrics.subband.stsim import PRIOR_VARIANCES_FILE
+from tests.helpers.textures import patch, sample
 from tools.experiments import worked_examples
 from tools.experiments.metric_variants import THRESHOLDS, distances, lri_distances
 from tools.experiments.retrieval_scores import retrieval_scores
 from tools.experiments.textures import Database, main, splits
+from tools.training.stsim_variances import sample_variances
 
 
 def test_retrieval_scores_by_hand():
@@ -126,3 +128,7 @@ def test_the_bilevel_metric_worsens_with_each_step_and_minds_scattered_errors():
 def test_occd_is_the_earth_movers_distance_but_for_its_units():
     rows = figures(worked_examples.colour())
     assert all(row["occd"] == pytest.approx(row["EMD"], abs=0.02) for row in rows.values())
+
+
+def test_stsim_ms_prior_is_current():
+    np.testing.assert_allclose(np.loadtxt(PRIOR_VARIANCES_FILE).ravel(), sample_variances(), rtol=0.01)

@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from mtc import hevc
+from tests.helpers.textures import sample
 from tools.benchmarks import hevc as hevc_benchmark
 from tools.experiments.hevc_study.__main__ import main
 from tools.experiments.hevc_study.runs import Run, direction_error
@@ -35,13 +36,13 @@ def test_direction_error_of_stripes(across, down, errors):
 
 
 @pytest.fixture
-def folder(tmp_path, gravel):
+def folder(tmp_path):
     (tmp_path / "in").mkdir()
-    Image.fromarray(gravel[:65, :64]).save(tmp_path / "in" / "=$x^$.png")
+    Image.fromarray(sample("gravel")[:65, :64]).save(tmp_path / "in" / "=$x^$.png")
     return tmp_path / "in"
 
 
-def test_the_study_writes_its_tables_and_figures(folder, gravel, capsys):
+def test_the_study_writes_its_tables_and_figures(folder, capsys):
     out = folder.parent / "out"
     assert main([str(folder), "-o", str(out), "--qp", "37", "32", "--metric", "lri"]) == 0
     assert "lri against ssd" in capsys.readouterr().out
@@ -52,7 +53,7 @@ def test_the_study_writes_its_tables_and_figures(folder, gravel, capsys):
         (e, q) for q in ("32", "37") for e in ("ssd", "lri", "x265")
     ]
     assert rows[0]["picture"] == "'=$x^$.png"
-    assert int(rows[0]["size"]) == len(hevc.encode(gravel[:64, :64], qp=32).data)
+    assert int(rows[0]["size"]) == len(hevc.encode(sample("gravel")[:64, :64], qp=32).data)
 
 
 def test_the_study_keeps_out_of_its_input(folder, capsys):

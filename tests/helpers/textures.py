@@ -1,17 +1,16 @@
 """Small pictures for the metrics' tests."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-ROOT = Path(__file__).parents[2]
+from tests import SAMPLES
 
 
 @cache
 def sample(name, mode="L"):
-    return np.asarray(Image.open(ROOT / "samples" / f"{name}.png").convert(mode))
+    return np.asarray(Image.open(SAMPLES / f"{name}.png").convert(mode))
 
 
 def patch(name, height=64, width=None, at=0, mode="L"):
