@@ -88,7 +88,7 @@ def _show_shares(codecs: dict[str, Any], viewers: dict[str, Any]) -> None:
         rows[0].append("structurally lossless")
     for codec, whole in codecs.items():
         pairs = whole["pairs"]
-        for part in [whole, *pairs] if len(pairs) > 1 else pairs:
+        for part in [whole, *pairs] if closer and len(pairs) > 1 else pairs:
             names = part.get("against", "all"), part.get("rate", "all")
             verdict = [] if closer else [VERDICTS[part["structurally_lossless"]]]
             rows.append([codec, *names, str(part["votes"]), _cell(part, "share"), *verdict])

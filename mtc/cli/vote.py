@@ -72,6 +72,7 @@ def run(args: argparse.Namespace) -> int:
         return FAILED
     write_test(questions, folder, key, mode=args.mode, checks=args.checks, zoom=args.zoom)
     if not args.quiet:
-        show(f"{folder}: {len(questions)} trials and {args.checks} checks. Give viewers the folder, to open {PAGE}.")
+        counts = f"trials: {len(questions)}, hidden checks: {args.checks}"
+        show(f"{folder}: the test ({counts}). Give viewers the folder, to open {PAGE}.")
         show(f"{key}: the key. Keep it from them, and give it to mtc evaluate with the files that they save.")
     return FAILED if problems else 0

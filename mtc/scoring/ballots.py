@@ -19,6 +19,8 @@ START = re.compile(r'\{\s*"format"\s*:\s*"viewing-test-')
 KEY_ENDING = "-key.json"
 CLOSER, ORIGINAL = "closer", "original"
 MODES = (CLOSER, ORIGINAL)
+TEST_KIND, CHECK_KIND = "test", "check"  # of a trial in the key
+IS_CHECK = {TEST_KIND: False, CHECK_KIND: True}
 CHECKS_A_SLIP = 8  # a viewer may miss one check in so many
 
 
@@ -65,10 +67,8 @@ def read_poll(documents: Sequence[tuple[PathLike, dict[str, Any]]]) -> Poll:
     ballots = [each for each in documents if each[1]["format"] == ANSWERS_FORMAT]
     if not ballots:
         raise MTCError(f"{keys[0][0]}: this is the key; give the viewers' answers too")
-    wanted = ballots[0][1].get("test")
-    key_path, key = (
-        next((each for each in keys if each[1].get("test") == wanted), None) or (keys or _near(*ballots[0]))[0]
-    )
+    fitting = [each for each in keys if each[1].get("test") == ballots[0][1].get("test")]
+    key_path, key = (fitting or keys)[0] if keys else _near(*ballots[0])
     with _whole(key_path):
         folder = os.path.join("" if is_stream(key_path) else os.path.dirname(key_path), key["pictures"])
         trials = {
@@ -76,7 +76,7 @@ def read_poll(documents: Sequence[tuple[PathLike, dict[str, Any]]]) -> Poll:
             for number, t in enumerate(key["trials"])
             for side, each in enumerate(t["pair"])
         }
-        checks = {number for number, trial in enumerate(key["trials"]) if trial["kind"] == "check"}
+        checks = {number for number, trial in enumerate(key["trials"]) if IS_CHECK[trial["kind"]]}
         poll = Poll(MODES[MODES.index(key["mode"])], [], [], {})
     seen: dict[str, PathLike] = {}
     for path, ballot in ballots:
@@ -109,14 +109,14 @@ def _choice(viewer: str, trial: dict[str, Any], side: int, folder: str) -> Choic
     return Choice(viewer, trial["picture"], trial["rate"], (chosen["codec"], other["codec"]), files, reference)
 
 
-def _near(path: PathLike, ballot: dict[str, Any]) -> list[tuple[PathLike, dict[str, Any]]]:
+def _near(path: PathLike, ballot: dict[str, Any]) -> tuple[PathLike, dict[str, Any]]:
     """The key of these answers: in the working folder, beside them, or one folder up."""
     for folder in (Path(), Path(path).parent, Path(path).absolute().parent.parent):
         for found in sorted(folder.glob(f"*{KEY_ENDING}")):
             with suppress(OSError, MTCError):
                 key = parse_document(found.read_bytes())
                 if key and key["format"] == KEY_FORMAT and key.get("test") == ballot.get("test"):
-                    return [(found, key)]
+                    return found, key
     raise MTCError(f"{os.fspath(path)}: give its test's key too, which mtc vote wrote as FOLDER{KEY_ENDING}")
 
 

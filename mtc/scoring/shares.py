@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
@@ -45,15 +44,18 @@ def codec_figures(poll: Poll) -> dict[str, Figures]:
     figures = {}
     for codec in sorted(parts.keys() - {ORIGINAL}):
         by_rival = sorted(parts[codec].items(), key=lambda part: part[0][0])
-        pairs = [{"against": rival, "rate": rate} | _share(codec, part, poll) for (rival, rate), part in by_rival]
-        figures[codec] = _share(codec, [choice for _, part in by_rival for choice in part], poll) | {"pairs": pairs}
+        pairs = [{"against": rival, "rate": rate} | _share(codec, part) for (rival, rate), part in by_rival]
+        if poll.mode != CLOSER:  # at each rate alone, or the high ones could hide what is seen at a low one
+            pairs = [pair | {"structurally_lossless": _is_lossless(*pair["share_interval"])} for pair in pairs]
+        figures[codec] = _share(codec, [choice for _, part in by_rival for choice in part]) | {"pairs": pairs}
     return figures
 
 
-def _share(codec: str, choices: list[Choice], poll: Poll) -> Figures:
+def _share(codec: str, choices: list[Choice]) -> Figures:
     won = [choice.codecs[0] == codec for choice in choices]
     low, high = share_interval(won, [[choice.viewer for choice in choices], [choice.picture for choice in choices]])
-    figures: dict[str, Any] = {"share": sum(won) / len(won), "share_interval": [low, high], "votes": len(won)}
-    if poll.mode != CLOSER:
-        figures["structurally_lossless"] = True if low > NOTICED_SHARE else False if high < NOTICED_SHARE else None
-    return figures
+    return {"share": sum(won) / len(won), "share_interval": [low, high], "votes": len(won)}
+
+
+def _is_lossless(low: float, high: float) -> bool | None:
+    return None if low <= NOTICED_SHARE <= high else low > NOTICED_SHARE

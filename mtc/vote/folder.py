@@ -19,8 +19,8 @@ import numpy as np
 from PIL import Image
 
 from mtc.files import check_outputs, write_bytes
-from mtc.scoring.ballots import ANSWERS_FORMAT, CLOSER, KEY_FORMAT, VERSION
-from mtc.vote.questions import CHECK, PRACTICE, Question, Spoiling, plain_question
+from mtc.scoring.ballots import ANSWERS_FORMAT, CHECK_KIND, CLOSER, KEY_FORMAT, TEST_KIND, VERSION
+from mtc.vote.questions import CHECK, PRACTICE, Question, Spoiling, obvious_question
 from mtc_bitstream.errors import MTCError
 
 PAGE, PICTURES = "index.html", "pictures"
@@ -61,15 +61,15 @@ def write_test(questions: Sequence[Question], folder: Path, key: Path, *, mode: 
         facts = {"kind": kind, "picture": question.picture, "rate": question.rate}
         return facts | {"reference": references.get(question.picture), "pair": pair}
 
-    def plain_entries(ways: Sequence[Spoiling], kind: str) -> list[dict[str, Any]]:
+    def obvious_entries(ways: Sequence[Spoiling], kind: str) -> list[dict[str, Any]]:
         chosen = islice(cycle(rng.permutation(len(questions))), len(ways))
-        return [entry(plain_question(questions[i], way, rng), kind) for i, way in zip(chosen, ways, strict=True)]
+        return [entry(obvious_question(questions[i], way, rng), kind) for i, way in zip(chosen, ways, strict=True)]
 
     def blind(trial: dict[str, Any]) -> dict[str, Any]:
         return {"reference": trial["reference"], "pair": sorted(each["file"] for each in trial["pair"])}
 
-    trials = [entry(question, "test") for question in questions] + plain_entries([CHECK] * checks, "check")
-    practice = [blind(trial) | {"right": trial["pair"][0]["file"]} for trial in plain_entries(PRACTICE, "practice")]
+    trials = [entry(question, TEST_KIND) for question in questions] + obvious_entries([CHECK] * checks, CHECK_KIND)
+    practice = [blind(trial) | {"right": trial["pair"][0]["file"]} for trial in obvious_entries(PRACTICE, "practice")]
     common = {"version": VERSION, "test": secrets.token_hex(NAME_BYTES), "mode": mode}
     listed = sorted(map(blind, trials), key=lambda trial: trial["pair"])
     page = _page(common | {"format": ANSWERS_FORMAT, "zoom": zoom, "practice": practice, "trials": listed})

@@ -1,4 +1,4 @@
-"""What a viewer is asked: pairs of codecs at equal bytes, and pairs whose answer is plain, for practice and checks."""
+"""What a viewer is asked: pairs of codecs at equal bytes, and obvious pairs for practice and checks."""
 
 from __future__ import annotations
 
@@ -79,10 +79,10 @@ def questions_on(
         if not others:
             return Shown(ORIGINAL, reference), leader
         (second,) = others
-        wanted = (
-            budget if first.fills_budget else size if second.fills_budget else _nearest(ladders[second.label], size)
-        )
-        follower = shown(second.label, wanted)
+        if second.fills_budget:
+            follower = shown(second.label, budget if first.fills_budget else size)
+        else:
+            follower = shown(second.label, _nearest(ladders[second.label], size))
         if abs((follower.size or 0) - size) > MOST_GAP * size:
             raise MTCError(f"{first.label} takes {size} bytes, and {second.label} {follower.size:.0f}")
         return leader, follower
@@ -100,7 +100,7 @@ def _nearest(ladder: Ladder, size: int) -> int:
     return min((int(ladder.at_step(each).size) for each in (max(step - 1, 0), step)), key=lambda each: abs(each - size))
 
 
-def plain_question(like: Question, spoiling: Spoiling, rng: np.random.Generator) -> Question:
+def obvious_question(like: Question, spoiling: Spoiling, rng: np.random.Generator) -> Question:
     """The original against a blocky copy that anyone who looks can tell from it."""
     image, (block, noise, quality) = Image.fromarray(like.original), spoiling
     blocks = np.atleast_3d(np.array(image.reduce(block)))

@@ -70,7 +70,7 @@ def test_nothing_in_the_folder_tells_a_codec_or_a_check(mode, request):
     assert {tuple(trial) for trial in listed} == {("reference", "pair")}
 
 
-def test_a_check_is_plain_even_on_a_flat_picture(tmp_path):
+def test_a_check_is_obvious_even_on_a_flat_picture(tmp_path):
     Image.new("L", (61, 45), 255).save(tmp_path / "white.png")
     words = "--codecs", "jpeg", "--mode", "original", "--rates", "0.5", "--quiet", "-o", str(tmp_path / "t")
     assert main(["vote", str(tmp_path / "white.png"), *words]) == 0
@@ -98,7 +98,7 @@ def test_a_pair_of_unequal_bytes_is_left_out_and_said(closer, tmp_path, capsys):
     assert main(["vote", *words, "0.01,1"]) == 1
     out, errors = capsys.readouterr()
     assert (
-        "1 trials" in out and "gravel.png: a pair at 0.01 bpp is left out: JPEG comes no nearer to 38 bytes" in errors
+        "trials: 1," in out and "gravel.png: a pair at 0.01 bpp is left out: JPEG comes no nearer to 38 bytes" in errors
     )
 
 
@@ -132,7 +132,7 @@ def test_shares_agreement_and_who_is_left_out(closer, tmp_path, capsys):
     assert "Viewers counted: 2." in printed and "missed 2 of 8 checks" in printed
 
 
-def test_a_copy_that_viewers_cannot_tell_is_structurally_lossless(original, tmp_path, monkeypatch):
+def test_a_copy_that_viewers_cannot_tell_is_structurally_lossless(original, tmp_path, monkeypatch, capsys):
     folder, key = original
 
     def viewer(number):
@@ -147,6 +147,9 @@ def test_a_copy_that_viewers_cannot_tell_is_structurally_lossless(original, tmp_
         (0.5, True),
     ]
     assert [pair["structurally_lossless"] for pair in few["codecs"]["JPEG"]["pairs"]] == [None, None]
+    assert main(["evaluate", *files]) == 0
+    assert re.findall(r"JPEG +original +(\S+) .*\) +(.*)", capsys.readouterr().out) == [("1", "no"), ("4", "yes")]
+    assert "structurally_lossless" not in many["codecs"]["JPEG"]  # it has no meaning over several rates
 
 
 def test_the_interval_is_wilsons_and_widens_where_votes_go_together():
@@ -176,6 +179,12 @@ def test_bad_answers_get_one_line_with_their_name(closer, tmp_path, capsys, spoi
     assert main(["evaluate", str(closer[0].parent / "test-key.json"), str(tmp_path / "a.json")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line and "a.json: " in line
+
+
+def test_a_check_in_an_edited_key_is_not_counted_as_a_vote(closer, tmp_path):
+    key = json.loads(json.dumps(closer[1]).replace('"check"', '"Check"', 1))
+    with pytest.raises(mtc.MTCError, match=r"0\.json: it has been edited or damaged, at 'Check'"):
+        evaluate(saved(tmp_path, key, answers(closer[1], "one", lambda trial: "AVIF")), "psnr")
 
 
 def test_answers_may_be_pasted_into_a_message(closer, tmp_path):
