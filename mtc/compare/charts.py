@@ -22,15 +22,18 @@ FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": 
 # Okabe and Ito's colours, with markers, so that the curves differ without colour vision too.
 COLOURS = ("#777777", "#009e73", "#0072b2", "#e69f00", "#cc79a7", "#d55e00", "#56b4e9", "#000000")
 MARKERS = "sv^DPoX<>*h"
-PANEL = (5.0, 3.5)  # inches
+PANEL, LEAST_WIDTH, LEGEND_HEIGHT = (5.0, 3.5), 6.5, 0.6  # inches; the legend needs that width
 PHONE_PANEL, LEGEND_ROW = (3.8, 3.0), 0.22  # inches: about a phone's width, so that the text keeps its size there
+PHONE_LABEL = 18  # letters; with no longer label, a phone's legend has two columns
+MOST_COLUMNS, DPI = 3, 120
 
 
 def curves(rows: Sequence[Row], plan: Plan) -> dict[str, bytes]:
     """One figure of every judge, in each of `FORMATS`. The rows hold each codec once at each level."""
-    columns = min(len(plan.judges), 2 if len(plan.judges) == 4 else 3)
-    down = math.ceil(len(plan.judges) / columns)
-    figure = Figure(figsize=(max(PANEL[0] * columns, 6.5), PANEL[1] * down + 0.6), layout="constrained")
+    down = math.ceil(len(plan.judges) / MOST_COLUMNS)
+    columns = math.ceil(len(plan.judges) / down)
+    size = max(PANEL[0] * columns, LEAST_WIDTH), PANEL[1] * down + LEGEND_HEIGHT
+    figure = Figure(figsize=size, layout="constrained")
     for place, judge in enumerate(plan.judges, 1):
         _draw(figure.add_subplot(down, columns, place), rows, judge, plan)
     _add_legend(figure, plan, "outside upper center", 2 * columns)
@@ -41,7 +44,7 @@ def curves(rows: Sequence[Row], plan: Plan) -> dict[str, bytes]:
 
 def small_chart(rows: Sequence[Row], judge: Judge, plan: Plan) -> bytes:
     """One judge's curves, as SVG."""
-    columns = 2 if max(len(coder.label) for coder in plan.coders) <= 18 else 1
+    columns = 2 if max(len(coder.label) for coder in plan.coders) <= PHONE_LABEL else 1
     height = PHONE_PANEL[1] + LEGEND_ROW * math.ceil(len(plan.coders) / columns)
     figure = Figure(figsize=(PHONE_PANEL[0], height), layout="constrained")
     _draw(figure.add_subplot(), rows, judge, plan)
@@ -72,5 +75,5 @@ def _add_legend(figure: Figure, plan: Plan, place: Any, columns: int) -> None:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=120, metadata=FORMATS[kind])
+    figure.savefig(file, format=kind, dpi=DPI, metadata=FORMATS[kind])
     return file.getvalue()

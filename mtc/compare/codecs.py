@@ -12,7 +12,7 @@ import numpy as np
 
 from mtc import codec, hevc
 from mtc.batch.inputs import numbered
-from mtc.compare.coder import Coded, Coder, Ladder
+from mtc.compare.coder import QUALITIES, Coded, Coder, Ladder
 from mtc.compare.peers import PEERS
 from mtc.files import printable
 from mtc.hevc.limits import MAX_QP
@@ -24,7 +24,6 @@ from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
-QUALITIES = range(101)
 HEVC_JUDGES = {"stsim": "stsim", "hybrid": "stsim", "lri": "lri-normalised"}  # the same metrics, in `mtc_metrics`
 
 

@@ -14,6 +14,8 @@ from mtc.pictures import parse_picture
 from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
+QUALITIES = range(101)
+
 
 class Coded(NamedTuple):
     size: float  # bytes

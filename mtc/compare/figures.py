@@ -17,6 +17,7 @@ from mtc.scoring.judgements import CONFIDENCE
 
 OVER, UNDER = "over the rate", "under the rate"
 BEST, ALL = "best", "all"  # of the peers; of the levels
+LEAST_BD_RATE = -100  # percent: no bytes at all
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -36,7 +37,9 @@ class Row(NamedTuple):
 
     @property
     def flag(self) -> str:
-        return "" if not abs(self.bpp / self.rate - 1) > OFF_RATE else OVER if self.bpp > self.rate else UNDER
+        if abs(self.bpp / self.rate - 1) > OFF_RATE:
+            return OVER if self.bpp > self.rate else UNDER
+        return ""
 
 
 class PictureBdRate(NamedTuple):
@@ -116,10 +119,12 @@ def mean_rows(rows: Sequence[Row], plan: Plan) -> list[Row]:
             )
             scores = {judge.name: judge.average(row.scores[judge.name] for row in group) for judge in plan.judges}
             flags = Counter("no file" if math.isnan(row.size) else row.flag for row in group)
+            del flags[""]
             notes = [
-                flag + f" in {count} of {len(group)}" * (count < len(group)) for flag, count in flags.items() if flag
+                flag if count == len(group) else f"{flag} in {count} of {len(group)}" for flag, count in flags.items()
             ]
-            notes += [f"{len(shared)} of {len(pictures)} pictures"] * (shared != pictures)
+            if shared != pictures:
+                notes.append(f"{len(shared)} of {len(pictures)} pictures")
             means.append(Row("mean", level, rate, label, size, bpp, share, scores, _joined(*notes), len(shared)))
     return means
 
@@ -138,13 +143,14 @@ def picture_bd_rates(rows: Sequence[Row], plan: Plan) -> list[PictureBdRate]:
 
 
 def mean_bd_rates(rates: Iterable[PictureBdRate]) -> list[MeanBdRate]:
-    """The plain mean of the percentages, as is usual in video coding, over the pictures that have one."""
+    """The arithmetic mean of the percentages, as is usual in video coding, over the pictures that have one."""
     means = []
-    for group in _groups(rates, lambda rate: (rate.codec, rate.judge)).values():
+    for names, group in _groups(rates, lambda rate: (rate.codec, rate.anchor, rate.judge)).items():
         mean, low, high = mean_with_interval(known := _known(rate.bd_rate for rate in group))
         causes = Counter(rate.note for rate in group if rate.note)
-        notes = (cause + f" in {count} of {len(group)} pictures" * (len(group) > 1) for cause, count in causes.items())
-        means.append(MeanBdRate(*group[0][1:4], mean, max(low, -100), high, len(known), _joined(*notes)))
+        counted = [f"{cause} in {count} of {len(group)} pictures" for cause, count in causes.items()]
+        note = _joined(*counted) if len(group) > 1 else group[0].note
+        means.append(MeanBdRate(*names, mean, max(low, LEAST_BD_RATE), high, len(known), note))
     return means
 
 
@@ -183,9 +189,9 @@ def mean_ratios(ratios: Iterable[PictureRatio], plan: Plan) -> list[MeanRatio]:
             worst = max((each.ratio for each in known), default=math.nan)
             scores, differences = _known(each.score for each in group), _known(each.difference for each in group)
             counts = {
-                "without a ratio": (len(group) - len(known)) * judges[name].ranks,
+                "without a ratio": len(group) - len(known) if judges[name].ranks else 0,
                 "past the peer's range": sum(each.beyond for each in group),
-                "without a difference": (len(group) - len(differences)) * bool(differences),
+                "without a difference": len(group) - len(differences) if differences else 0,
             }
             note = _joined(*(f"{count} of {len(group)} {what}" for what, count in counts.items() if count))
             score = judges[name].average(scores) if scores else math.nan

@@ -31,6 +31,7 @@ NETWORK_SIDE = 16  # pixels; VGG halves a picture four times
 FITTED_TO = ("ssimulacra2", *NETWORKS)
 PRODUCTS = ("lri+a", "lri+b", "lri+c", "lri+b-adaptive", "ri-lri+")  # of several distances, so they span decades
 LABELS = {"psnr": "PSNR", "psnr-y": "PSNR-Y", "lri+a": "LRI+a", "lri+b": "LRI+b", "lri+c": "LRI+c", "gabor": "Gabor"}
+LAYOUTS = dict.fromkeys(PRODUCTS, ".2e") | dict.fromkeys(("psnr", "psnr-y", "ssimulacra2"), ".2f")
 
 Scorer = Callable[[np.ndarray], float]  # of decoded pixels; it raises `MetricError` for a picture that it cannot take
 _loading = threading.Lock()
@@ -46,7 +47,7 @@ class Judge:
     layout: str = ".4f"  # for `format`
     unit: str = ""
     patchwise: bool = False
-    geometric: bool = False  # its plain mean would be only its worst value
+    geometric: bool = False  # its arithmetic mean would be only its worst value
     ranks: bool = True  # more bytes should score better, so that equal scores can be compared
     is_users: bool = False
 
@@ -105,7 +106,7 @@ def _named(name: str, weights: PathLike | None) -> Judge:
     if name not in METRICS:
         others = ", ".join((*NETWORKS, FALSE_TEXTURE))
         raise MTCError(f"there is no judge {name!r}; choose among {others} and those of mtc metric --list")
-    metric, decibels = METRICS[name], name.startswith("psnr")
+    metric = METRICS[name]
     best = metric.high if metric.higher_is_alike else metric.low
     # One that takes any two sizes compares the statistics of one texture, which a whole photograph is not.
     patchwise = not metric.same_size
@@ -115,8 +116,8 @@ def _named(name: str, weights: PathLike | None) -> Judge:
         partial(_by_patches if patchwise else _by_metric, name),
         metric.higher_is_alike,
         best if math.isfinite(best) else None,
-        ".2e" if name in PRODUCTS else ".2f" if decibels or name == "ssimulacra2" else ".4f",
-        "dB" * decibels,
+        LAYOUTS.get(name, Judge.layout),
+        "dB" if name.startswith("psnr") else "",
         patchwise,
         name in PRODUCTS,
     )

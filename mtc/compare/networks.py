@@ -14,6 +14,7 @@ STAGE_DEPTHS = (2, 2, 3, 3, 3)  # VGG-16's convolutions between poolings
 IMAGENET_MEAN, IMAGENET_DEVIATION = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 HANN_TAPS = (0.25, 0.5, 0.25)
 STABILISER = 1e-6  # DISTS's c1 and c2
+LEAST_NORM, LEAST_POWER = 1e-20, 1e-12  # squares; they keep a root's gradient finite at 0
 SPACE = (2, 3)  # the axes of a feature map's rows and columns
 # Where the processor has bfloat16 it is faster, and moves a score by about 0.0001.
 BFLOAT16 = getattr(torch.cpu, "_is_avx512_bf16_supported", lambda: False)()
@@ -65,7 +66,7 @@ class Networks:
 
     def lpips_features(self, picture: torch.Tensor) -> Maps:
         maps = self._features(picture, lambda signal: functional.max_pool2d(signal, 2))
-        return [each * (each.square().sum(1, keepdim=True) + 1e-20).rsqrt() for each in maps[1:]]
+        return [each * (each.square().sum(1, keepdim=True) + LEAST_NORM).rsqrt() for each in maps[1:]]
 
     def dists_between(self, first: Maps, second: Maps) -> torch.Tensor:
         moments = []
@@ -97,4 +98,4 @@ def _hann_pool(signal: torch.Tensor) -> torch.Tensor:
     """DISTS's stand-in for max pooling: the root of a windowed mean square."""
     taps, channels = torch.tensor(HANN_TAPS), signal.shape[1]
     window = torch.outer(taps, taps).expand(channels, 1, 3, 3)
-    return (functional.conv2d(signal.square(), window, stride=2, padding=1, groups=channels) + 1e-12).sqrt()
+    return (functional.conv2d(signal.square(), window, stride=2, padding=1, groups=channels) + LEAST_POWER).sqrt()

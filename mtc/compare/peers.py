@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from mtc.compare.coder import Coded, Coder
+from mtc.compare.coder import QUALITIES, Coded, Coder
 from mtc.pictures.avif import save_avif
 from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress, unwatched
@@ -91,16 +91,16 @@ def _heic(image: Image.Image, step: int) -> bytes:
 
 
 def _avif_with(label: str, **options: Any) -> Peer:
-    return Peer(label, 101, partial(_avif, **options), "image/avif")
+    return Peer(label, len(QUALITIES), partial(_avif, **options), "image/avif")
 
 
 PEERS = {
     "jpeg": Peer("JPEG", JPEG_STEPS, _jpeg, "image/jpeg"),
-    "webp": Peer("WebP", 100 * FINE_STEPS + 1, _webp, "image/webp"),
+    "webp": Peer("WebP", max(QUALITIES) * FINE_STEPS + 1, _webp, "image/webp"),
     "avif": _avif_with("AVIF"),
     "avif-tuned": _avif_with("AVIF tuned", subsampling="4:4:4", advanced={"tune": "ssimulacra2"}),
     "avif-444": _avif_with("AVIF 4:4:4", subsampling="4:4:4"),
     "avif-grain": _avif_with("AVIF with grain", advanced={"denoise-noise-level": "25"}),
-    "jxl": Peer("JPEG XL", 100 * FINE_STEPS, _jxl, library="pillow-jxl-plugin"),
-    "heic": Peer("HEIC", 101, _heic, library="pillow-heif"),
+    "jxl": Peer("JPEG XL", max(QUALITIES) * FINE_STEPS, _jxl, library="pillow-jxl-plugin"),
+    "heic": Peer("HEIC", len(QUALITIES), _heic, library="pillow-heif"),
 }

@@ -28,7 +28,7 @@ class Level(NamedTuple):
     is_quality: bool = False
 
     def __str__(self) -> str:
-        return f"{'q' * self.is_quality}{self.value:g}"
+        return f"q{self.value:g}" if self.is_quality else f"{self.value:g}"
 
     @property
     def title(self) -> str:

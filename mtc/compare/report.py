@@ -55,7 +55,7 @@ class Report:
             if pixels is None:
                 shown.append({"caption": f"{row.codec}: no file at this rate"})
                 continue
-            flag = f", {row.flag}" * bool(row.flag)
+            flag = f", {row.flag}" if row.flag else ""
             shown.append({"caption": f"{row.codec}, {row.size:,.0f} bytes, {row.bpp:.3f} bpp{flag}"})
             if picture["original"]:
                 as_it_is = media_type and max(pixels.shape[:2]) <= VIEW_SIDE
@@ -68,9 +68,8 @@ class Report:
         subject = tables.subject(figures)
         labels = [coder.label for coder in plan.coders]
         right = FIRST_PAIR[1] if FIRST_PAIR[1] in labels else labels[-1]
-        left = next(
-            label for label in (FIRST_PAIR[0], *labels, ORIGINAL) if label != right and label in (*labels, ORIGINAL)
-        )
+        others = [label for label in (*labels, ORIGINAL) if label != right]
+        left = FIRST_PAIR[0] if FIRST_PAIR[0] in others else others[0]
         leading = filter(None, (tables.bd_rate_table(figures), tables.ratio_table(figures)))
         fields = {
             "style": (folder / "report.css").read_text("utf-8"),
@@ -112,14 +111,14 @@ def _table(table: tables.Table) -> str:
 
     def cell(line: int, column: int) -> str:
         tag, text = "th" if line == 0 or column == order[0] else "td", html.escape(table.lines[line][column])
-        kind = ' class="text"' * (heading[column] in tables.TEXT_COLUMNS)
+        kind = ' class="text"' if heading[column] in tables.TEXT_COLUMNS else ""
         return f"<{tag}{kind}>{f'<mark>{text}</mark>' if (line, column) in table.best else text}</{tag}>"
 
     head, *body = (
         "<tr>" + "".join(cell(line, column) for column in order) + "</tr>" for line in range(len(table.lines))
     )
     whole = f'<div class="scroll" tabindex="0"><table><thead>{head}</thead><tbody>{"".join(body)}</tbody></table></div>'
-    return whole + f'<ul class="footnotes">{_items(table.notes)}</ul>' * bool(table.notes)
+    return f'{whole}<ul class="footnotes">{_items(table.notes)}</ul>' if table.notes else whole
 
 
 def _items(notes: Sequence[str]) -> str:
@@ -131,7 +130,7 @@ def _data_url(data: bytes, media_type: str) -> str:
 
 
 def _options(labels: Sequence[str], chosen: str | None = None) -> str:
-    return "".join(f"<option{' selected' * (label == chosen)}>{html.escape(label)}</option>" for label in labels)
+    return "".join(f"<option{' selected' if label == chosen else ''}>{html.escape(label)}</option>" for label in labels)
 
 
 def _json_element(picture: dict[str, Any]) -> str:

@@ -30,7 +30,7 @@ class Folder:
         from mtc.compare.report import Report
 
         self.path, self._plan, self._report = path, plan, Report(plan)
-        names = [PAGE, records.RESULTS, *records.BD_RATE_FILES, *records.RATIO_FILES * bool(plan.against)]
+        names = [PAGE, records.RESULTS, *records.BD_RATE_FILES, *(records.RATIO_FILES if plan.against else ())]
         outputs = [path / name for name in (*names, *(f"curves.{kind}" for kind in FORMATS))]
         outputs += [self._sheet(source.stem, level) for source in sources for level in plan.levels]
         check_outputs([source.path for source in sources if source.path], outputs)

@@ -109,7 +109,8 @@ def run_studies(
         if more and len(running) < room and len(studies) <= room:
             original = next(originals, None)
             more = original is not None
-            studies.extend([Study(original, plan, store)] if original else [])
+            if original:
+                studies.append(Study(original, plan, store))
             continue
         for future in wait(running, WORKER_POLL_SECONDS, FIRST_COMPLETED).done:
             study, job = running.pop(future)

@@ -58,7 +58,7 @@ class Reader(NamedTuple):
                 self.problem(explain(error))
                 continue
             deepest, notes = samples.comparable()
-            self.note(source.path or source.name, notes + (FULL_DEPTH_NOTE,) * (deepest is not samples.shown))
+            self.note(source.path or source.name, notes if deepest is samples.shown else (*notes, FULL_DEPTH_NOTE))
             yield Original(source.name, source.stem, samples.shown, deepest, budgets)
 
     def _samples(self, source: Source) -> Samples:

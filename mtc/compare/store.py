@@ -23,6 +23,7 @@ from mtc.compare.peers import save
 from mtc.files import write_bytes
 
 NAME = ".mtc-compare"
+NAME_DIGITS = 32  # of an entry's hash
 MEASURING = ("mtc.compare", "mtc_metrics")  # the packages that every figure rests on
 CODING = ("mtc", "mtc_bitstream", "mtc_metrics")
 
@@ -74,7 +75,7 @@ class Store:
         if self._folder is None or coder.is_users:
             return None
         name = hashlib.sha256(repr((picture, coder.label, coder.recipe(), what)).encode()).hexdigest()
-        return self._folder / f"{name[:32]}.json"
+        return self._folder / f"{name[:NAME_DIGITS]}.json"
 
     def _read(self, picture: str, coder: Coder, what: int | str) -> dict[str, Any]:
         """Empty unless it is whole, and from this very source."""

@@ -35,7 +35,8 @@ def is_biased(judge: Judge, plan: Plan) -> bool:
 
 
 def label_of(judge: Judge, plan: Plan, *, unit: bool = False) -> str:
-    return judge.label + f" ({judge.unit})" * (unit and bool(judge.unit)) + BIAS_MARK * is_biased(judge, plan)
+    label = f"{judge.label} ({judge.unit})" if unit and judge.unit else judge.label
+    return label + BIAS_MARK if is_biased(judge, plan) else label
 
 
 def subject(figures: Figures) -> str:
@@ -44,7 +45,9 @@ def subject(figures: Figures) -> str:
         return figures.rows[0].picture
     least, most = (end(row.pictures for row in figures.summary) for end in (min, max))
     count = str(most) if least == most else f"{least} to {most}"
-    return f"mean of {count}{f' of the {figures.pictures}' * (least < figures.pictures)} pictures"
+    if least < figures.pictures:
+        count += f" of the {figures.pictures}"
+    return f"mean of {count} pictures"
 
 
 def verdict(figures: Figures) -> str:
@@ -55,8 +58,10 @@ def verdict(figures: Figures) -> str:
         rates = [rate for rate in figures.bd_rates if rate.judge == judge.name and rate.pictures]
         if rates:
             best = min(rates, key=lambda rate: rate.bd_rate)
-            saving = f" ({-best.bd_rate:.0f}% fewer than {anchor})" * (best.bd_rate < 0)
-            wins[best.codec if saving else anchor].append(label_of(judge, plan) + saving)
+            if best.bd_rate < 0:
+                wins[best.codec].append(f"{label_of(judge, plan)} ({-best.bd_rate:.0f}% fewer than {anchor})")
+            else:
+                wins[anchor].append(label_of(judge, plan))
     if not wins:
         lacking = len(plan.coders) < 2 or len(plan.levels) < 2
         cause = "they need two codecs and two rates" if lacking else "the notes under their table say why"
@@ -66,8 +71,10 @@ def verdict(figures: Figures) -> str:
         f"{first[0]} needs the fewest bytes by {first[1]}",
         *(f"{codec} by {judges}" for codec, judges in others),
     ]
-    gaps = " Some curves gave no BD-rate, and do not count in this." * any(rate.note for rate in figures.bd_rates)
-    return f"At an equal score, {'; '.join(clauses)}.{gaps}"
+    sentence = f"At an equal score, {'; '.join(clauses)}."
+    if any(rate.note for rate in figures.bd_rates):
+        return f"{sentence} Some curves gave no BD-rate, and do not count in this."
+    return sentence
 
 
 def score_table(title: str, rows: Sequence[Row], plan: Plan) -> Table:
@@ -104,7 +111,7 @@ def bd_rate_table(figures: Figures) -> Table | None:
     for rate in figures.bd_rates:
         if rate.note:
             causes[rate.codec, rate.note].append(judges[rate.judge].label)
-    notes = [f"In brackets are {CONFIDENCE:.0%} intervals over the pictures."] * (figures.pictures > 1)
+    notes = [f"In brackets are {CONFIDENCE:.0%} intervals over the pictures."] if figures.pictures > 1 else []
     notes += [f"{codec} by {_listed(labels)}: {note}." for (codec, note), labels in causes.items()]
     return Table(f"BD-rates against {plan.anchor.label}: negative is a saving", lines, best, notes)
 
@@ -135,7 +142,9 @@ def ratio_table(figures: Figures) -> Table | None:
     if any(each.peer == BEST for each in figures.ratios):
         notes.append(f'"{BEST}" is whichever peer needs the fewest bytes for each picture and score.')
     if any(each.note for each in figures.ratios if each.rate != ALL):
-        notes.append("Some cases have no figure, or lie past the range of a peer's settings: see its notes.")
+        notes.append(
+            "Some cases have no figure, or lie past the range of a peer's settings: see the notes in ratios.csv."
+        )
     return Table("Bytes over the peer's at an equal score: under 1 is a win", lines, set(), notes)
 
 
@@ -143,14 +152,12 @@ def footnotes(plan: Plan) -> list[str]:
     def labels(judges: Iterable[Judge]) -> str:
         return _listed([judge.label for judge in judges])
 
-    lower, patchwise = (
-        labels(j for j in plan.judges if not j.higher_is_better),
-        labels(j for j in plan.judges if j.patchwise),
-    )
-    notes = [f"Higher is better{f', except for {lower}' * bool(lower)}."]
-    notes += [f"{patchwise}: a mean over patches of about {PATCH_SIDE} pixels."] * bool(patchwise)
+    lower = labels(judge for judge in plan.judges if not judge.higher_is_better)
+    notes = [f"Higher is better, except for {lower}." if lower else "Higher is better."]
+    if patchwise := labels(judge for judge in plan.judges if judge.patchwise):
+        notes.append(f"{patchwise}: a mean over patches of about {PATCH_SIDE} pixels.")
     if stepped := _listed([coder.label for coder in plan.coders if not coder.fills_budget]):
-        under = ", which MTC stays under" * any(coder.fills_budget for coder in plan.coders)
+        under = ", which MTC stays under" if any(coder.fills_budget for coder in plan.coders) else ""
         notes.append(f"{stepped}: the smallest file that is at least as large as the rate{under}.")
     if any(level.is_quality for level in plan.levels):
         notes.append("A rate such as q50 is the size of Pillow's AVIF at that quality, for each picture.")

@@ -17,6 +17,7 @@ from mtc_bitstream.errors import MTCError
 
 VOTE_COLUMNS = ("reference", "a", "b", "votes_a", "votes_b")
 RATING_COLUMNS = ("reference", "picture", "rating")
+FILES_A_VOTE = 3  # the reference, and the two
 FEWEST_RATINGS = 3
 CONFIDENCE = 0.95  # of every interval
 
@@ -55,7 +56,7 @@ def read_judgements(*paths: PathLike) -> Votes | Ratings:
         return _poll_votes(read_poll(documents))
     rows = [row for sheet in sheets for row in sheet]
     with naming(paths[0]):
-        return _votes(rows) if len(rows[0][0]) == len(VOTE_COLUMNS[:-2]) else _ratings(rows)
+        return _votes(rows) if len(rows[0][0]) == FILES_A_VOTE else _ratings(rows)
 
 
 def _rows(sheet: Sheet, path: PathLike) -> list[Row]:
@@ -98,7 +99,8 @@ def _votes(rows: Sequence[Row]) -> Votes:
     questions: dict[tuple[str, ...], np.ndarray] = defaultdict(lambda: np.zeros(2))
     for (reference, a, b), votes in rows:
         if votes.any():
-            questions[reference, *sorted((a, b))] += votes if a < b else votes[::-1] if a > b else votes.mean()
+            in_order = votes if a < b else votes[::-1]
+            questions[reference, *sorted((a, b))] += votes.mean() if a == b else in_order
     if not questions:
         raise MTCError("there are no votes")
     files = sorted(questions)

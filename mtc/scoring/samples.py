@@ -100,7 +100,7 @@ def _shallow(picture: Picture, data_range: float | None) -> Samples:
 
 
 def _notes(picture: Picture) -> tuple[str, ...]:
-    return picture.notes + (ALPHA_NOTE,) * (picture.alpha is not None)
+    return picture.notes if picture.alpha is None else (*picture.notes, ALPHA_NOTE)
 
 
 def _scaled(samples: np.ndarray, white: float, *, stated: bool) -> np.ndarray:
@@ -143,7 +143,7 @@ def _stored(data: bytes, max_pixels: int) -> _Stored | None:
         if samples.itemsize == 1:
             return None
     image.info.update(info.items())
-    notes = (FRAMES_NOTE,) * getattr(image, "is_animated", False)
+    notes = (FRAMES_NOTE,) if getattr(image, "is_animated", False) else ()
     picture = Picture(*split_alpha(samples), exif=exif_of(image), xmp=xmp_of(image), notes=notes)
     return _Stored(turn_upright(picture, trust_xmp=name != "TIFF"), white, tuple(map(image.info.get, COLOUR_KEYS)))
 
@@ -151,7 +151,8 @@ def _stored(data: bytes, max_pixels: int) -> _Stored | None:
 def _pnm_samples(image: ImageFile.ImageFile, data: bytes) -> tuple[np.ndarray, int]:
     """The file's own numbers and their greatest value. Pillow stretches grey to 16 bits, and cuts colour to 8."""
     tile = image.tile[0]
-    white = tile.args[-1] if isinstance(tile.args, tuple) else DEEP_MAX if image.mode == "I" else BYTE_MAX
+    usual = DEEP_MAX if image.mode == "I" else BYTE_MAX
+    white = tile.args[-1] if isinstance(tile.args, tuple) else usual
     if white <= BYTE_MAX:
         return np.empty(0), white
     count = image.height * image.width * len(image.getbands())

@@ -13,7 +13,7 @@ from mtc.scoring.agreement import Figures, fit
 from mtc.scoring.logistic import finite
 
 COLUMNS = 3
-PANEL = (4.2, 3.4)  # inches
+PANEL, DPI = (4.2, 3.4), 120  # inches, and pixels to each
 LOGARITHMIC_FROM = 1000  # the largest score over the smallest
 CURVE_POINTS = 300
 
@@ -21,7 +21,7 @@ CURVE_POINTS = 300
 def scatter_plot(scores: Mapping[str, np.ndarray], ratings: np.ndarray, figures: Mapping[str, Figures]) -> np.ndarray:
     """RGB pixels: a panel for each metric, with its logistic curve."""
     across, down = min(len(scores), COLUMNS), math.ceil(len(scores) / COLUMNS)
-    figure = Figure(figsize=(PANEL[0] * across, PANEL[1] * down), dpi=120, layout="constrained")
+    figure = Figure(figsize=(PANEL[0] * across, PANEL[1] * down), dpi=DPI, layout="constrained")
     for place, (name, values) in enumerate(scores.items(), 1):
         axes, values = figure.add_subplot(down, across, place), finite(values)
         axes.scatter(values, ratings, s=16, alpha=0.6, linewidths=0)

@@ -151,7 +151,7 @@ def test_on_a_phone_a_finger_scrolls_unless_it_holds_the_divider(browser, compar
 
 
 @pytest.mark.parametrize("name", ["cat.png", "grass.png"])
-def test_chromium_and_pillow_show_a_layered_file_as_a_plain_avif(browser, name):
+def test_chromium_and_pillow_show_a_layered_file_as_an_ordinary_avif(browser, name):
     original = Image.open(SAMPLES / name).crop((0, 0, 256, 192))
     data = mtc.encode(original, rate=0.6, profile="layered")
     assert mtc.info(data)["profile"] == "layered"
