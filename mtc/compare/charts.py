@@ -9,6 +9,7 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -75,5 +76,6 @@ def _add_legend(figure: Figure, plan: Plan, place: Any, columns: int) -> None:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=DPI, metadata=FORMATS[kind])
+    with rc_context({"svg.hashsalt": __name__}):  # or the names within an SVG would be random
+        figure.savefig(file, format=kind, dpi=DPI, metadata=FORMATS[kind])
     return file.getvalue()

@@ -140,6 +140,15 @@ def test_a_run_resumes_where_it_was_stopped_unless_the_source_changed(tmp_path, 
     assert run()[1] == {"JPEG", "AVIF"}
 
 
+def test_two_runs_write_the_same_bytes(tmp_path):
+    def files(folder):
+        compare(PIXELS, codecs=["jpeg", "webp"], output=folder, **QUICK)
+        return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+
+    first = files(tmp_path / "a")
+    assert {"report.html", "curves.svg", "curves.pdf"} < set(first) and files(tmp_path / "b") == first
+
+
 def test_progress_rises_to_the_end_and_threads_change_nothing():
     shares, pictures = [], [PIXELS, PIXELS.T, PIXELS[::-1]]
     options = QUICK | {"codecs": ["jpeg", "webp"], "against": "jpeg"}
