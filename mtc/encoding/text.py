@@ -7,7 +7,7 @@ several. `python -m tools.training.fit_text` fits it.
 import json
 import math
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
 
@@ -29,7 +29,7 @@ MOST_EVIDENCE = 6.0  # the log odds that one cell can lend to its neighbours
 LIKELY, CERTAIN = 1, 2  # the first is never replaced, and the second is not copied either
 CERTAIN_MARGIN = 4.0  # log odds above the threshold
 PAPER_RANK, DRAWN_CONTRAST = 6, 96  # the index in `RANKS` of a third of the pixels; levels
-WEIGHTS_FILE = "text_weights.json"
+WEIGHTS_FILE = Path(__file__).with_name("text_weights.json")
 
 Layers = list[tuple[np.ndarray, np.ndarray]]  # weights and biases
 
@@ -37,7 +37,7 @@ Layers = list[tuple[np.ndarray, np.ndarray]]  # weights and biases
 @cache
 def fitted() -> tuple[Layers, float]:
     """The network, and the score above which a cell is text."""
-    stored = json.loads(files(__package__).joinpath(WEIGHTS_FILE).read_bytes())
+    stored = json.loads(WEIGHTS_FILE.read_bytes())
     return [(np.array(w, np.float32), np.array(b, np.float32)) for w, b in stored["layers"]], stored["threshold"]
 
 

@@ -4,10 +4,10 @@ Each figure is the best of several turns of processor time on one thread, after 
 take their turns alternately, so a busy machine slows both. Exits with 1 if a ratio misses its target.
 
 A race with two threads is timed by the clock, and needs idle cores. On Python 3.12 or later,
-`pip install vapoursynth-vszip` adds the fastest other SSIMULACRA 2. Names on the command line keep the races whose
-titles hold one of them.
+`pip install vapoursynth-vszip` adds the fastest other SSIMULACRA 2.
 """
 
+import argparse
 import io
 import sys
 import time
@@ -187,11 +187,13 @@ def block_microseconds(side: int) -> tuple[float, float]:
 
 
 def main() -> int:
-    """Print the table."""
+    parser = argparse.ArgumentParser("python -m tools.benchmarks.metrics", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help="keep only the races whose titles hold one of these")
+    names = parser.parse_args().names
     print("| Job | Ours, ms | Other, ms | Other / ours | Target | Met |\n|---|---|---|---|---|---|")
     missed = False
     for race in races():
-        if not any(name in race.title for name in sys.argv[1:] or [""]):
+        if names and not any(name in race.title for name in names):
             continue
         ours, theirs = 1e3 * best_times([race.ours, race.theirs], race.turns, race.clock)
         met = theirs / ours > race.target

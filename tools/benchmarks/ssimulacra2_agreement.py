@@ -12,6 +12,7 @@ from PIL import Image, ImageFilter
 
 from mtc_metrics import score
 from mtc_metrics.ssimulacra2.definition import LEAST_SIDE
+from tools import run_program
 
 CROPS = 3
 CODECS = (("JPEG", 25), ("AVIF", 60), ("WEBP", 90), ("AVIF", 95))
@@ -44,7 +45,7 @@ def their_score(program: str, *images: Image.Image) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser("python -m tools.benchmarks.ssimulacra2_agreement", description=__doc__)
     parser.add_argument("pictures", nargs="+", type=Path)
     parser.add_argument("--program", default="ssimulacra2", help="from libjxl 0.11's tools (default: %(default)s)")
     args, random = parser.parse_args(), np.random.default_rng(0)
@@ -61,4 +62,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_program(main)

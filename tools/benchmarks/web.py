@@ -22,6 +22,7 @@ from mtc.settings import CHROMAS
 from tests.helpers import browsers
 from tests.helpers.browser_decoding import SCRIPT, decode_in, differences, write_blank_site
 from tests.helpers.static_host import serve
+from tools import run_program
 
 ROUNDS, REPEATS = 3, 3  # the two sides take turns, and the least time of each counts
 ISOLATED = {"Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp"}  # a fine clock
@@ -58,7 +59,9 @@ def report(tab: browsers.Tab, files: list[bytes], url: str) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        "python -m tools.benchmarks.web", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("photos", nargs="+")
     parser.add_argument("--rate", type=float, default=0.3)
     parser.add_argument("--chroma", choices=CHROMAS)
@@ -78,4 +81,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_program(main)

@@ -9,6 +9,7 @@ import numpy as np
 import mtc
 from mtc.codec.reading import flattened_pixels
 from mtc.settings import METRICS
+from tools import run_program
 
 PARTS = ("block_pointers", "cell_pointers", "jpeg", "feet", "modes")
 QUALITY, RUNS = 30, 3
@@ -38,7 +39,7 @@ def print_times(pictures: dict[str, np.ndarray]) -> None:
         print(f"{metric if match else 'no matching'}: {total / megapixels:.3f} s a megapixel")
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.experiments.classic_tables", description=__doc__)
     parser.add_argument("table", choices=("bits", "times"))
     parser.add_argument("pictures", nargs="+")
@@ -49,3 +50,7 @@ if __name__ == "__main__":
         print_bits(read, args.rates)
     else:
         print_times(read)
+
+
+if __name__ == "__main__":
+    run_program(main)

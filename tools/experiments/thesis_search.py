@@ -65,8 +65,10 @@ def by_every_shift(
     top, left, side = place
     clear(shortlists[1])
     for cost, row, column in shortlists[0]:
+        if cost == VACANT:
+            continue
         best = (VACANT, row, column)
-        for shift in range(TILE**2 if cost != VACANT else 0):
+        for shift in range(TILE**2):
             y, x = row + shift // TILE - SHIFT, column + shift % TILE - SHIFT
             error = masked_error(target, BORDERS[side // BLOCK], decoded, MARGIN + y, MARGIN + x, side)
             if error < best[0]:

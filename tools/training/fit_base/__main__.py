@@ -1,39 +1,30 @@
 """Fit the base's prefilter and grain to your photographs, by gradient descent on SSIMULACRA 2, DISTS, LPIPS and bytes.
 
 It goes on from mtc/base/weights.json, and rewrites it as it goes. Its set-up is in docs/compare.md, under Judges.
-Use 100 or more varied photographs, and judge the result on others. A step takes a second, and each photograph
+Use 100 or more varied photographs, and judge the result on others. A step takes a second or two, and each photograph
 45 MB.
 """
 
-import argparse
-import sys
-from pathlib import Path
-
 import numpy as np
 
-from mtc import MTCError
 from mtc.base import networks
 from mtc.compare.networks import Networks
 from mtc.compare.weights import read_weights
-from mtc.files import explain
+from tools import run_program
 from tools.training.fit_base.descent import descend, first_weights
 from tools.training.fit_base.examples import SIDE, examples_from
 from tools.training.fit_base.scores import WORTHS
-from tools.training.shared.inputs import read_photos
+from tools.training.shared.inputs import parser_for, read_photos
 from tools.training.shared.networks import store
-from tools.training.shared.vgg import Vgg
 
 REPORT_EVERY = 50
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser("python -m tools.training.fit_base", description=__doc__)
-    parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
-    parser.add_argument("--steps", type=int, default=1000, help="(default: %(default)s)")
+    parser = parser_for("fit_base", __doc__, 1000)
     parser.add_argument("--anew", action="store_true", help="start from nothing, as a change of the features needs")
     args = parser.parse_args()
-    judge, rng = Vgg(Networks(*read_weights(args.weights))), np.random.default_rng(args.steps)
+    judge, rng = Networks(*read_weights(args.weights)), np.random.default_rng(args.steps)
     examples = examples_from(read_photos(args.inputs, SIDE), rng)
     start = first_weights(examples[0], rng)
     if not args.anew:
@@ -48,7 +39,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (MTCError, OSError) as error:
-        sys.exit(f"fit_base: {explain(error)}")
+    run_program(main)

@@ -19,6 +19,7 @@ from tools.training.fit_base import dead_zone
 from tools.training.fit_base.examples import Example
 from tools.training.shared.networks import Weights, evaluate
 
+LEAST_PRICE = 0.03
 CHROMA_COST = 0.85  # of the model's bits: AV1 predicts chroma from luma
 TO_YCBCR, TO_RGB = torch.tensor(bands.TO_YCBCR), torch.tensor(bands.TO_RGB)
 
@@ -35,7 +36,7 @@ class Outcome(NamedTuple):
     def price(self) -> float:
         """What the model's bits buy of a cost whose gradient has just been taken."""
         (saving,) = torch.autograd.grad(self.log_bits, self.coarsening, retain_graph=True)
-        return max(float(-self.coarsening.grad / saving), 0.03)
+        return max(float(-self.coarsening.grad / saving), LEAST_PRICE)
 
 
 def _mixed(matrix: torch.Tensor, planes: torch.Tensor) -> torch.Tensor:

@@ -4,10 +4,9 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from mtc.compare.networks import as_tensor
+from mtc.compare.networks import Maps, Networks, as_tensor
 from tools.training.shared.false_texture import false_texture
 from tools.training.shared.ssimulacra2 import Ssimulacra2
-from tools.training.shared.vgg import Vgg
 
 # In logarithms of bytes, at each of `AT_QUANTISERS`: for the logarithm of each, but for false texture itself. Each
 # column is about what a finer quantiser buys: at any other price the prefilter would become a rate control.
@@ -31,24 +30,30 @@ def worths_at(worths: dict[str, tuple[float, float, float]], quantiser: int) -> 
 
 
 class Costs:
-    """The costs of any picture against one original."""
+    """The costs of any picture against one original, whose features are kept at half precision."""
 
-    def __init__(self, colour: np.ndarray, vgg: Vgg) -> None:
-        self._original = as_tensor(colour)
+    def __init__(self, colour: np.ndarray, judge: Networks) -> None:
+        self._original, self._judge = as_tensor(colour), judge
         self._ssimulacra2 = Ssimulacra2(self._original)
-        self._whole, self._halved = map(vgg.dists, _scales(self._original))
-        self._halves = [vgg.lpips(half) for half in self._original.chunk(2, 3)]
+        self._scales = [_as_type(judge.dists_features(each), torch.half) for each in _scales(self._original)]
+        self._halves = [_as_type(judge.lpips_features(each), torch.half) for each in self._original.chunk(2, 3)]
 
     def of(self, picture: torch.Tensor, half: int) -> torch.Tensor:
         """In the order of `WORTHS`. LPIPS is local, so the left half or the right will do."""
-        whole, halved = _scales(picture)
-        means = [
-            self._halves[half](picture.chunk(2, 3)[half]),
+        judge, part = self._judge, picture.chunk(2, 3)[half]
+        pairs = zip(self._scales, _scales(picture), strict=True)
+        scores = [
+            self._ssimulacra2(picture),
+            *(judge.dists_between(_as_type(kept, torch.float), judge.dists_features(each)) for kept, each in pairs),
+            judge.lpips_between(_as_type(self._halves[half], torch.float), judge.lpips_features(part)),
             (_contrasts(picture) - _contrasts(self._original)).square().mean(),
             (picture - self._original).square().mean(),
         ]
-        scores = torch.stack([self._ssimulacra2(picture), self._whole(whole), self._halved(halved), *means])
-        return torch.cat([scores.log(), false_texture(self._original, picture)[None]])
+        return torch.cat([torch.stack(scores).log(), false_texture(self._original, picture)[None]])
+
+
+def _as_type(maps: Maps, kind: torch.dtype) -> Maps:
+    return [each.to(kind) for each in maps]
 
 
 def _scales(picture: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:

@@ -5,11 +5,9 @@ photograph, which it holds out. It says the same of maps that follow LRI+ or STS
 each takes four seconds.
 """
 
-import argparse
 import math
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -21,15 +19,18 @@ from mtc.base.recipe import step_of
 from mtc.compare.networks import Networks
 from mtc.compare.weights import read_weights
 from mtc_jit.threads import ThreadPool
+from tools import run_program
 from tools.training.fit_map.costs import costs_of
 from tools.training.fit_map.ladder import ACROSS, RUNGS, SIDE, Ladder, ladder_of
-from tools.training.shared.inputs import read_photos
+from tools.training.shared.inputs import parser_for, read_photos
 from tools.training.shared.networks import Weights, blank_weights, evaluate, store
 
 QUANTISERS, COSTED, REPORTED = range(16, 46), range(8, 46, 6), (20, 24, 30, 35, 39)
 MOST_FINER, COARSER = 9.75, 0.3  # quantisers: what libaom makes of a positive offset at most, and of -1 on average
 WORTHS = torch.tensor([0.7, 0.3])  # of SSIMULACRA 2 and DISTS
 SHRINKAGE, LEARNING_RATE, DECAY, BATCH, HELD_EVERY = 0.004, 0.008, 0.1, 3, 6
+SUPERBLOCK_WORTH, TILE_WORTH = 0.5, 0.05  # of the squared misses of libaom's estimates, as logarithms
+FIRST_LOG_COST, LAST_RATE = 2.5, 0.03  # the second is a share of the learning rate
 METRIC_SPREAD = 0.25  # halvings of the step, for a deviation of a metric's logarithm
 
 
@@ -77,10 +78,10 @@ def _centred(halvings: torch.Tensor, costs: torch.Tensor) -> torch.Tensor:
 
 
 def fit(examples: list[Example], steps: int, rng: np.random.Generator) -> Weights:
-    first = blank_weights("map", len(examples[0].features(0)), [0, 0, 2.5], rng)
+    first = blank_weights("map", len(examples[0].features(0)), [0, 0, FIRST_LOG_COST], rng)
     weights = {name: torch.tensor(values).float().requires_grad_() for name, values in first.items()}
     optimiser = torch.optim.AdamW(weights.values(), LEARNING_RATE, weight_decay=DECAY)
-    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0.03, steps)
+    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, LAST_RATE, steps)
     for _ in range(steps):
         optimiser.zero_grad()
         for index, quantiser in zip(
@@ -92,7 +93,7 @@ def fit(examples: list[Example], steps: int, rng: np.random.Generator) -> Weight
         quantiser = int(rng.choice(COSTED))
         guessed, costs = evaluate(weights, "map", example.features(quantiser))[LOG_COST], example.costs(quantiser)
         misses = _by_superblock(guessed).logsumexp(-1) - _by_superblock(costs).sum(-1).log()
-        (0.5 * misses.square().mean() + 0.05 * (guessed - costs.log()).square().mean()).backward()
+        (SUPERBLOCK_WORTH * misses.square().mean() + TILE_WORTH * (guessed - costs.log()).square().mean()).backward()
         torch.nn.utils.clip_grad_norm_(weights.values(), 1)
         optimiser.step()
         schedule.step()
@@ -115,13 +116,9 @@ def report(examples: list[Example], weights: Weights) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser("python -m tools.training.fit_map", description=__doc__)
-    parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
-    parser.add_argument("--steps", type=int, default=1300, help="(default: %(default)s)")
-    args = parser.parse_args()
+    args = parser_for("fit_map", __doc__, 1300).parse_args()
     judge, examples = Networks(*read_weights(args.weights)), []
-    for photo in read_photos(args.inputs, SIDE):
+    for photo in read_photos(args.inputs, SIDE, fewest=2):
         top, left = ((side - SIDE) // 2 for side in photo.shape[:2])
         examples.append(Example(ladder_of(photo[top : top + SIDE, left : left + SIDE].copy(), judge), judge))
     weights = fit([each for at, each in enumerate(examples) if at % HELD_EVERY], args.steps, np.random.default_rng(0))
@@ -130,4 +127,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_program(main)

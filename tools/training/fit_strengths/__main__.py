@@ -4,33 +4,29 @@ It starts from mtc/layered/encoder/strengths.json, and rewrites it. Its set-up i
 Use 50 or more varied photographs, and judge the result on others. A step takes a second or two.
 """
 
-import argparse
 import json
 import math
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from pathlib import Path
 
 import numpy as np
 import torch
 from torch.nn import functional
 
-from mtc import MTCError
 from mtc.base.bands import TO_RGB
 from mtc.compare.networks import Networks, as_tensor
 from mtc.compare.weights import read_weights
-from mtc.files import explain, write_bytes
+from mtc.files import write_bytes
 from mtc.layered.encoder import fitted, weights
 from mtc_bitstream.geometry import BLOCK
 from mtc_bitstream.layer import GRAIN, TEXTURE
+from tools import run_program
 from tools.training.fit_base.scores import worths_at
 from tools.training.fit_strengths.examples import CHANNELS, SIDE, Example, examples
 from tools.training.shared.false_texture import false_texture
-from tools.training.shared.inputs import read_photos
+from tools.training.shared.inputs import parser_for, read_photos
 from tools.training.shared.ssimulacra2 import Ssimulacra2
-from tools.training.shared.vgg import Vgg
 
 SURVEYED = 60  # examples, for the statistics' means and spreads and the basis vectors' overlaps
 BATCH = 2  # examples a step, each on a thread
@@ -47,6 +43,7 @@ WORTHS = {
     "dB lost": (0.005, 0.005, 0.01),
 }
 LPIPS_SIDE = 128  # LPIPS is local, so a small square will do
+LPIPS_FLOOR = 0.01  # keeps the slope of its root finite
 SHRINKAGE = 0.02  # draws towards 0 the statistics' effects, which have few photographs behind them
 RIDGE = 0.05
 REPORT_EVERY = 100
@@ -78,15 +75,15 @@ def decoded(example: Example, strengths: torch.Tensor, gain_moves: torch.Tensor)
     return result + (result.round() - result).detach()
 
 
-def costs(example: Example, picture: torch.Tensor, vgg: Vgg, rng: np.random.Generator) -> torch.Tensor:
+def costs(example: Example, picture: torch.Tensor, judge: Networks, rng: np.random.Generator) -> torch.Tensor:
     """In the order of `WORTHS`."""
     original, base = as_tensor(example.original), as_tensor(example.inputs.base)
     ssimulacra2 = Ssimulacra2(original)
     square = (..., *(slice(at, at + LPIPS_SIDE) for at in rng.integers(SIDE - LPIPS_SIDE + 1, size=2)))
     return torch.stack(
         [
-            vgg.dists(original)(picture).sqrt(),
-            (vgg.lpips(original[square])(picture[square]) + 0.01).sqrt(),
+            judge.dists(original)(picture).sqrt(),
+            (judge.lpips(original[square])(picture[square]) + LPIPS_FLOOR).sqrt(),
             (ssimulacra2(picture) / ssimulacra2(base)).log(),
             false_texture(original, picture),
             10 * torch.log10((picture - original).square().mean() / (base - original).square().mean()),
@@ -99,7 +96,7 @@ def earlier(title: str, names: list[str], length: int) -> torch.Tensor:
     return torch.tensor([(fitted.TABLES[title].get(name, []) + [0.0] * length)[:length] for name in names])
 
 
-def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
+def fit(photos: list[np.ndarray], judge: Networks, steps: int) -> fitted.Tables:
     rngs = np.random.default_rng(steps).spawn(BATCH)  # a further fit, of another length, sees other pieces
     streams, pool = [examples(photos, rng) for rng in rngs], ThreadPoolExecutor(BATCH)
     survey = [each for part in pool.map(lambda stream: [*islice(stream, SURVEYED // BATCH)], streams) for each in part]
@@ -124,10 +121,9 @@ def fit(photos: list[np.ndarray], vgg: Vgg, steps: int) -> fitted.Tables:
         example = next(stream)
         factors = torch.tensor(weights.factors(example.statistics, usual, example.quantiser))
         picture = decoded(example, strengths() @ factors, gain_moves)
-        parts = costs(example, picture, vgg, rng)
-        (
-            parts @ worths_at(WORTHS, example.quantiser) + SHRINKAGE * (moves * rates)[:, rates < 1].square().sum()
-        ).backward()
+        parts = costs(example, picture, judge, rng)
+        shrinkage = SHRINKAGE * (moves * rates)[:, rates < 1].square().sum()
+        (parts @ worths_at(WORTHS, example.quantiser) + shrinkage).backward()
         return parts.detach().numpy()
 
     history, tables, first_gains = [], [], earlier("gains", features, 2)
@@ -158,18 +154,11 @@ def as_json(tables: fitted.Tables) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser("python -m tools.training.fit_strengths", description=__doc__)
-    parser.add_argument("inputs", nargs="+", metavar="IN", help="photographs, or folders of them")
-    parser.add_argument("--weights", type=Path, required=True, metavar="FOLDER", help="holds the two archives")
-    parser.add_argument("--steps", type=int, default=1200, help="(default: %(default)s)")
-    args = parser.parse_args()
+    args = parser_for("fit_strengths", __doc__, 1200).parse_args()
     torch.set_num_threads(1)  # each example has its own
-    photos, vgg = read_photos(args.inputs, SIDE), Vgg(Networks(*read_weights(args.weights)))
-    write_bytes(fitted.FILE, as_json(fit(photos, vgg, args.steps)).encode())
+    photos, judge = read_photos(args.inputs, SIDE), Networks(*read_weights(args.weights))
+    write_bytes(fitted.FILE, as_json(fit(photos, judge, args.steps)).encode())
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (MTCError, OSError) as error:
-        sys.exit(f"fit_strengths: {explain(error)}")
+    run_program(main)

@@ -27,6 +27,7 @@ SIDE, SETTINGS = 256, Settings("layered")
 # Shrinking makes a photograph cleaner than a camera leaves it, so some pieces are sharpened, and some get grain.
 SHARPENED, MOST_SHARPENING = 0.4, 90  # a share of the pieces, and percent
 GRAINY, MOST_GRAIN = 0.4, 2.5  # and levels
+COLOUR_GRAIN = 0.4  # beside grey grain
 BUSY, LEAST_ODDS = 3, 0.1  # levels between neighbours; smooth pieces, with less to gain, are drawn less often
 LEAST_TEXTURED = 0.15  # of a piece's cells
 CHANNELS = np.repeat(range(3), [len(terms) for terms in CHANNEL_TERMS])
@@ -71,13 +72,15 @@ def examples(photos: list[np.ndarray], rng: np.random.Generator) -> Iterator[Exa
 def _piece(photo: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     side = round(rng.uniform(SIDE, min(photo.shape[:2])))
     top, left = (rng.integers(length - side + 1) for length in photo.shape[:2])
-    image = Image.fromarray(photo[top : top + side, left : left + side][:, :: rng.choice((1, -1))]).convert("RGB")
+    image = Image.fromarray(photo[top : top + side, left : left + side][:, :: rng.choice((1, -1))])
     image = image.resize((SIDE, SIDE), Image.Resampling.LANCZOS)
     if rng.random() < SHARPENED:
         image = image.filter(ImageFilter.UnsharpMask(0.7, int(rng.integers(MOST_SHARPENING)), 0))
-    grain = rng.normal(size=(SIDE, SIDE, 1)) + 0.4 * rng.normal(size=(SIDE, SIDE, 3))
-    grain *= rng.uniform(0, MOST_GRAIN) * (rng.random() < GRAINY)
-    return np.clip(np.rint(np.asarray(image) + grain), 0, 255).astype(np.uint8)
+    grain = rng.normal(size=(SIDE, SIDE, 1)) + COLOUR_GRAIN * rng.normal(size=(SIDE, SIDE, 3))
+    strength = rng.uniform(0, MOST_GRAIN)
+    if rng.random() >= GRAINY:
+        return np.array(image)
+    return np.clip(np.rint(np.asarray(image) + strength * grain), 0, 255).astype(np.uint8)
 
 
 def _busy_share(colour: np.ndarray) -> float:

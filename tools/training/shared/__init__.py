@@ -1,1 +1,1 @@
-"""What the two fitting tools share."""
+"""What several fitting programs use."""

@@ -5,11 +5,13 @@ from torch.nn import functional
 
 from mtc.compare.false_texture import DETAIL_BLOCK, DETAIL_BLUR, FALSE_GAIN, FALSE_MARGIN, LUMA_WEIGHTS
 
+STEEPNESS = 12  # of the step from true texture to false
+
 
 def false_texture(original: torch.Tensor, picture: torch.Tensor) -> torch.Tensor:
     """The share of blocks with clearly more fine detail than the original."""
     excess = _detail(picture) / (FALSE_GAIN * _detail(original) + FALSE_MARGIN) - 1
-    return torch.sigmoid(12 * excess).mean()
+    return torch.sigmoid(STEEPNESS * excess).mean()
 
 
 def _detail(picture: torch.Tensor) -> torch.Tensor:
