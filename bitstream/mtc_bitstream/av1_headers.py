@@ -37,7 +37,8 @@ class Sequence(NamedTuple):
 def read_sequence(reader: BitReader) -> Sequence:
     """Leaves the reader at the last field, film_grain_params_present."""
     profile, _still, reduced = reader.read(3), reader.read(), bool(reader.read())
-    reader.read(5 * reduced)  # seq_level_idx
+    if reduced:
+        reader.read(5)  # seq_level_idx
     timed = not reduced and _skip_operating_points(reader)
     size_bits = reader.read(4) + 1, reader.read(4) + 1
     width, height = (reader.read(bits) + 1 for bits in size_bits)
@@ -48,7 +49,8 @@ def read_sequence(reader: BitReader) -> Sequence:
     if not reduced:
         reader.read(4)  # tools of inter frames
         order_hints = reader.read()
-        reader.read(2 * order_hints)
+        if order_hints:
+            reader.read(2)  # enable_jnt_comp, enable_ref_frame_mvs
         screen_tools = CHOSEN_BY_FRAME if reader.read() else reader.read()
         integer_motion = CHOSEN_BY_FRAME if not screen_tools or reader.read() else reader.read()
         order_hint_bits = reader.read(3) + 1 if order_hints else 0
@@ -75,7 +77,8 @@ def _skip_operating_points(reader: BitReader) -> bool:
     delays = reader.read()
     for _ in range(reader.read(5) + 1):
         reader.read(12)  # operating_point_idc
-        reader.read(reader.read(5) > 7)  # the level, and for a high one the tier
+        if reader.read(5) > 7:  # seq_level_idx
+            reader.read()  # seq_tier
         if delay_bits:
             reader.optional(2 * delay_bits + 1)  # operating_parameters_info
         if delays:
@@ -95,7 +98,8 @@ def _read_chroma(reader: BitReader, profile: int) -> str:
     chroma = ("420", "444", "422")[min(profile, 2)]
     if twelve_bits:
         chroma = "444" if not reader.read() else "420" if reader.read() else "422"
-    reader.read(2 * (chroma == "420"))  # chroma_sample_position
+    if chroma == "420":
+        reader.read(2)  # chroma_sample_position
     return chroma
 
 
@@ -113,7 +117,8 @@ def read_frame_start(reader: BitReader, sequence: Sequence) -> FrameStart:
         raise MTCError("its AV1 stream does not start with a key frame that is shown")
     fixed_probabilities = reader.read()
     screen_tools = reader.read() if sequence.screen_tools == CHOSEN_BY_FRAME else sequence.screen_tools
-    reader.read(bool(screen_tools) and sequence.integer_motion == CHOSEN_BY_FRAME)
+    if screen_tools and sequence.integer_motion == CHOSEN_BY_FRAME:
+        reader.read()  # force_integer_mv
     reader.read(sequence.frame_id_bits)
     own_size = not sequence.reduced and reader.read()
     reader.read(sequence.order_hint_bits)
@@ -130,7 +135,8 @@ def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
     coded_width = (8 * width + denominator // 2) // denominator
     reader.optional(32)  # the size to render at
     block_copies = screen_tools and coded_width == width and reader.read()
-    reader.read(not (sequence.reduced or fixed_probabilities))  # disable_frame_end_update_cdf
+    if not (sequence.reduced or fixed_probabilities):
+        reader.read()  # disable_frame_end_update_cdf
     _skip_tiles(
         reader, count(coded_width, sequence.superblock), count(height, sequence.superblock), sequence.superblock
     )
@@ -139,7 +145,9 @@ def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
         _skip_deblocking_and_cdef(reader, sequence)
     if sequence.restoration and not (block_copies or (lossless and coded_width == width)):
         _skip_restoration(reader, sequence)
-    reader.read(1 + (not lossless))  # tx_mode_select, reduced_tx_set
+    if not lossless:
+        reader.read()  # tx_mode_select
+    reader.read()  # reduced_tx_set
 
 
 def _doublings(start: int, target: int) -> int:
@@ -184,7 +192,7 @@ def _read_quantisers(reader: BitReader, sequence: Sequence, block_copies: bool) 
     if sequence.chroma != "400":
         deltas += 4 if sequence.separate_chroma_deltas and reader.read() else 2
     offsets = [reader.optional(7) for _ in range(deltas)]
-    reader.optional(8 + 4 * sequence.separate_chroma_deltas)  # the levels of the matrices
+    reader.optional(12 if sequence.separate_chroma_deltas else 8)  # the levels of the matrices
     changes = [0]
     if reader.read():  # segmentation, whose first feature changes the quantiser
         features = [[reader.optional(bits) for bits in SEGMENT_FEATURE_BITS] for _ in range(SEGMENTS)]
@@ -198,7 +206,8 @@ def _read_quantisers(reader: BitReader, sequence: Sequence, block_copies: bool) 
 
 def _skip_deblocking_and_cdef(reader: BitReader, sequence: Sequence) -> None:
     colour = sequence.chroma != "400"
-    reader.read(12 * (bool(reader.read(12)) and colour))  # luma's levels, and if any is set chroma's
+    if reader.read(12) and colour:  # luma's levels
+        reader.read(12)  # chroma's
     reader.read(3)  # loop_filter_sharpness
     if reader.read() and reader.read():  # an update of the deltas for references and modes
         for _ in range(10):
@@ -209,8 +218,9 @@ def _skip_deblocking_and_cdef(reader: BitReader, sequence: Sequence) -> None:
 
 
 def _skip_restoration(reader: BitReader, sequence: Sequence) -> None:
-    luma, chroma = reader.read(2), reader.read(0 if sequence.chroma == "400" else 4)
+    luma, chroma = reader.read(2), 0 if sequence.chroma == "400" else reader.read(4)
     if luma or chroma:
-        larger = reader.read()
-        reader.read(bool(larger) and sequence.superblock == 64)
-        reader.read(bool(chroma) and sequence.chroma == "420")
+        if reader.read() and sequence.superblock == 64:  # lr_unit_shift
+            reader.read()  # lr_unit_extra_shift
+        if chroma and sequence.chroma == "420":
+            reader.read()  # lr_uv_shift

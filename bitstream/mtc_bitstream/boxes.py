@@ -46,7 +46,8 @@ class LayeredFile(NamedTuple):
         avif = self.base
         fields = bytes([self.version, self.grey]) + (self.layer.to_bytes() if self.layer else b"")
         box = Box(UUID, LAYER_ID + fields + checksum_of(avif, fields))
-        data = replace(avif, brands=avif.brands + (BRAND,) * (BRAND not in avif.brands), trailing=(box,)).to_bytes()
+        brands = avif.brands if BRAND in avif.brands else (*avif.brands, BRAND)
+        data = replace(avif, brands=brands, trailing=(box,)).to_bytes()
         return seal(data[:-CHECKSUM_BYTES]) if self.version == WHOLE_FILE_VERSION else data
 
 

@@ -58,8 +58,9 @@ def read_grain(reader: BitReader, grey: bool, halved_chroma: bool) -> FilmGrain 
     if not (grey or like_luma or (halved_chroma and not points)):
         own_planes = bool(read_points()) + bool(read_points())
     scaling_shift, taps = SCALING_SHIFTS[reader.read(2)], len(filter_taps(reader.read(2)))
-    coefficients = tuple(reader.read(8) - COEFFICIENT_OFFSET for _ in range(taps if points else 0))
-    reader.read(8 * (taps + bool(points)) * (2 if like_luma else own_planes))
+    coefficients = tuple(reader.read(8) - COEFFICIENT_OFFSET for _ in range(taps)) if points else ()
+    chroma_taps = taps + 1 if points else taps  # the last is on luma's grain
+    reader.read(8 * chroma_taps * (2 if like_luma else own_planes))
     filter_shift, noise_shift = FILTER_SHIFTS[reader.read(2)], reader.read(2)
     reader.read(CHROMA_MIX_BITS * own_planes + 2)
     return FilmGrain(

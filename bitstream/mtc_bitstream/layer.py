@@ -26,7 +26,7 @@ SPLITS = 0  # 0..2 split neighbours
 POINTER = 3  # split or not, 0..2 pointed neighbours
 WHICH = 9  # 5 sources to the left, 3 places
 GAINS = 24  # for grain and for texture, the following:
-SOME, CHANGED, RAISED, STEPS, GAIN_CONTEXTS = 0, 6, 9, 12, 16
+SOME, SOME_BESIDE_GRAIN, CHANGED, RAISED, STEPS, WIDE_STEPS, GAIN_CONTEXTS = 0, 3, 6, 9, 12, 14, 16
 
 
 def blank_cells(height: int, width: int) -> np.ndarray:
@@ -88,8 +88,8 @@ def _code_unit(coder: Coder, cells: np.ndarray, row: int, column: int) -> None:
     for field in range(GRAIN, TEXTURE + 1):
         above, before = _neighbours(cells, row, column, field)
         context = GAINS + GAIN_CONTEXTS * (field - GRAIN)
-        grainy = field == TEXTURE and cell[GRAIN] != 0
-        some = code_bit(coder, context + SOME + 3 * grainy + (above > 0) + (before > 0), cell[field] != 0)
+        first = context + (SOME_BESIDE_GRAIN if field == TEXTURE and cell[GRAIN] else SOME)
+        some = code_bit(coder, first + (above > 0) + (before > 0), cell[field] != 0)
         cell[field] = _code_gain(coder, context, above or before, before or above, i64(cell[field])) if some else 0
     above, before = _neighbours(cells, row, column, POINTED)
     if cell[TEXTURE] and code_bit(coder, POINTER + 3 * i64(cell[SPLIT]) + above + before, cell[POINTED] != 0):
@@ -107,7 +107,8 @@ def _code_gain(coder: Coder, context: int, above: int, before: int, gain: int) -
     if not code_bit(coder, context + CHANGED + spread, gain != predicted):
         return predicted
     raised = code_bit(coder, context + RAISED + spread, gain > predicted)
-    steps = 1 + code_unary(coder, context + STEPS + 2 * (spread == 2), 2, MOST_GAIN, abs(gain - predicted) - 1)
+    first = context + (WIDE_STEPS if spread == 2 else STEPS)
+    steps = 1 + code_unary(coder, first, 2, MOST_GAIN, abs(gain - predicted) - 1)
     gain = predicted + steps if raised else predicted - steps
     require(coder, 1 <= gain <= MOST_GAIN)
     return gain

@@ -17,6 +17,13 @@ export { ENVELOPES } from "./envelope";
 export { REGION_HEIGHT, REGION_WIDTH } from "./region";
 export { WEIGHTS } from "./terms";
 
+// From Cb and Cr to the changes of red, green and blue
+const FACTOR_BITS = 10;
+const RED_BY_CR = 1436;
+const GREEN_BY_CB = 352;
+const GREEN_BY_CR = 731;
+const BLUE_BY_CB = 1815;
+
 export const RESULT = memory.data(PIXEL * region.REGION_WIDTH * region.REGION_HEIGHT, VECTOR); // the region's RGBA, in whole rows
 
 /** Forget the last picture. Returns the address for this one's base. */
@@ -76,9 +83,12 @@ function addTerms(colour: bool): void {
       const luma = lumaChange(at);
       const cb = colour ? chromaChange(0, p.CB, p.CB3, p.CB_NOISE, p.CB_NOISE2, at) : all(0);
       const cr = colour ? chromaChange(1, p.CR, p.CR3, p.CR_NOISE, p.CR_NOISE2, at) : all(0);
-      const red = plus(luma, product(cr, all(1436), 10));
-      const green = minus(luma, plus(product(cb, all(352), 10), product(cr, all(731), 10)));
-      const blue = plus(luma, product(cb, all(1815), 10));
+      const red = plus(luma, product(cr, all(RED_BY_CR), FACTOR_BITS));
+      const green = minus(
+        luma,
+        plus(product(cb, all(GREEN_BY_CB), FACTOR_BITS), product(cr, all(GREEN_BY_CR), FACTOR_BITS)),
+      );
+      const blue = plus(luma, product(cb, all(BLUE_BY_CB), FACTOR_BITS));
       changeEight(y, x, inLevels(red), inLevels(green), inLevels(blue));
     }
   }

@@ -17,6 +17,7 @@ MOST_ROUNDS = 10  # with one size of window
 SETTLED_SHARE = 0.002  # of the pixels: when a round changes fewer, the window halves
 
 _LEAST_NOISE_VARIANCE = 1.0  # about a just-noticeable difference in CIELAB
+_KNEE, _SLOPE, _OFFSET, _POWER = 0.04045, 12.92, 0.055, 2.4  # sRGB's curve: a line up to the knee, then a power
 _SRGB_TO_XYZ = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
 _COUNT = 3  # a class's sums are L*, a*, b* and then its count of pixels
 
@@ -24,7 +25,7 @@ _COUNT = 3  # a class's sums are L*, a*, b* and then its count of pixels
 def cielab(pixels: np.ndarray) -> np.ndarray:
     """A checked sRGB or grey picture as float32 [L* a* b*, y, x], under D65."""
     coded = np.broadcast_to(np.atleast_3d(pixels), (*pixels.shape[:2], 3)) / PEAK
-    linear = np.where(coded > 0.04045, ((coded + 0.055) / 1.055) ** 2.4, coded / 12.92)
+    linear = np.where(coded > _KNEE, ((coded + _OFFSET) / (1 + _OFFSET)) ** _POWER, coded / _SLOPE)
     relative = np.moveaxis(linear @ _SRGB_TO_XYZ.T / _SRGB_TO_XYZ.sum(axis=1), 2, 0)
     x, y, z = np.where(relative > (6 / 29) ** 3, np.cbrt(relative), relative / (3 * (6 / 29) ** 2) + 4 / 29)
     return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)], np.float32, order="C")
@@ -103,7 +104,9 @@ def _relabel(
                 energy, share = 0.0, 1 / sums[label, _COUNT]
                 for channel in range(_COUNT):
                     energy += precision * (colours[channel, y, x] - sums[label, channel] * share) ** 2
-                for direction in range(DIRECTIONS if energy - 2 * CLIQUE_POTENTIAL * DIRECTIONS < least else 0):
+                if energy - 2 * CLIQUE_POTENTIAL * DIRECTIONS >= least:  # it loses even if every neighbour has it
+                    continue
+                for direction in range(DIRECTIONS):
                     row, column = y + ROW_STEPS[direction], x + COLUMN_STEPS[direction]
                     if 0 <= row < height and 0 <= column < width and labels[row, column] == label:
                         energy -= 2 * CLIQUE_POTENTIAL

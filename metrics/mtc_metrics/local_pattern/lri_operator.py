@@ -43,12 +43,13 @@ def _padded_indices(pixels: np.ndarray, threshold: int, size_limit: int, distanc
     levels = np.empty(layout.size, np.int16)
     pad(pixels, layout, levels)
     indices = np.empty((DIRECTIONS, layout.stop - layout.start), np.int16)
+    reach = size_limit - 1 if distances else size_limit
     for direction in range(DIRECTIONS):
         step = ROW_STEPS[direction] * layout.stride + COLUMN_STEPS[direction]
         for at in range(layout.start, layout.stop, INT16_LANES):
             centre, index = load(levels, at), int16s(0)
             rising_run = falling_run = int16s(-1)
-            for distance in range(1, size_limit if distances else size_limit + 1):
+            for distance in range(1, reach + 1):
                 difference = load(levels, at + distance * step) - centre
                 rising = difference > int16s(threshold - 1)
                 falling = (int16s(1 - threshold) > difference) & (difference > int16s(BELOW_ANY_DIFFERENCE))

@@ -130,7 +130,9 @@ def loses_structure(target: np.ndarray, candidate: np.ndarray, side: int, unseen
                 for step in range(CELL):
                     at = u64(corner + line * over + step * along)
                     run += target[at] - candidate[at]
-                lines, earlier = lines + (line > 0) * (run - earlier) ** 2, run
+                if line > 0:
+                    lines += (run - earlier) ** 2
+                earlier = run
         for y in range(CELL - 1):
             wanted, given = target[corner + y * side :], candidate[corner + y * side :]
             wanted_below, given_below = wanted[side:], given[side:]

@@ -11,12 +11,13 @@ SLOPES = 4  # lines slope by -1 to 1 in this many steps each way, across the blo
 SUMS = 2 * BLOCK
 SHORTEST = CELL  # pixels
 STANDS_OUT = 5.0  # times the mean line's magnitude; in Gaussian texture the strongest is about 4.2
+UNIT = 4096  # of the normalisers
 SCRATCH = BLOCK + BLOCK * SUMS + SUMS  # int16: the block, with as many zeros beside each row, and then the sums
 
-# For each slope: how far each row is shifted so that lines of that slope stand upright, and 4096 / sqrt(their lengths)
+# For each slope: how far each row is shifted so that lines of that slope stand upright, and 1 / sqrt(their lengths)
 SHIFTS = np.rint(CELL + np.outer(np.linspace(-1, 1, 2 * SLOPES + 1), np.arange(BLOCK) - CELL)).astype(np.int64)
 _LENGTHS = np.array([np.convolve(np.bincount(shifts, minlength=BLOCK + 1), np.ones(BLOCK)) for shifts in SHIFTS])
-NORMALISERS = np.where(_LENGTHS >= SHORTEST, np.rint(4096 * np.maximum(_LENGTHS, 1) ** -0.5), 0).astype(np.int16)
+NORMALISERS = np.where(_LENGTHS >= SHORTEST, np.rint(UNIT * np.maximum(_LENGTHS, 1) ** -0.5), 0).astype(np.int16)
 LINE_COUNTS = np.count_nonzero(NORMALISERS, axis=1)
 
 

@@ -62,7 +62,7 @@ class Passes:
         area = SearchArea(target, canvas.residual, wanted, blank_deviations(*wanted.shape), self._text)
         prices = prices_at(math.exp(-fineness), self._settings)
         prices = prices._replace(
-            bit=prices.bit * math.exp(-discount), quick=quick, candidates=match * prices.candidates
+            bit=prices.bit * math.exp(-discount), quick=quick, candidates=prices.candidates if match else 0
         )
         plan, job = likeness.plan_for(self._settings.metric), (area, canvas, decisions, prices)
         per_thread, function = threading.local(), self._settings.own_metric

@@ -32,8 +32,9 @@ SMOOTH_VARIANCE = 16  # up to this the maximum error judges a match
 MOST_SMOOTH_ERROR = 3.0  # times the unseen error, for a cell
 BLOCK_SENSITIVITY = 1.3  # the thesis's c: an error is so much easier to see in twice the side
 MOST_COST = 32767  # of the first stage, which sums in 16 bits
+POINTER_BITS, NEAR = 4.5, 4  # a pointer costs about this, and log2 of each of its distances plus so many pixels
 
-LOG_DISTANCES = np.log2(np.arange(WINDOW + 1) + 4)
+LOG_DISTANCES = np.log2(np.arange(WINDOW + 1) + NEAR)
 NO_MATCH = (0, 0)
 CANDIDATE, TARGET = 0, 1  # in `Scratch.blocks`; the target's chroma follows it
 
@@ -102,7 +103,7 @@ def deviation(plane: np.ndarray, top: int, left: int) -> int:
 
 @helper
 def pointer_bits(down: int, right: int) -> float:
-    return 4.5 + math.log2((abs(down) + 4) * (abs(right) + 4))
+    return POINTER_BITS + math.log2((abs(down) + NEAR) * (abs(right) + NEAR))
 
 
 @helper
@@ -168,7 +169,8 @@ def find_match(
             likeness.cut_out(area.decoded[0], box, square)
             likeness.describe(plan, square, scratch.features[1])
             threshold = MOST_BLOCK_UNLIKENESS if side == BLOCK else MOST_CELL_UNLIKENESS
-            threshold += LRI_ALLOWANCE if plan is None else 0.0
+            if plan is None:
+                threshold += LRI_ALLOWANCE
             if likeness.unlikeness(plan, scratch.features[0], scratch.features[1]) >= threshold:
                 continue
         if scratch.question[0] == 0:
@@ -205,8 +207,10 @@ def by_variance(
                 sums = sums + _differences(wanted, deviations, at, CELL // TILE)
             else:
                 sums = sums + _differences(wanted, deviations, at, BLOCK // TILE)
+            if smallest(sums) >= bar:
+                continue
             store(costs, 0, sums)
-            for lane in range(min(length - start, INT16_LANES) if smallest(sums) < bar else 0):
+            for lane in range(min(length - start, INT16_LANES)):
                 if costs[lane] < bar and costs[lane] + 2 * nearness < shortlist[-1, 0]:
                     x = TILE * (first + start + lane)
                     enlist(shortlist, costs[lane] + int(nearness * LOG_DISTANCES[abs(x - left)]), TILE * row, x)

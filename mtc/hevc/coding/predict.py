@@ -95,7 +95,8 @@ def _angular(border: np.ndarray, line: np.ndarray, log2: int, mode: int, out: np
     n, angle = 1 << log2, ANGLES[mode]
     along = 1 if mode >= DIAGONAL else -1
     # The side that the mode points at is laid out from line[n], and the other side is projected on to its start.
-    for i in range(2 * n + 1 if angle > 0 else n + 1):
+    reach = 2 * n if angle > 0 else n
+    for i in range(reach + 1):
         line[np.uint64(n + i)] = border[np.uint64(2 * n + along * i)]
     for i in range(1, -((n * angle) >> 5)):
         line[n - i] = border[2 * n - along * ((i * INVERSE_ANGLES[mode] + 128) >> 8)]
@@ -130,7 +131,8 @@ def predict(work: Workspace, log2: int, mode: int, out: np.ndarray) -> None:
             along = 1 if mode == VERTICAL else -1
             for i in range(n):
                 sample = border[2 * n + along] + ((border[2 * n - along * (i + 1)] - border[2 * n]) >> 1)
-                out[i if along > 0 else 0, 0 if along > 0 else i] = min(max(sample, 0), MAX_SAMPLE)
+                row, column = (i, 0) if mode == VERTICAL else (0, i)
+                out[row, column] = min(max(sample, 0), MAX_SAMPLE)
 
 
 @helper

@@ -16,6 +16,7 @@ from mtc_jit import helper, kernel
 from mtc_jit.integers import i64
 
 STEP_SIZES = np.array([40, 45, 51, 57, 64, 72])  # in 64ths, by QP modulo 6
+TRANSFORM_GAIN = 128  # over a block's side, this is its coefficients' scale against an orthonormal transform
 SIGN_BITS = 1.0
 CHROMA_QPS = np.array([*range(30), 29, 30, 31, 32, 33, 33, 34, 34, 35, 35, 36, 36, 37, 37, *range(38, 46)])
 
@@ -122,7 +123,7 @@ def quantise(work: Workspace, log2: int, scan: int, cbf: int) -> tuple[bool, flo
     size, n = log2 - MIN_TU_LOG2, 1 << log2
     places = PLACES[scan, size]
     step = _step(work) / 64
-    per_step, weight = n / (128 * step), step * step / work.lagrangian
+    per_step, weight = n / (TRANSFORM_GAIN * step), step * step / work.lagrangian
     last = -1
     for i in range(n * n):
         work.exact[i] = abs(work.block[places[i, 0], places[i, 1]]) * per_step

@@ -117,7 +117,8 @@ def _code(
 
 @helper
 def code_luma(decoded: np.ndarray, work: Workspace, block: Block, node: Node) -> None:
-    cbf = contexts.cbf_context(work.chroma, block.tu_depth + (node.log2 < MIN_CU_LOG2))
+    depth = block.tu_depth + 1 if node.log2 < MIN_CU_LOG2 else block.tu_depth  # a quartered unit is split once already
+    cbf = contexts.cbf_context(work.chroma, depth)
     _code(work, decoded, (node.x, node.y, node.log2 - block.tu_depth, cbf), node.log2, block, i64(0))
     block.hook = FULL
 
@@ -173,7 +174,8 @@ def choose_chroma(picture: Picture, works: np.ndarray, block: Block, unit: Node,
     lowest, weight, errors = np.inf, luma.lagrangian / work.lagrangian, block.distortions
     for cb in range(CHROMA_CHOICES):
         cr, named = cb + CHROMA_CHOICES, cb != CHROMA_AS_LUMA
-        bits = block.bits[cb] + block.bits[cr] + (work.prices[contexts.CHROMA_MODE + named] + CHROMA_INDEX_BITS * named)
+        mode_bits = work.prices[contexts.CHROMA_MODE + named] + (CHROMA_INDEX_BITS if named else 0)
+        bits = block.bits[cb] + block.bits[cr] + mode_bits
         cost = weight * (errors[cb] + errors[cr]) + luma.lagrangian * bits
         if cost < lowest:
             holder.chroma_choice, lowest = cb, cost
@@ -197,6 +199,8 @@ def keep_luma(picture: Picture, node: Node) -> None:
 @helper
 def keep_chroma(picture: Picture, unit: Node, holder: Node) -> None:
     picture.decisions.maps[CHROMA_CHOICE, unit.y >> MIN_TU_LOG2, unit.x >> MIN_TU_LOG2] = holder.chroma_choice
-    for plane in range(1, 3 if picture.sources[1].size else 1):
+    if not picture.sources[1].size:  # grey
+        return
+    for plane in range(1, 3):
         _paste(holder.samples[plane], unit.x >> 1, unit.y >> 1, unit.log2 - 1, picture.decoded[plane])
         _paste(holder.levels[plane], unit.x >> 1, unit.y >> 1, unit.log2 - 1, picture.decisions.levels[plane])

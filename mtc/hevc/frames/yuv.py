@@ -86,7 +86,9 @@ class Source:
         space = tags.get("C", extensions.get("XYSCSS", "420jpeg")).lower()
         if space not in SITING_OF:
             raise MTCError(f"its samples are {space}, and {CONVERT}")
-        shapes = self._shapes(width, height)[: 1 if space == MONO else 3]
+        shapes = self._shapes(width, height)
+        if space == MONO:
+            shapes = shapes[:1]
         for count in range(index + 1):
             marker = self._file.readline(LONGEST_LINE)
             if not marker:

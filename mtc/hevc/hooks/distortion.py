@@ -49,7 +49,8 @@ def _by_size(choice: str | Distortion, peak: int) -> dict[int, Measure]:
     def scaled(original: np.ndarray, candidates: np.ndarray) -> np.ndarray:
         return unit_measure(original, candidates) * (peak * original.size)
 
-    return dict.fromkeys(range(HYBRID_PIXEL_LOG2 + 1 if choice == "hybrid" else MIN_TU_LOG2, CTU_LOG2 + 1), scaled)
+    smallest = HYBRID_PIXEL_LOG2 + 1 if choice == "hybrid" else MIN_TU_LOG2
+    return dict.fromkeys(range(smallest, CTU_LOG2 + 1), scaled)
 
 
 def _kernel(name: str) -> Measure:

@@ -66,14 +66,17 @@ def _put_modes(bins: np.ndarray, count: int, maps: np.ndarray, x: int, y: int, l
         mode, (first, second, third) = mapped(maps[MODE], left, top), probable_modes(maps, left, top)
         if mode in (first, second, third):
             bins[flags + block] = contexts.PROBABLE_MODE + 1
-            count = put_bits(bins, count, 2 * (mode != first) + (mode == third), 1 + (mode != first))
+            code, length = (0b0, 1) if mode == first else (0b10, 2) if mode == second else (0b11, 2)
+            count = put_bits(bins, count, code, length)
         else:
             bins[flags + block] = contexts.PROBABLE_MODE
             rank = mode - (first < mode) - (second < mode) - (third < mode)
             count = put_bits(bins, count, rank, i64(REMAINING_MODE_BITS))
     choice = mapped(maps[CHROMA_CHOICE], x, y)
     count = _put(bins, count, contexts.CHROMA_MODE + (choice != CHROMA_AS_LUMA))
-    return put_bits(bins, count, choice, CHROMA_INDEX_BITS * (choice != CHROMA_AS_LUMA))
+    if choice == CHROMA_AS_LUMA:
+        return count
+    return put_bits(bins, count, choice, i64(CHROMA_INDEX_BITS))
 
 
 @helper
@@ -109,7 +112,9 @@ def _put_transform_tree(
                 continue
             if not quartered and may_split_transform(node, log2 - node):
                 count = _put(bins, count, contexts.split_transform_context(node) + (node > tu_log2))
-            for plane in range(1, 3 if node >= chroma_log2 else 1):
+            if node < chroma_log2:
+                continue
+            for plane in range(1, 3):
                 if node == log2 or _is_coded(decisions, plane, x, y, node + 1):
                     context = contexts.cbf_context(plane, log2 - node)
                     count = _put(bins, count, context + _is_coded(decisions, plane, x, y, node))

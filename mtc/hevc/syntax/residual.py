@@ -130,7 +130,8 @@ def residual_bins(levels: np.ndarray, log2: int, chroma: int, mode: int, bins: n
         group_bit, neighbours = group_surroundings(coded_groups, places[start])
         flagged = 0 < group < last // GROUP
         flag_at = count
-        count += flagged
+        if flagged:
+            count += 1
         found = 0
         for i in range(min(start + GROUP - 1, last), start - 1, -1):
             level = levels[places[i, 0], places[i, 1]]

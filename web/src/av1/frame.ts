@@ -23,7 +23,8 @@ export function skipToGrain(bits: Bits, sequence: Sequence): void {
   const lossless = readQuantisers(bits, sequence, blockCopies);
   if (!lossless && !blockCopies) skipDeblockingAndCdef(bits, sequence);
   if (sequence.restoration && !blockCopies && !(lossless && codedWidth === width)) skipRestoration(bits, sequence);
-  bits.read(lossless ? 1 : 2); // tx_mode_select, reduced_tx_set
+  if (!lossless) bits.read(); // tx_mode_select
+  bits.read(); // reduced_tx_set
 }
 
 function doublings(start: number, target: number): number {
@@ -103,7 +104,7 @@ function skipDeblockingAndCdef(bits: Bits, { chroma, cdef }: Sequence): void {
 }
 
 function skipRestoration(bits: Bits, { chroma, superblock }: Sequence): void {
-  const [inLuma, inChroma] = [bits.read(2), bits.read(chroma === "400" ? 0 : 4)];
+  const [inLuma, inChroma] = [bits.read(2), chroma === "400" ? 0 : bits.read(4)];
   if (!inLuma && !inChroma) return;
   if (bits.read() && superblock === 64) bits.read(); // the size of a unit
   if (inChroma && chroma === "420") bits.read(); // lr_uv_shift

@@ -49,6 +49,8 @@ function skipGrain(bits: Bits, { chroma }: Sequence): void {
   bits.read(2); // grain_scaling_minus_8
   const lag = bits.read(2);
   const taps = 2 * lag * (lag + 1);
-  bits.read(8 * (taps * inLuma + (taps + inLuma) * (likeLuma ? 2 : ownPlanes))); // the filters
+  if (inLuma) bits.read(8 * taps); // luma's filter
+  const chromaTaps = inLuma ? taps + 1 : taps; // the last is on luma's grain
+  bits.read(8 * chromaTaps * (likeLuma ? 2 : ownPlanes));
   bits.read(4 + CHROMA_MIX_BITS * ownPlanes + 2); // two shifts, each plane's mix, and two flags
 }

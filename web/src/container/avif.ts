@@ -132,7 +132,7 @@ function readLocations(iloc: Bytes, sources: [Bytes, Bytes?], items: Map<number,
     const source = (fields.unsigned(2) ? NOTHING : sources[method]) ?? NOTHING;
     const base = fields.unsigned(baseSize);
     const extents = Array.from({ length: fields.unsigned(2) }, () => {
-      fields.take(version ? indexSize : 0);
+      if (version) fields.take(indexSize);
       const start = base + fields.unsigned(offsetSize);
       const length = fields.unsigned(lengthSize) || (start ? 0 : source.length);
       room -= length + 1;
