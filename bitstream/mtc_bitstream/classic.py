@@ -10,7 +10,7 @@ from mtc_bitstream import coder as arithmetic
 from mtc_bitstream.coder import Coder, charge, code_bit, code_magnitude, code_sign, code_unary, require
 from mtc_bitstream.container import Header
 from mtc_bitstream.fields import damaged
-from mtc_bitstream.geometry import CELL, TILE, count
+from mtc_bitstream.geometry import CELL, STRIP_PIXELS, TILE, count
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import i64
 
@@ -19,7 +19,6 @@ COEFFICIENTS = TILE * TILE
 LEVEL_SIZES = 12  # levels lie within +-(2**12 - 1)
 OFFSET_SIZES = 11  # pointers reach 2**11 - 2 pixels
 MOST_FOOT_ERROR = 255
-CELLS_A_STRIP = 1 << 8
 PARTS = ("feet", "modes", "block_pointers", "cell_pointers", "jpeg")  # on which the bits are spent
 FEET_PART, MODES_PART, BLOCK_POINTERS_PART, CELL_POINTERS_PART, JPEG_PART = range(len(PARTS))
 
@@ -45,15 +44,14 @@ class Decisions(NamedTuple):
     levels: np.ndarray  # int16 (planes, tile rows, tile columns, 64), in zigzag order
 
 
-def blank_decisions(header: Header) -> Decisions:
+def blank_decisions(header: Header, *, with_levels: bool = True) -> Decisions:
     rows, columns = count(header.height, CELL), count(header.width, CELL)
-    tiles = (header.planes, 2 * rows, 2 * columns)
     return Decisions(
         np.zeros((header.planes, 2 * rows + 1, 2 * columns + 1), np.int16),
         np.zeros((rows, columns), np.uint8),
         np.zeros((rows, columns, 2), np.int16),
-        np.zeros(tiles, np.uint8),
-        np.zeros((*tiles, COEFFICIENTS), np.int16),
+        np.zeros((header.planes, 2 * rows, 2 * columns), np.uint8),
+        np.zeros((header.planes, 2 * rows if with_levels else 0, 2 * columns, COEFFICIENTS), np.int16),
     )
 
 
@@ -69,29 +67,45 @@ def bits_by_part(decisions: Decisions) -> dict[str, float]:
     return dict(zip(PARTS, arithmetic.measure(partial(_syntax, decisions)), strict=False))
 
 
-def reading_decisions(header: Header, payload: bytes, decisions: Decisions) -> Iterator[None]:
-    """Fill blank decisions, and yield after each of their strips. It must be run to its end."""
-    yield from arithmetic.reading(partial(_syntax, decisions), payload)
-    if matched_cells(decisions) != header.matched_cells:
-        raise damaged("its header miscounts the matched cells")
+def read_strips(header: Header, payload: bytes) -> Iterator[Decisions]:
+    """The decisions so far, after each strip. It must be run to its end.
+
+    The levels are only that strip's, so that they stay in cache: tile row `y` is at `y % levels.shape[1]`.
+    """
+    shared = blank_decisions(header, with_levels=False)
+    parts = strips(*shared.modes.shape)
+    shape = header.planes, 2 * len(parts[0]), *shared.levels.shape[2:]
+
+    def syntax(coder: Coder) -> Iterator[Decisions]:
+        for rows in parts:
+            decisions = shared._replace(levels=np.zeros(shape, np.int16))
+            _code_rows(coder, decisions, rows.start, rows.stop)
+            yield decisions
+
+    yield from arithmetic.reading(syntax, payload)
+    _check_matches(header, shared)
 
 
 def read_decisions(header: Header, payload: bytes) -> Decisions:
     decisions = blank_decisions(header)
-    for _ in reading_decisions(header, payload, decisions):
-        pass
+    arithmetic.read(partial(_syntax, decisions), payload)
+    _check_matches(header, decisions)
     return decisions
 
 
-def strips(decisions: Decisions) -> list[range]:
-    """The rows of cells, in steps of whole blocks."""
-    rows, columns = decisions.modes.shape
-    step = 2 * count(CELLS_A_STRIP, 2 * columns)
+def _check_matches(header: Header, decisions: Decisions) -> None:
+    if matched_cells(decisions) != header.matched_cells:
+        raise damaged("its header miscounts the matched cells")
+
+
+def strips(rows: int, columns: int) -> list[range]:
+    """The rows of that many cells, in steps of whole blocks."""
+    step = 2 * count(STRIP_PIXELS // CELL**2, 2 * columns)
     return [range(top, min(top + step, rows)) for top in range(0, rows, step)]
 
 
 def _syntax(decisions: Decisions, coder: Coder) -> Iterator[None]:
-    for rows in strips(decisions):
+    for rows in strips(*decisions.modes.shape):
         _code_rows(coder, decisions, rows.start, rows.stop)
         yield
 
@@ -102,8 +116,9 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
     feet, modes, pointers, lengths, levels = decisions
     for first in range(top, bottom, 2):
         last = min(first + 2, bottom)
+        first_foot = 2 * first + 1 if first else 0  # the row between two blocks goes with the upper one
         for plane in range(len(feet)):
-            for row in range(2 * first + (first > 0), 2 * last + 1):
+            for row in range(first_foot, 2 * last + 1):
                 _code_feet(coder, feet, plane, row)
         charge(coder, FEET_PART)
         for left in range(0, modes.shape[1], 2):
@@ -125,9 +140,11 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
                     )
                     modes[row, column] = textured
                     charge(coder, MODES_PART)
+                    level_row = 2 * row % levels.shape[1]
                     for tile in range(4 * len(feet)):
-                        y, x = 2 * row + tile // 2 % 2, 2 * column + tile % 2
-                        _code_tile(coder, lengths[tile // 4], levels[tile // 4, y, x], y, x, 2 * (tile > 3) + textured)
+                        plane, y, x = tile // 4, 2 * row + tile // 2 % 2, 2 * column + tile % 2
+                        own = levels[plane, level_row + y % 2, x]
+                        _code_tile(coder, lengths[plane], own, y, x, 2 * min(plane, 1) + textured)
                     charge(coder, JPEG_PART)
 
 
@@ -135,8 +152,8 @@ def _code_rows(coder: Coder, decisions: Decisions, top: int, bottom: int) -> Non
 def _code_feet(coder: Coder, feet: np.ndarray, plane: int, row: int) -> None:
     errors, above, before, two_before = feet[plane, row], feet[plane, max(row - 1, 0)], 0, 0
     for column in range(len(errors)):
-        near = (row > 0) * abs(i64(above[column])) + before + (two_before + 1) // 2
-        kind = 3 * (plane > 0) + row % 2 + column % 2
+        near = (abs(i64(above[column])) if row else 0) + before + (two_before + 1) // 2
+        kind = (3 if plane else 0) + row % 2 + column % 2
         context = FOOT + 4 * (4 * kind + (near > 0) + (near > 1) + (near > 3))
         error = i64(errors[column])
         before, two_before = code_unary(coder, context, 4, MOST_FOOT_ERROR, abs(error)), before

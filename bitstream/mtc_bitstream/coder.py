@@ -6,7 +6,8 @@ return the value in the stream. So a syntax is written once.
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from mtc_jit.integers import i64, u32
 CONTEXTS = 2048
 PRECISION = 15  # bits of a probability
 SLOWEST = 64  # a context remembers about this many decisions
-EVEN = CONTEXTS - 1  # the context of a decision whose odds stay even
+EVEN = 1 << (PRECISION - 1)  # the probability at even odds
 FULL_RANGE, LEAST_RANGE = 1 << 32, 1 << 24
 READ_AHEAD = 3  # bytes that a reader has taken beyond those that the writer has put out
 
@@ -31,13 +32,15 @@ class Coder(NamedTuple):
     data: np.ndarray  # uint8
 
 
+Step = TypeVar("Step")
 Syntax = Callable[[Coder], Iterable[object]]  # codes a payload, and yields after each row so that it can be stopped
+
+_inlined = partial(helper, forceinline=True)  # passing the coder's arrays to a call takes longer than coding a bit
 
 
 def _start(data: np.ndarray) -> Coder:
     state = np.zeros(ACCOUNTS + MOST_ACCOUNTS, np.int64)
-    state[:CONTEXTS], state[CONTEXTS:LOW], state[RANGE] = 1 << (PRECISION - 1), 2, FULL_RANGE
-    state[CONTEXTS + EVEN] = 1 << PRECISION  # which divides every change to nothing
+    state[:CONTEXTS], state[CONTEXTS:LOW], state[RANGE] = EVEN, 2, FULL_RANGE
     return Coder(state, data)
 
 
@@ -63,16 +66,16 @@ def measure(syntax: Syntax) -> list[float]:
     return [int(units) / UNITS_A_BIT for units in coder.state[ACCOUNTS:]]
 
 
-def reading(syntax: Syntax, payload: bytes) -> Iterator[None]:
-    """Run `syntax` over a payload, which it must use up exactly. Yields after each step that is found valid."""
+def reading(syntax: Callable[[Coder], Iterable[Step]], payload: bytes) -> Iterator[Step]:
+    """Run `syntax` over a payload, which it must use up exactly. Yields each step that is found valid."""
     coder = _start(np.frombuffer(payload, np.uint8).copy())
     coder.state[LOW], coder.state[POSITION] = int.from_bytes(payload[:4].ljust(4, b"\0")), 4
-    for _ in syntax(coder):
+    for step in syntax(coder):
         if coder.state[INVALID]:
             raise damaged("a coded value is out of range")
         if coder.state[POSITION] - READ_AHEAD > len(payload):
             break
-        yield
+        yield step
     if coder.state[POSITION] - READ_AHEAD != len(payload):
         raise damaged("the coded data does not fit the picture")
 
@@ -99,17 +102,29 @@ def require(coder: Coder, condition: bool) -> None:
         coder.state[INVALID] = 1
 
 
-@helper
+@_inlined
 def code_bit(coder: Coder, context: int, value: bool) -> bool:
     state, at = coder.state, u32(context)
-    low, span, probability, divisor = state[LOW], state[RANGE], state[at], state[u32(CONTEXTS + at)]
-    bound = (span >> PRECISION) * probability
-    writing = state[WRITING] != 0
-    bit = value if writing else low >= bound
-    change = i64(u32(probability if bit else (1 << PRECISION) - probability) // u32(divisor))
-    state[at] = probability - change if bit else probability + change
+    probability, divisor = state[at], state[u32(CONTEXTS + at)]
     state[u32(CONTEXTS + at)] = divisor + (divisor < SLOWEST)
-    state[LOW] = low + bit * (bound if writing else -bound)
+    if _narrow(coder, probability, value):
+        state[at] = probability - u32(probability) // u32(divisor)
+        return True
+    state[at] = probability + u32((1 << PRECISION) - probability) // u32(divisor)
+    return False
+
+
+@_inlined
+def _narrow(coder: Coder, probability: int, value: bool) -> bool:
+    """Code a decision, given the probability that it is 0."""
+    state = coder.state
+    low, span = state[LOW], state[RANGE]
+    bound = (span >> PRECISION) * probability
+    if state[WRITING]:
+        bit, moved = value, low + bound
+    else:
+        bit, moved = low >= bound, low - bound
+    state[LOW] = moved if bit else low
     state[RANGE] = span - bound if bit else bound
     if state[RANGE] < LEAST_RANGE:
         _shift(state, coder.data)
@@ -132,7 +147,7 @@ def _shift(state: np.ndarray, data: np.ndarray) -> None:
         state[POSITION] += 1
 
 
-@helper
+@_inlined
 def code_unary(coder: Coder, context: int, contexts: int, limit: int, value: int) -> int:
     """0..limit as that many ones and a zero, which the limit needs not. Late bits share the last of the contexts."""
     count = 0
@@ -141,16 +156,16 @@ def code_unary(coder: Coder, context: int, contexts: int, limit: int, value: int
     return count
 
 
-@helper
+@_inlined
 def code_bits(coder: Coder, count: int, value: int) -> int:
     """The low bits of a value, highest first, at even odds."""
     result = 0
     for place in range(count - 1, -1, -1):
-        result = 2 * result + code_bit(coder, EVEN, (value >> place) & 1 != 0)
+        result = 2 * result + _narrow(coder, EVEN, (value >> place) & 1 != 0)
     return result
 
 
-@helper
+@_inlined
 def code_magnitude(coder: Coder, context: int, sizes: int, value: int) -> int:
     """1 to 2**sizes - 1, as JPEG has it: the number of bits, then those below the leading one."""
     size = 0
@@ -160,7 +175,7 @@ def code_magnitude(coder: Coder, context: int, sizes: int, value: int) -> int:
     return (1 << size) + code_bits(coder, size, value)
 
 
-@helper
+@_inlined
 def code_sign(coder: Coder, magnitude: int, value: int) -> int:
     """The magnitude with the value's sign, which a zero does not code."""
-    return -magnitude if magnitude != 0 and code_bit(coder, EVEN, value < 0) else magnitude
+    return -magnitude if magnitude != 0 and _narrow(coder, EVEN, value < 0) else magnitude

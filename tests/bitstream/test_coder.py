@@ -8,15 +8,22 @@ from mtc_bitstream import coder
 from mtc_bitstream.fields import Fields, pack_numbers
 from tests.conformance.reference.coder import Payload
 
+EVEN = None  # in the place of a context
+
+
+def code(state, context, bit):
+    return coder.code_bits(state, 1, int(bit)) if context is EVEN else coder.code_bit(state, context, bit)
+
 
 def write_bits(bits, expected_bytes=0):
-    return coder.write(lambda state: (coder.code_bit(state, context, bit) for context, bit in bits), expected_bytes)
+    return coder.write(lambda state: (code(state, context, bit) for context, bit in bits), expected_bytes)
 
 
-@given(st.lists(st.tuples(st.sampled_from([0, 1, 2, coder.EVEN]), st.booleans()), max_size=400))
+@given(st.lists(st.tuples(st.sampled_from([0, 1, 2, EVEN]), st.booleans()), max_size=400))
 def test_the_specified_decoder_reads_what_is_written(bits):
     payload = Payload(write_bits(bits))
-    assert [payload.bit(*[context] * (context != coder.EVEN)) for context, _ in bits] == [bit for _, bit in bits]
+    read = [payload.bit() if context is EVEN else payload.bit(context) for context, _ in bits]
+    assert read == [bit for _, bit in bits]
     payload.close()
 
 
@@ -30,9 +37,9 @@ def test_the_size_is_near_the_entropy(odds):
 
 @pytest.mark.parametrize("change", [lambda data: data[:-1], lambda data: data + b"\0"])
 def test_a_payload_of_the_wrong_length_is_refused(change):
-    data = write_bits([(coder.EVEN, index % 3 == 0) for index in range(200)])
+    data = write_bits([(EVEN, index % 3 == 0) for index in range(200)])
     with pytest.raises(MTCError, match="does not fit"):
-        coder.read(lambda state: (coder.code_bit(state, coder.EVEN, False) for _ in range(200)), change(data))
+        coder.read(lambda state: (code(state, EVEN, False) for _ in range(200)), change(data))
 
 
 def test_numbers():

@@ -30,9 +30,10 @@ def _walk(
     feet: np.ndarray, errors: np.ndarray, means: np.ndarray, steps: tuple[int, int], first: int, last: int
 ) -> None:
     """Visit the feet cell by cell, in the order of the thesis's figure 7.10. With no means, the errors are given."""
+    start = 2 * first + 2 if first else 0  # the picture's top row of feet goes with the first row of cells
     for plane in range(len(feet)):
         step, lattice = steps[1] if plane else steps[0], feet[plane]
-        for bottom in range(2 * first + 2 * (first > 0), 2 * last + 1, 2):
+        for bottom in range(start, 2 * last + 1, 2):
             for right in range(0, lattice.shape[1], 2):
                 for foot in range(4):
                     y, x = bottom - foot % 2, right - foot // 2
@@ -67,11 +68,12 @@ def interpolate_row(feet: np.ndarray, y: int, borders: np.ndarray, row: np.ndarr
     on the way that is the bilinear interpolation of the four feet, which is computed here and rounded once.
     """
     down = i16(y % TILE + 1)
-    for side in range(2 if down == 1 else 0):
-        lattice, border = feet[y // TILE + side], borders[side]
-        for tile in range(0, len(lattice) - 1, 2):
-            left, middle, right = lattice[u64(tile)], lattice[u64(tile + 1)], lattice[u64(tile + 2)]
-            store(border, TILE * tile, _across_cell(int16s(left), int16s(middle), int16s(right)))
+    if down == 1:
+        for side in range(2):
+            lattice, border = feet[y // TILE + side], borders[side]
+            for tile in range(0, len(lattice) - 1, 2):
+                left, middle, right = lattice[u64(tile)], lattice[u64(tile + 1)], lattice[u64(tile + 2)]
+                store(border, TILE * tile, _across_cell(int16s(left), int16s(middle), int16s(right)))
     above, below = borders[0], borders[1]
     for x in range(0, len(row), CELL):
         store(row, x, _between(load(above, x), load(below, x), int16s(down)))

@@ -36,11 +36,12 @@ def _wave(frequency: int) -> np.ndarray:
 
 
 BASIS = np.array([(np.outer(_wave(v), _wave(u)).ravel() + 512) >> 10 for v, u in ZIGZAG], np.int16)
+DOUBLED_STEPS = np.outer(DOUBLED_QUALITY_FACTORS, [TABLE[at] for at in ZIGZAG])  # at the unit scale
 
 
 def quantiser_steps(scale: int) -> np.ndarray:
     """int32 (smooth or textured, 64), in zigzag order."""
-    steps = np.outer(DOUBLED_QUALITY_FACTORS, [TABLE[at] for at in ZIGZAG]) * scale
+    steps = DOUBLED_STEPS * scale
     return np.clip((steps + UNIT_SCALE) // (2 * UNIT_SCALE), 1, MOST_COEFFICIENT).astype(np.int32)
 
 

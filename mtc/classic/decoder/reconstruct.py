@@ -42,10 +42,12 @@ def paint_rows(canvas: Canvas, decisions: Decisions, top: int, bottom: int) -> N
     rows, columns = decisions.modes.shape
     for first in range(top, bottom, 2):
         for left in range(0, columns, 2):
-            for quarter in range(1 if decisions.modes[first, left] == MATCHED_BLOCK else 4):
+            for quarter in range(4):
                 row, column = first + quarter // 2, left + quarter % 2
                 if row < rows and column < columns:
                     paint(canvas, decisions, row, column, scratch)
+                if decisions.modes[first, left] == MATCHED_BLOCK:
+                    break
 
 
 @helper
@@ -88,17 +90,20 @@ def _paint_jpeg(canvas: Canvas, decisions: Decisions, row: int, column: int, sum
     """The canvas starts as zeros, so a tile with no levels needs no painting."""
     modes, lengths = decisions.modes, decisions.lengths
     stride, steps = canvas.residual.shape[2], canvas.steps[modes[row, column]]
+    level_row = 2 * row % decisions.levels.shape[1]  # a decoder holds only a strip's
     for plane in range(len(lengths)):
         pixels = canvas.flat[plane]
         for tile in range(4):
             y, x = 2 * row + tile // 2, 2 * column + tile % 2
             start, length = (MARGIN + TILE * y) * stride + MARGIN + TILE * x, lengths[plane, y, x]
             if length:
-                inverse_dct(decisions.levels[plane, y, x], length, steps, sums[:COEFFICIENTS])
+                inverse_dct(decisions.levels[plane, level_row + tile // 2, x], length, steps, sums[:COEFFICIENTS])
                 for line in range(TILE):
                     for index in range(TILE):
                         pixels[u64(start + line * stride + index)] = sums[u64(TILE * line + index)]
-            for above in range(2 if canvas.deblock else 0):
+            if not canvas.deblock:
+                continue
+            for above in range(2):
                 near_y, near_x = y - above, x - 1 + above
                 if near_y < 0 or near_x < 0 or modes[near_y // 2, near_x // 2] >= MATCHED_CELL:
                     continue
