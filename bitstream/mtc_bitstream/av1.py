@@ -3,7 +3,7 @@
 Grain is added after decoding and predicts nothing, so it can be changed with no new encode.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from bitarray import bitarray
@@ -34,43 +34,44 @@ def read_units(stream: bytes) -> Iterator[Unit]:
     fields = Fields(stream)
     while fields.left:
         header = fields.take(1)
-        header += fields.take(bool(header[0] & HAS_EXTENSION))
+        if header[0] & HAS_EXTENSION:
+            header += fields.take(1)
         size = fields.number("AV1 unit's size", 0, fields.left) if header[0] & HAS_SIZE else fields.left
         yield Unit(header, fields.take(size))
 
 
 def sequence_of(stream: bytes) -> Sequence:
-    return read_sequence(BitReader(_first(stream, SEQUENCE_HEADER).payload))
+    return read_sequence(BitReader(_first(read_units(stream), SEQUENCE_HEADER).payload))
 
 
 def grain_of(stream: bytes) -> FilmGrain | None:
     """Raises `MTCError` for a stream that is damaged, or is not a still picture's."""
-    reader = BitReader(_first(stream, SEQUENCE_HEADER).payload)
+    reader = BitReader(_first(read_units(stream), SEQUENCE_HEADER).payload)
     sequence = read_sequence(reader)
     if not reader.read():
         return None
-    reader = BitReader(_first(stream, FRAME, FRAME_HEADER).payload)
+    reader = BitReader(_first(read_units(stream), FRAME, FRAME_HEADER).payload)
     skip_to_grain(reader, sequence)
     return read_grain(reader, sequence.chroma == "400", sequence.chroma == "420")
 
 
 def with_grain(stream: bytes, grain: FilmGrain | None) -> bytes:
     """The same picture with this grain in place of its own. Its frame must be one unit, as libaom writes it."""
-    header, frame = _first(stream, SEQUENCE_HEADER), _first(stream, FRAME)
+    units = [unit for unit in read_units(stream) if unit.kind != TEMPORAL_DELIMITER]  # which AVIF advises against
+    header, frame = _first(units, SEQUENCE_HEADER), _first(units, FRAME)
     reader = BitReader(header.payload)
     sequence = read_sequence(reader)
-    sequence_bits, had_grain = bitarray(reader.bits), reader.read()
+    sequence_bits, had_grain = bitarray(buffer=bytearray(header.payload)), reader.read()
     sequence_bits[reader.position - 1] = grain is not None
 
     reader, grey = BitReader(frame.payload), sequence.chroma == "400"
     skip_to_grain(reader, sequence)
-    frame_bits = reader.bits[: reader.position] + (write_grain(grain, grey) if grain else bitarray())
+    frame_bits = reader.taken() + (write_grain(grain, grey) if grain else bitarray())
     if had_grain:
         read_grain(reader, grey, sequence.chroma == "420")
     tiles = frame.payload[(reader.position + 7) // 8 :]  # they start at a whole byte
 
     payloads = {header: sequence_bits.tobytes(), frame: frame_bits.tobytes() + tiles}
-    units = (unit for unit in read_units(stream) if unit.kind != TEMPORAL_DELIMITER)  # which AVIF advises against
     return b"".join(unit._replace(payload=payloads.get(unit, unit.payload)).to_bytes() for unit in units)
 
 
@@ -80,8 +81,8 @@ def avif_with_grain(file: bytes, grain: FilmGrain | None) -> bytes:
     return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
 
 
-def _first(stream: bytes, *kinds: int) -> Unit:
-    unit = next((unit for unit in read_units(stream) if unit.kind in kinds), None)
+def _first(units: Iterable[Unit], *kinds: int) -> Unit:
+    unit = next((unit for unit in units if unit.kind in kinds), None)
     if unit is None:
         raise damaged("its AV1 stream lacks a header")
     return unit

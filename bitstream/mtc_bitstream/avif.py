@@ -13,6 +13,7 @@ from typing import NamedTuple
 from mtc_bitstream.fields import Fields, damaged
 
 BOX_HEADER = 8  # bytes: a size and a type
+LONGEST_FTYP = 1024  # bytes that are looked at for brands
 LARGE_SIZE, TO_THE_END = 1, 0  # sizes that stand for something else
 IN_FILE, IN_IDAT = 0, 1  # construction methods: what an extent's offset counts from
 MOST_SIDE, MOST_PIXELS = 32768, 16384**2  # what libavif's readers open
@@ -122,9 +123,8 @@ class Avif:
         # Metadata and alpha come first, so that a picture can be shown rightly while it still loads.
         avif = _with_short_numbers(self)
         order = sorted(avif.items, key=lambda number: (number == avif.primary, -number))
-        start = len(ftyp) + len(_write_meta(avif, order, 0)) + BOX_HEADER
         mdat = Box(b"mdat", b"".join(avif.items[number].data for number in order))
-        return ftyp + _write_meta(avif, order, start) + _joined((mdat, *self.trailing))
+        return ftyp + _write_meta(avif, order, len(ftyp)) + _joined((mdat, *self.trailing))
 
 
 def exif_in(content: bytes) -> bytes | None:
@@ -134,7 +134,7 @@ def exif_in(content: bytes) -> bytes | None:
 
 def brands_of(data: bytes) -> tuple[bytes, ...]:
     """The major brand and the compatible ones, from as much of a file as is given; none if it has no `ftyp`."""
-    content = data[BOX_HEADER : min(int.from_bytes(data[:4]), 1024)] if data[4:BOX_HEADER] == b"ftyp" else b""
+    content = data[BOX_HEADER : min(int.from_bytes(data[:4]), LONGEST_FTYP)] if data[4:BOX_HEADER] == b"ftyp" else b""
     return tuple(content[at : at + 4] for at in range(0, len(content) - 3, 4) if at != 4)
 
 
@@ -204,7 +204,8 @@ def _read_locations(iloc: bytes, sources: dict[int, bytes]) -> Iterator[tuple[in
         elsewhere, base, extents = fields.unsigned(2), fields.unsigned(base_size), []
         source = b"" if elsewhere else sources.get(method, b"")
         for _ in range(fields.unsigned(2)):
-            fields.take(index_size if version else 0)
+            if version:
+                fields.take(index_size)
             start = base + fields.unsigned(offset_size)
             length = fields.unsigned(length_size)
             if not length and start == 0:  # the whole of the source
@@ -266,13 +267,9 @@ def _with_short_numbers(avif: Avif) -> Avif:
     return replace(avif, items=items, primary=short[avif.primary])
 
 
-def _write_meta(avif: Avif, order: list[int], start: int) -> bytes:
-    """`start` is where in the file the items' data begins, in that order."""
+def _write_meta(avif: Avif, order: list[int], offset: int) -> bytes:
+    """The box that lies at that offset, before an `mdat` with the items' data in that order."""
     items, no_flags = avif.items, bytes(4)  # version 0, and no flags
-    locations = {}
-    for number in order:
-        locations[number] = _shorts(number, 0, 1) + start.to_bytes(4) + len(items[number].data).to_bytes(4)
-        start += len(items[number].data)
     entries = []
     for number, item in items.items():
         names = b"\0" + (item.content_type + b"\0" if item.kind == MIME else b"")
@@ -282,15 +279,21 @@ def _write_meta(avif: Avif, order: list[int], start: int) -> bytes:
         for number, item in items.items()
         for kind, others in item.references.items()
     ]
-    boxes = [
-        Box(b"hdlr", no_flags + bytes(4) + b"pict" + bytes(13)),
-        Box(b"pitm", no_flags + _shorts(avif.primary)),
-        Box(b"iloc", no_flags + b"\x44\0" + _shorts(len(items)) + b"".join(locations[number] for number in items)),
-        Box(b"iinf", no_flags + _shorts(len(items)) + _joined(entries)),
-        *([Box(b"iref", no_flags + _joined(references))] if references else []),
-        Box(b"iprp", _write_properties(items)),
-    ]
-    return Box(b"meta", no_flags + _joined(boxes)).to_bytes()
+    before = [Box(b"hdlr", no_flags + bytes(4) + b"pict" + bytes(13)), Box(b"pitm", no_flags + _shorts(avif.primary))]
+    after = [Box(b"iinf", no_flags + _shorts(len(items)) + _joined(entries))]
+    if references:
+        after.append(Box(b"iref", no_flags + _joined(references)))
+    after.append(Box(b"iprp", _write_properties(items)))
+
+    def written(start: int) -> bytes:
+        locations = {}
+        for number in order:
+            locations[number] = _shorts(number, 0, 1) + start.to_bytes(4) + len(items[number].data).to_bytes(4)
+            start += len(items[number].data)
+        iloc = Box(b"iloc", no_flags + b"\x44\0" + _shorts(len(items)) + b"".join(locations[each] for each in items))
+        return Box(b"meta", no_flags + _joined((*before, iloc, *after))).to_bytes()
+
+    return written(offset + len(written(0)) + BOX_HEADER)
 
 
 def _write_properties(items: dict[int, Item]) -> bytes:

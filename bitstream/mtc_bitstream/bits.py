@@ -1,7 +1,7 @@
 """Fields that are not whole bytes, highest bit first."""
 
 from bitarray import bitarray
-from bitarray.util import ba2int, int2ba
+from bitarray.util import int2ba
 
 from mtc_bitstream.fields import damaged
 
@@ -10,13 +10,18 @@ class BitReader:
     """Reads fields in turn, and never past the end."""
 
     def __init__(self, data: bytes) -> None:
-        self.bits, self.position = bitarray(buffer=data), 0
+        self._data, self.position = data, 0
 
     def read(self, count: int = 1) -> int:
-        if self.position + count > len(self.bits):
+        start, end = self.position, self.position + count
+        if end > 8 * len(self._data):
             raise damaged("a field runs past the end")
-        self.position += count
-        return ba2int(self.bits[self.position - count : self.position]) if count else 0
+        self.position = end
+        return int.from_bytes(self._data[start // 8 : (end + 7) // 8]) >> -end % 8 & (1 << count) - 1
+
+    def taken(self) -> bitarray:
+        """All that has been read."""
+        return bitarray(buffer=self._data)[: self.position]
 
     def optional(self, count: int) -> int:
         """A flag, and then a field if it is set. It is 0 otherwise."""

@@ -34,10 +34,11 @@ class Fields:
         return len(self._data) - self._position
 
     def take(self, count: int) -> bytes:
-        if count > self.left:
+        start, end = self._position, self._position + count
+        if end > len(self._data):
             raise damaged("a field runs past the end")
-        self._position += count
-        return self._data[self._position - count : self._position]
+        self._position = end
+        return self._data[start:end]
 
     def unsigned(self, size: int) -> int:
         """That many bytes, highest first."""

@@ -17,6 +17,7 @@ from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
 
 DECODED_A_SECOND = 1e8  # pixels, roughly: for the progress bar
+ASIDE_FROM = 1 << 22  # pixels: a smaller picture is done before Ctrl-C or a progress bar would be missed
 
 
 def open_base(avif: bytes | Avif, threads: int | None = None, max_pixels: int | None = None) -> ImageFile.ImageFile:
@@ -43,7 +44,10 @@ def decode_base(
     pixels = image.width * image.height
     try:
         with memory.decoding(pixels):
-            samples = pool.aside(lambda: avif_samples(image), pixels / DECODED_A_SECOND, progress)
+            if pixels < ASIDE_FROM:
+                samples = avif_samples(image)
+            else:
+                samples = pool.aside(lambda: avif_samples(image), pixels / DECODED_A_SECOND, progress)
     except READ_FAULTS as error:
         raise damaged(f"its AV1 picture cannot be decoded ({error})") from error
     if not grey and samples.shape[2] < 3:

@@ -21,6 +21,7 @@ from mtc_bitstream.errors import MTCError
 
 SEQUENCE = b"avis"
 MOST_OVERHANG, USUAL_CELL = 4, 512**2  # a grid's cells may reach past the picture: to twice its sides, or one cell
+THREADED_FROM = 1 << 18  # pixels: under this, the AV1 decoder takes longer to start its threads than they save
 HIGH_DEPTH, MONOCHROME = 0x40, 0x10  # in the third byte of av1C
 # EXIF's orientation for 0 to 3 quarter turns anticlockwise: alone, then with top and bottom swapped, or left and right.
 ORIENTATIONS = {None: (1, 8, 3, 6), 0: (4, 5, 2, 7), 1: (2, 7, 4, 5)}
@@ -59,7 +60,10 @@ def open_avif(data: bytes, threads: int | None = None, max_pixels: int | None = 
 
     Its sizes are checked against each other, and against `max_pixels` if that is given.
     """
-    boxes = boxes_of(data)
+    return open_parsed(data, boxes_of(data), threads, max_pixels)
+
+
+def open_parsed(data: bytes, boxes: Avif | None, threads: int | None, max_pixels: int | None) -> ImageFile.ImageFile:
     if boxes and SEQUENCE not in boxes.brands:
         return open_still(boxes, threads, max_pixels)
     image = _opened(data, threads)
@@ -69,8 +73,9 @@ def open_avif(data: bytes, threads: int | None = None, max_pixels: int | None = 
 
 def open_still(boxes: Avif, threads: int | None = None, max_pixels: int | None = None) -> ImageFile.ImageFile:
     """Pillow is not shown the metadata, because it parses EXIF, warns of its flaws, and may write it anew."""
-    image = _opened(replace(boxes.with_metadata(None, None), trailing=()).to_bytes(), threads)
-    _check_limit(image, sizes.check_items(boxes), max_pixels)
+    decoded, bare = sizes.check_items(boxes), replace(boxes.with_metadata(None, None), trailing=())
+    image = _opened(bare.to_bytes(), threads if decoded >= THREADED_FROM else 1)
+    _check_limit(image, decoded, max_pixels)
     image.info.pop("exif", None)
     image.info |= {key: block for key, block in (("exif", boxes.exif), ("xmp", boxes.xmp)) if block}
     return image

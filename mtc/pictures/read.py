@@ -18,7 +18,7 @@ from mtc.pictures.depth import load_samples
 from mtc.pictures.heic import decode_heic
 from mtc.pictures.images import Decoded, assemble, info_of
 from mtc.pictures.picture import Picture
-from mtc.pictures.pillow import READ_FAULTS, setting, silence_tiff_readers
+from mtc.pictures.pillow import READ_FAULTS, avif_samples, setting, silence_tiff_readers
 from mtc.pictures.png import SIGNATURE, png_info, split_png
 from mtc.pictures.raw import refuse_raw
 from mtc.settings import MAX_PIXELS
@@ -96,6 +96,8 @@ def file_info(data: bytes, name: str) -> dict[str, Any]:
 
 def decode_file(data: bytes, name: str, max_pixels: int, threads: int | None = None) -> Decoded:
     match name:
+        case "AVIF":
+            return _decode_avif(data, max_pixels, threads)
         case "HEIC":
             return decode_heic(data, max_pixels, threads)
         case "JPEG XL":
@@ -106,7 +108,17 @@ def decode_file(data: bytes, name: str, max_pixels: int, threads: int | None = N
         case "PNG":
             pixels, info, frames = split_png(data, max_pixels)
             return _through_pillow(pixels, name, max_pixels, info)._replace(frames=frames)
-    return _through_pillow(data, name, max_pixels, file_info(data, name), threads)
+    return _through_pillow(data, name, max_pixels, file_info(data, name))
+
+
+def _decode_avif(data: bytes, max_pixels: int, threads: int | None) -> Decoded:
+    boxes = avif.boxes_of(data)
+    info, image = avif.avif_info(boxes), avif.open_parsed(data, boxes, threads, max_pixels)
+    with memory.decoding(image.width * image.height):
+        samples = avif_samples(image)
+    if info.get("grey"):
+        samples = samples[..., ::3]  # of RGB or RGBA, the red and any alpha
+    return Decoded(samples, info_of(image) | info, getattr(image, "n_frames", 1))
 
 
 def _decode_jpeg(data: bytes, max_pixels: int) -> Decoded:
@@ -121,10 +133,8 @@ def _decode_jpeg(data: bytes, max_pixels: int) -> Decoded:
     return decoded
 
 
-def _through_pillow(
-    data: bytes, name: str, max_pixels: int, info: dict[str, Any], threads: int | None = None
-) -> Decoded:
-    image, frames = open_file(data, name, max_pixels, threads), 1
+def _through_pillow(data: bytes, name: str, max_pixels: int, info: dict[str, Any]) -> Decoded:
+    image, frames = open_file(data, name, max_pixels), 1
     if name == "PNM":
         scaling = image.tile[0].args  # a raw mode, with the greatest value if Pillow has to scale
         info = {"deep": image.mode == "RGB" and isinstance(scaling, tuple) and scaling[-1] > BYTE_MAX}
@@ -135,16 +145,14 @@ def _through_pillow(
     info = info_of(image) | info
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
         frames += getattr(image, "is_animated", False)
-    if info.get("grey") and image.mode in ("RGB", "RGBA"):
-        samples = samples[..., ::3]
     return Decoded(samples, info, frames)
 
 
-def open_file(data: bytes, name: str, max_pixels: int, threads: int | None = None) -> ImageFile.ImageFile:
+def open_file(data: bytes, name: str, max_pixels: int) -> ImageFile.ImageFile:
     """The image to load, for a format that Pillow reads."""
     if name == "TIFF":
         refuse_raw(data)
-    image = avif.open_avif(data, threads, max_pixels) if name == "AVIF" else open_as_pillow(data, name, max_pixels)
+    image = avif.open_avif(data, None, max_pixels) if name == "AVIF" else open_as_pillow(data, name, max_pixels)
     if name == "TIFF":
         if tiff.tag_of(image, tiff.PLANAR_CONFIGURATION) == tiff.SEPARATE_PLANES:
             # Pillow's own reader takes every plane to have 8 bits.

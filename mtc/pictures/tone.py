@@ -99,7 +99,7 @@ def _from_profile(colour: np.ndarray, profile: bytes) -> Toned:
 
 def _from_description(colour: np.ndarray, gamma: object, chromaticities: object) -> Toned:
     profile = None
-    if colour.ndim == 3 and isinstance(chromaticities, tuple):
+    if colour.ndim == 3 and isinstance(chromaticities, tuple) and chromaticities != SRGB_CHROMATICITIES:
         with suppress(ValueError), np.errstate(all="ignore"):  # viewers ignore primaries that span no colours
             profile = _profile_for(icc.colorants_of(chromaticities))
     low, high = GAMMA_RANGE

@@ -184,9 +184,10 @@ def test_a_pillow_without_avif_gets_one_line(monkeypatch):
 
 
 def test_threads_limit_the_av1_decoder(monkeypatch):
-    files, asked = (saved(PHOTO, "AVIF"), mtc.encode(PHOTO, profile="layered", quality=99)), []
+    large, asked = np.zeros((512, 512, 3), np.uint8), []
+    files = saved(large, "AVIF"), mtc.encode(large, profile="layered", quality=99), saved(PHOTO, "AVIF")
     decoder = AvifImagePlugin._avif.AvifDecoder
     monkeypatch.setattr(AvifImagePlugin._avif, "AvifDecoder", lambda *given: asked.append(given[2]) or decoder(*given))
     for data in files:
         mtc.decode(data, threads=7)
-    assert asked == [7, 7] and AvifImagePlugin.DEFAULT_MAX_THREADS == 0
+    assert asked == [7, 7, 1] and AvifImagePlugin.DEFAULT_MAX_THREADS == 0

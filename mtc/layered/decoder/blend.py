@@ -2,24 +2,26 @@
 
 import numpy as np
 
+from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.regions import HALO, Area
 from mtc.layered.decoder.sources import FADE, LATTICE, NOISE_SOURCE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
-from mtc_jit import helper, kernel, noalloc_kernel
+from mtc_jit import helper
 from mtc_jit.integers import i16, i32, i64, u16, u64
 from mtc_jit.vectors import multiply32
 
 GAIN_TABLE = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
 # In 16ths. Gains add up, so they rise in a straight line. Unrelated textures add in energy, so they rise as its root.
 RAMP = np.array([*range(1, 16, 2), *[16] * (CELL - 2 * FADE), *range(15, 0, -2)])
+FADED_BITS = 13  # a gain's 32nds, times two fades' 16ths
 RISE = (4, 7, 9, 11, 12, 13, 14, 15)
 FADES = np.array(
     [np.resize([*RISE, *[16] * (side - 2 * FADE), *RISE[::-1]], BLOCK + 2 * FADE) for side in (BLOCK, CELL)], np.int16
 )
 
 
-@noalloc_kernel
+@helper
 def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarray) -> None:
     """Fill the plane with each unit's texture, in the sources' units. With no pointer, it is the noise's first."""
     stride, height, first, before = area.width + 2 * HALO, area.height + 2 * HALO, area.top - HALO, area.left - HALO
@@ -42,7 +44,7 @@ def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarr
                 detail, at, strength = sources.atlas[y + line], (top + line) * stride + left, i16(gain * fades[line])
                 for index in range(max(-left, 0), min(side + 2 * FADE, stride - left)):
                     faded = i16(detail[u64(x + index)] * fades[u64(index)])
-                    plane[u64(at + index)] += i32(multiply32(faded, strength) + 4096) >> 13
+                    plane[u64(at + index)] += i32(multiply32(faded, strength) + (1 << FADED_BITS - 1)) >> FADED_BITS
 
 
 @helper
@@ -51,21 +53,32 @@ def _ramp(position: int) -> tuple[int, int]:
     return (position + FADE) // CELL, RAMP[(position + FADE) % CELL]
 
 
-@kernel
-def lay_gains(cells: np.ndarray, area: Area, grain: np.ndarray, present: np.ndarray) -> None:
+@helper
+def lay_gains(cells: np.ndarray, area: Area, planes: np.ndarray) -> None:
     """Fill the planes of the grain's gain, in 512ths, and of presence, in 256ths."""
     stride, first = area.width + 2 * HALO, _ramp(area.top - HALO)[0] - 1
-    lines = np.zeros((2, (area.height + 2 * HALO) // CELL + 3, stride), np.int16)  # along each row of cells
-    for row in range(max(first, 0), min(first + lines.shape[1], len(cells))):
+    rows = (area.height + 2 * HALO) // CELL + 3
+    gains, shares = planes[0], planes[1]  # the spares hold a line of each along every row of cells
+    for at in range(rows * stride):
+        gains[at] = shares[at] = 0
+    for row in range(max(first, 0), min(first + rows, len(cells))):
         for column in range(max(area.left // CELL - 1, 0), min((area.left + stride) // CELL + 1, cells.shape[1])):
             gain, start = cells[row, column, GRAIN], CELL * column - FADE - area.left + HALO
-            for x in range(max(start, 0), min(start + len(RAMP), stride) if gain | cells[row, column, TEXTURE] else 0):
-                lines[0, u64(row - first), u64(x)] += RAMP[u64(x - start)] * GAIN_TABLE[gain]
-                lines[1, u64(row - first), u64(x)] += RAMP[u64(x - start)]
+            if gain or cells[row, column, TEXTURE]:
+                for x in range(max(start, 0), min(start + len(RAMP), stride)):
+                    gains[u64((row - first) * stride + x)] += RAMP[u64(x - start)] * GAIN_TABLE[gain]
+                    shares[u64((row - first) * stride + x)] += RAMP[u64(x - start)]
+    _ramp_down(gains, area, i64(4), planes[p.GRAIN])
+    _ramp_down(shares, area, i64(0), planes[p.PRESENT])
+
+
+@helper
+def _ramp_down(lines: np.ndarray, area: Area, shift: int, plane: np.ndarray) -> None:
+    """Each row of pixels from the lines of the two rows of cells that share it."""
+    stride, first = area.width + 2 * HALO, _ramp(area.top - HALO)[0] - 1
     for y in range(area.height + 2 * HALO):
         later, share = _ramp(area.top - HALO + y)
-        for which in range(2):
-            out, shift = (present if which else grain)[y * stride :], u16(0 if which else 4)
-            above, below = lines[which, later - first - 1], lines[which, later - first]
-            for x in range(stride):
-                out[x] = u16(i16(16 - share) * above[x] + i16(share) * below[x]) >> shift
+        above, out = lines[(later - first - 1) * stride :], plane[y * stride :]
+        below = above[stride:]
+        for x in range(stride):
+            out[x] = u16(i16(16 - share) * above[x] + i16(share) * below[x]) >> u16(shift)

@@ -5,33 +5,32 @@ from itertools import pairwise
 import numpy as np
 
 from mtc.layered.decoder import planes as p
-from mtc.layered.decoder.regions import MOST, Region, blur, gradients, load
-from mtc_jit import noalloc_kernel
+from mtc.layered.decoder.regions import HALO, MOST, Area, blur, gradients, load_rows
+from mtc_jit import helper, noalloc_kernel
+from mtc_jit.integers import i64
 from mtc_jit.loops import Cursor, vector_loop
 from mtc_jit.vectors import Vector
 
 KNOT_ACTIVITIES = (0, 4, 8, 16, 32, 64, 128, 384)  # sixteenths of a level; each gap is a power of two
 MOST_ACTIVITY = KNOT_ACTIVITIES[-1]
 EDGE_SHARE = 160  # in 256ths: on a clean edge, the slopes' steepness over the magnitude of their direction
+HIGH_UNIT = 1 << 16  # what `mul_high` divides by
 GENTLE_SLOPE = 4  # slopes this gentle have no direction to speak of
 
 
 def envelope_tables(*envelopes: tuple[int, ...]) -> np.ndarray:
     """Each envelope, in sixteenths of a level, at every activity: straight lines between its knots."""
-    knots = np.array(envelopes)
-    tables = np.repeat(4 * knots[:, -1:], MOST_ACTIVITY + 1, axis=1).astype(np.int16)
-    for index, (start, end) in enumerate(pairwise(KNOT_ACTIVITIES)):
-        steps, first, last = np.arange(end - start), knots[:, index, None], knots[:, index + 1, None]
-        tables[:, start:end] = 4 * (first * (end - start - steps) + last * steps) // (end - start)
-    return tables
+    every = np.arange(MOST_ACTIVITY + 1)  # the gaps are powers of two, so floating point is exact here
+    return np.array([4 * np.interp(every, KNOT_ACTIVITIES, knots) for knots in envelopes]).astype(np.int16)
 
 
-def load_base(region: Region, base: np.ndarray) -> None:
-    """Fill the planes of the base, its blurred luma and its slopes."""
-    planes, stride = region.planes, region.stride
-    load(region, base, p.Y)
+@noalloc_kernel
+def load_base(base: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
+    """Fill the planes of the base, its blurred luma and its slopes. `base` and `depth` are from `as_rows`."""
+    stride = area.width + 2 * HALO
+    load_rows(base, depth, area, planes[p.Y :])
     blur(planes, stride, p.LUMA_BLURS)
-    gradients(planes, stride, p.Y1, p.STEEP)
+    gradients(planes, stride, i64(p.Y1), i64(p.STEEP))
     blur(planes, stride, p.SLOPE_BLURS)
 
 
@@ -47,7 +46,7 @@ def _look_up(s: Cursor, table: int, activity: Vector) -> Vector:
     value = s.number(first)
     for start, end in pairwise(KNOT_ACTIVITIES):
         rise, run = s.number(first + end) - s.number(first + start), (activity - start).max(0).min(end - start)
-        value += (16 * rise).mul_high(run * (4096 // (end - start)))
+        value += (16 * rise).mul_high(run * (HIGH_UNIT // 16 // (end - start)))
     return value
 
 
@@ -61,7 +60,7 @@ def _apply(s: Cursor) -> None:
     s[p.BUSY2] = abs(s[p.Y] - s[p.Y2])
 
 
-@noalloc_kernel
+@helper
 def apply_envelopes(planes: np.ndarray, tables: np.ndarray) -> None:
     """Scale the texture and the grain, turn the slopes into directions, and take the magnitude to be blurred."""
     _apply(planes, (0, 0), 0, planes.shape[1], planes, 0, tables)

@@ -7,10 +7,11 @@ import numpy as np
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.blend import lay_gains, lay_texture
 from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.decoder.regions import HALO, LEVEL, MOST, Area, Region, blur, draw_noise, each_region
+from mtc.layered.decoder.regions import HALO, LEVEL, MOST, Area, Region, as_rows, blur, draw_noise, each_region
 from mtc.layered.decoder.sources import Sources
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc_bitstream.layer_header import CB_NOISE, LayerHeader
+from mtc_bitstream.ycbcr import BLUE_BY_CB, FACTOR_BITS, GREEN_BY_CB, GREEN_BY_CR, RED_BY_CR
 from mtc_jit import noalloc_kernel
 from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
@@ -42,26 +43,33 @@ def reconstruct(
     envelopes = envelope_tables(header.texture_envelope, header.grain_envelope)
     inputs = TermInputs(base, sources, cells, envelopes, header.cr_noise)
     weights, colour = np.array(header.weights, np.int16), np.empty_like(base)
-    rows, depth = (base.reshape(len(base), -1), colour.reshape(len(base), -1)), 1 if base.ndim == 2 else 3
+    (rows, depth), out = as_rows(base), colour.reshape(len(colour), -1)
 
     def finish(region: Region) -> None:
         fill_planes(region, inputs)
-        _add_terms(
-            region.planes, region.area, weights, *rows, depth, np.empty(3 * (region.stride + LOOP_LANES), np.int16)
-        )
+        changes = np.empty(3 * (region.stride + LOOP_LANES), np.int16)
+        _add_terms(region.planes, region.area, weights, rows, out, depth, changes)
 
     each_region(pool, base.shape, p.PLANES, finish, progress)
     return colour
 
 
 def fill_planes(region: Region, inputs: TermInputs) -> None:
-    planes = region.planes
-    load_base(region, inputs.base)
-    lay_texture(inputs.cells, inputs.sources, region.area, planes[p.TEXTURE])
-    lay_gains(inputs.cells, region.area, planes[p.GRAIN], planes[p.PRESENT])
-    apply_envelopes(planes, inputs.envelopes)
-    draw_noise(region.area, planes[p.NOISE :], inputs.cr_noise)
-    blur(planes, region.stride, p.COLOUR_BLURS if inputs.base.ndim == 3 else p.GREY_BLURS)
+    _fill_planes(*as_rows(inputs.base), inputs[1:], region.area, region.planes)
+
+
+@noalloc_kernel
+def _fill_planes(
+    base: np.ndarray, depth: int, layer: tuple[Sources, np.ndarray, np.ndarray, int], area: Area, planes: np.ndarray
+) -> None:
+    """One kernel for all the steps, because threads queue for the interpreter between kernels."""
+    sources, cells, envelopes, cr_noise = layer
+    load_base(base, depth, area, planes)
+    lay_texture(cells, sources, area, planes[p.TEXTURE])
+    lay_gains(cells, area, planes)
+    apply_envelopes(planes, envelopes)
+    draw_noise(area, planes[p.NOISE :], cr_noise)
+    blur(planes, area.width + 2 * HALO, p.GREY_BLURS if depth == 1 else p.COLOUR_BLURS)
 
 
 def _change(s: Cursor, channel: int) -> Vector:
@@ -74,6 +82,11 @@ def _in_levels(change: Vector) -> Vector:
     return (change + LEVEL // 2) >> 4
 
 
+def _times(change: Vector, factor: int) -> Vector:
+    """change * factor >> FACTOR_BITS. The rest of `mul_high`'s 16 bits is shared out so that each side fits."""
+    return (change << 2).mul_high(factor << (16 - FACTOR_BITS - 2))
+
+
 @vector_loop
 def _grey_changes(s: Cursor) -> list[Vector]:
     return [_in_levels(_change(s, 0))]
@@ -81,8 +94,8 @@ def _grey_changes(s: Cursor) -> list[Vector]:
 
 @vector_loop
 def _colour_changes(s: Cursor) -> list[Vector]:
-    luma, blue, red = _change(s, 0), 4 * _change(s, 1), 4 * _change(s, 2)
-    tints = red.mul_high(16 * 1436), -blue.mul_high(16 * 352) - red.mul_high(16 * 731), blue.mul_high(16 * 1815)
+    luma, blue, red = (_change(s, channel) for channel in range(3))
+    tints = _times(red, RED_BY_CR), -_times(blue, GREEN_BY_CB) - _times(red, GREEN_BY_CR), _times(blue, BLUE_BY_CB)
     return [interleave(*(_in_levels(luma + tint) for tint in tints))]
 
 

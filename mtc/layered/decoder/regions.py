@@ -25,6 +25,7 @@ LEVEL = 16
 MOST = 2047  # the strongest texture or change
 SPARES = 2  # the first planes, which hold the steps between blurs
 ROWS_AT_ONCE = 4  # neighbouring rows of a blur share most of their work
+Y_WEIGHTS, CB_WEIGHTS, CR_WEIGHTS = (77, 150, 29), (-43, -85, 128), (128, -107, -21)  # of R, G and B, in 256ths
 WORD = 0xFFFFFFFF
 
 
@@ -114,13 +115,20 @@ def blur(planes: np.ndarray, stride: int, steps: np.ndarray) -> None:
             _smooth(planes[source:], (pitch, spacing), at, pitch, planes[target, at:], pitch, planes)
 
 
+def as_rows(pixels: np.ndarray) -> tuple[np.ndarray, int]:
+    """A grey or RGB picture in the one form that kernels take: read-only rows, and the samples to a pixel."""
+    rows = pixels.reshape(len(pixels), -1)
+    rows.flags.writeable = False
+    return rows, 1 if pixels.ndim == 2 else 3
+
+
 def load(region: Region, pixels: np.ndarray, first: int) -> None:
     """Put a picture's Y, or its Y, Cb and Cr, in the planes from `first`. Its edges repeat."""
-    _load(pixels.reshape(len(pixels), -1), 1 if pixels.ndim == 2 else 3, region.area, region.planes[first:])
+    load_rows(*as_rows(pixels), region.area, region.planes[first:])
 
 
 @noalloc_kernel
-def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
+def load_rows(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> None:
     stride, width = area.width + 2 * HALO, pixels.shape[1] // depth
     first = min(max(area.left - HALO, 0), width - 1)
     length, skipped = min(area.left + area.width + HALO, width) - first, max(HALO - area.left, 0)
@@ -134,17 +142,25 @@ def _load(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) -> Non
             for x in range(length):
                 r, g, b = row[3 * x], row[3 * x + 1], row[3 * x + 2]
                 luma[x] = weigh(r, g, b) >> 4
-                blue[x], red[x] = i16(128 * b - 43 * r - 85 * g) >> 4, i16(128 * r - 107 * g - 21 * b) >> 4
+                blue[x] = i16(CB_WEIGHTS[0] * r + CB_WEIGHTS[1] * g + CB_WEIGHTS[2] * b) >> 4
+                red[x] = i16(CR_WEIGHTS[0] * r + CR_WEIGHTS[1] * g + CR_WEIGHTS[2] * b) >> 4
         for plane in range(depth):
-            values = planes[plane, line * stride :]
-            for x in range(stride - length):
-                values[x if x < skipped else x + length] = values[skipped if x < skipped else skipped + length - 1]
+            repeat_ends(planes[plane, line * stride : (line + 1) * stride], skipped, skipped + length)
+
+
+@helper
+def repeat_ends(row: np.ndarray, start: int, stop: int) -> None:
+    """Fill a row outwards from the part that it has."""
+    for x in range(start):
+        row[x] = row[start]
+    for x in range(stop, len(row)):
+        row[x] = row[stop - 1]
 
 
 @helper
 def weigh(red: int, green: int, blue: int) -> int:
     """Luma, in 256ths of a level."""
-    return u16(77 * red + 150 * green + 29 * blue)
+    return u16(Y_WEIGHTS[0] * red + Y_WEIGHTS[1] * green + Y_WEIGHTS[2] * blue)
 
 
 @helper

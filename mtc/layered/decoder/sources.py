@@ -1,6 +1,7 @@
 """What pointers point into: the base's own detail at smaller scales, and shaped noise, all of even contrast."""
 
 from collections.abc import Callable
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ SPAN = LATTICE * (OFFSETS - 1) + 2 * FADE  # what a window of candidates adds to
 UNIT = 64  # the mean magnitude of strong detail
 MOST_DETAIL = 255
 FAINT = 24  # sixteenths of a level: detail this weak is raised to only half of the unit
+SOURCE_PIXELS_A_THREAD, LUMA_PIXELS_A_THREAD = 1 << 17, 1 << 21  # less is done sooner than a thread is started
 
 SHRUNK, SMOOTH, DETAIL, LOCAL_CONTRAST = range(regions.SPARES, regions.SPARES + 4)
 _SOFTEN = np.array(regions.chain(SHRUNK, None, SMOOTH))
@@ -42,7 +44,7 @@ def lay_out(height: int, width: int) -> np.ndarray:
         [*(LATTICE * count(max(2 * side // halves, BLOCK + SPAN), LATTICE) for halves in HALVES), NOISE_SIDE]
         for side in (height, width)
     )
-    return np.column_stack([np.cumsum(heights) - heights, heights, widths, (*HALVES, 0)])
+    return np.array(list(zip(accumulate(heights, initial=0), heights, widths, (*HALVES, 0), strict=False)))
 
 
 def make_sources(
@@ -51,7 +53,7 @@ def make_sources(
     """`look` is shown each source's regions, whose plane `DETAIL` is not yet evened out."""
     places, buffers = lay_out(*luma.shape), regions.RegionBuffers(LOCAL_CONTRAST + 1)
     shapes = places[:, 1:3].tolist()
-    atlas = np.zeros((places[:, 1].sum(), places[:, 2].max()), np.int16)
+    atlas = np.zeros((sum(rows for rows, _ in shapes), max(columns for _, columns in shapes)), np.int16)
 
     def make(part: tuple[int, regions.Area]) -> None:
         source, area = part
@@ -67,7 +69,8 @@ def make_sources(
         if look:
             look(source, region)
 
-    pool.each(make, [(source, area) for source, shape in enumerate(shapes) for area in regions.areas_of(*shape)])
+    parts = [(source, area) for source, shape in enumerate(shapes) for area in regions.areas_of(*shape)]
+    _worth(pool, luma.size // SOURCE_PIXELS_A_THREAD).each(make, parts)
     return Sources(atlas, places)
 
 
@@ -79,9 +82,13 @@ def luma_of(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
     def convert(rows: range) -> None:
         _to_luma(colour[rows.start : rows.stop].reshape(-1), luma[rows.start : rows.stop].reshape(-1))
 
-    pool.each(convert, strips_of(len(colour), colour.shape[1]))
+    _worth(pool, luma.size // LUMA_PIXELS_A_THREAD).each(convert, strips_of(len(colour), colour.shape[1]))
     luma.flags.writeable = False  # as a grey base is, so that kernels are compiled for one kind
     return luma
+
+
+def _worth(pool: ThreadPool, threads: int) -> ThreadPool:
+    return ThreadPool(clamp(threads, 1, pool.threads))
 
 
 @helper
@@ -120,8 +127,7 @@ def _shrink(luma: np.ndarray, halves: int, area: regions.Area, plane: np.ndarray
         lower = luma[clamp(top + 2, 0, len(luma) - 1), start:]
         for x in range(length):
             inner[x] = i16(a) * upper[x] + i16(b) * middle[x] + i16(c) * lower[x]
-        for x in range(len(sums) - length):
-            sums[x if x < skipped else x + length] = inner[0 if x < skipped else length - 1]
+        regions.repeat_ends(sums, skipped, skipped + length)
         if halves == 3:  # each case has its own loop, because only constant strides vectorise
             for x in range(stride // 2):
                 row[2 * x] = i32(i16(2 * sums[3 * x] + sums[3 * x + 1]) * scale) >> 16

@@ -6,7 +6,7 @@ import numpy as np
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.envelope import KNOT_ACTIVITIES, MOST_ACTIVITY, activities, envelope_tables, load_base
-from mtc.layered.decoder.regions import HALO, LEVEL, Area, Region, blur, chain, each_region, gradients, load
+from mtc.layered.decoder.regions import HALO, LEVEL, Area, Region, as_rows, blur, chain, each_region, gradients, load
 from mtc.layered.decoder.sources import luma_of
 from mtc_bitstream.geometry import BLOCK, TILE, count
 from mtc_jit import kernel, noalloc_kernel
@@ -58,7 +58,7 @@ def analyse(original: np.ndarray, base: np.ndarray, pool: ThreadPool) -> Analysi
 
     def look(region: Region) -> None:
         planes, stride = region.planes, region.stride
-        load_base(region, base)
+        load_base(*as_rows(base), region.area, planes)
         load(region, original, ORIGINAL)
         blur(planes, stride, _BLURS)
         _compare(planes, stride)
