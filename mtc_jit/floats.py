@@ -1,4 +1,4 @@
-"""Loops over rows of float32, written as plain Python and compiled to vector instructions.
+"""Loops over rows of float32, written in Python and compiled to vector instructions.
 
 Each operation is rounded once, in the order written, so every processor gives the same bits. The function given to
 `float_loop` runs at compile time, as in `loops.py`.

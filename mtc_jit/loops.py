@@ -1,4 +1,4 @@
-"""Filters on int16 planes, written as plain Python and compiled to one loop of vector instructions.
+"""Filters on int16 planes, written in Python and compiled to one loop of vector instructions.
 
 The function given to `vector_loop` runs once, at compile time. So unlike a kernel it may use tables, closures and
 generators, and they cost nothing in the loop.

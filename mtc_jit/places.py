@@ -11,16 +11,13 @@ PORTABLE = PACKAGE / "compiled"  # filled when the wheel is built, and by `mtc w
 NATIVE = PACKAGE / "__pycache__"  # filled on first use; an uninstall removes it
 
 
-def cache_folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache", "mtc")
-
-
 def own_folders() -> list[Path]:
     """Where to look, and to write, unless the package's own folders will do."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen, "mtc")]
     with suppress(RuntimeError):  # a user with no home
-        return [cache_folder() / "kernels" / hashlib.sha256(bytes(PACKAGE)).hexdigest()[:12]]
+        caches = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        return [Path(caches, "mtc", "kernels") / hashlib.sha256(bytes(PACKAGE)).hexdigest()[:12]]
     return []
 
 

@@ -116,10 +116,6 @@ class Vector:
         products = self.widen() * other.widen()
         return products.pick(range(0, len(self), 2)) + products.pick(range(1, len(self), 2))
 
-    def halves(self) -> Vector:
-        """Each 32-bit lane as the two 16-bit lanes that it is in memory."""
-        return self._emit("bitcast", ir.VectorType(_INT16, 2 * len(self)))
-
     def ratio(self, scale: int, other: Vector) -> Vector:
         """`scale` times this over the other, towards zero, in 32 bits. Exact while the product is under 2**23."""
         numerator, denominator = (v._convert("sitofp", ir.FloatType()) for v in (scale * self.widen(), other.widen()))
@@ -216,15 +212,6 @@ def _pair_products(typing: Any, a: Any, b: Any) -> Any:
     return _VectorType(types.int32)(a, b), lower
 
 
-def _pairs(typing: Any, pair: Any) -> Any:
-    """The two 16-bit halves of a 32-bit number, in every pair of lanes."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return Vector.splat(builder, args[0], INT16_LANES // 2).halves().value
-
-    return _VectorType(types.int16)(types.int32), lower
-
-
 def _reduction(operation: str) -> Any:
     """Of the integer lanes, to one number, which must itself fit a lane."""
 
@@ -238,14 +225,13 @@ def _reduction(operation: str) -> Any:
 
 
 def _multiply32(typing: Any, a: Any, b: Any) -> Any:
-    """The product of two numbers in 32 bits, which wraps. It is for plain loops that LLVM vectorises itself."""
+    """The product of two numbers in 32 bits, which wraps. It is for scalar loops that LLVM vectorises itself."""
     return types.int32(types.int32, types.int32), lambda context, builder, signature, args: builder.mul(*args)
 
 
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
 pair_products: Any = intrinsic(_pair_products)
-pairs: Any = intrinsic(_pairs)
 total, smallest, largest = map(_reduction, ("add", "smin", "smax"))
 magnitudes, maxima = vector_function(np.int16)(Vector.__abs__), vector_function(np.int16)(Vector.max)
 multiply32: Any = intrinsic(_multiply32)

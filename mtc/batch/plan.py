@@ -48,7 +48,8 @@ def find_inputs(
             try:
                 if path.name[0] == ".":  # most are some program's records, and no file of the user's
                     with suppress(OSError):
-                        passed[HIDDEN] += _has_content(path, compressed)
+                        if _has_content(path, compressed):
+                            passed[HIDDEN] += 1
                 elif skipped and os.path.realpath(path) in skipped:
                     passed[OUTPUTS] += 1
                 elif _is_input(path, compressed):

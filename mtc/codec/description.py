@@ -52,7 +52,7 @@ def describe(data: bytes, *, ignore_checksum: bool = False) -> dict[str, Any]:
         "profile": profile,
         "width": width,
         "height": height,
-        "channels": colours + alpha,
+        "channels": colours + 1 if alpha else colours,
         "bytes": len(data),
         "bpp": 8 * len(data) / (width * height),
         "matched_share": matched,

@@ -144,7 +144,8 @@ def _through_pillow(data: bytes, name: str, max_pixels: int, info: dict[str, Any
         samples = load_samples(image, lambda: open_file(data, name, max_pixels))
     info = info_of(image) | info
     with suppress(*READ_FAULTS, Image.DecompressionBombError):  # damage in a later frame does not matter
-        frames += getattr(image, "is_animated", False)
+        if getattr(image, "is_animated", False):
+            frames += 1
     return Decoded(samples, info, frames)
 
 

@@ -161,7 +161,7 @@ def test_a_picture_element_shows_the_avif_with_its_texture_and_fetches_no_fallba
         wait(tab, "document.images[0].currentSrc.endsWith('a-200.jpg') && document.images[0].naturalWidth === 200")
 
 
-def test_with_scripts_off_a_written_page_shows_the_plain_picture(scriptless_tab, site):
+def test_with_scripts_off_a_written_page_shows_the_picture_without_texture(scriptless_tab, site):
     with serve(site) as host:
         scriptless_tab.open(host.url)
         assert_shows(scriptless_tab, next(site.glob("a*-500.avif")).read_bytes(), textured=False)
@@ -249,7 +249,7 @@ def test_alpha_and_a_colour_profile_are_shown(tab, visit, mode):
 
 
 @pytest.mark.parametrize(("spoil", "cause"), [(files.flipped, "checksum is wrong"), (files.newer, "newer")])
-def test_a_bad_layer_leaves_the_plain_picture_and_one_line(tab, visit, spoil, cause):
+def test_a_bad_layer_leaves_the_picture_without_texture_and_one_line(tab, visit, spoil, cause):
     images = "".join(f'<img data-mtc src="{name}.avif">' for name in "aab")
     visit(images, a=spoil(grass()), b=mtc.encode(sample("gravel")[:64, :64], quality=20, profile="layered"))
     wait_for(tab, "failed", 1)
@@ -284,7 +284,7 @@ def test_a_picture_from_another_origin_needs_crossorigin(tab, visit, tmp_path):
 
 
 @pytest.mark.parametrize("lack", ["delete window.Worker", "CSS.supports = () => false"])
-def test_an_old_browser_keeps_the_plain_pictures_and_says_one_line(tab, visit, lack):
+def test_an_old_browser_keeps_the_picture_without_textures_and_says_one_line(tab, visit, lack):
     visit(f'<script>{lack}</script><img data-mtc src="a.avif"><img data-mtc src="b.avif">', a=grass(), b=grass(100, 60))
     wait(tab, "document.querySelectorAll('[data-mtc-state=failed]').length === 2")
     assert_shows(tab, grass(), textured=False)
@@ -300,7 +300,7 @@ def test_the_content_security_policy_that_the_manual_gives(tab, visit, without):
     assert sum(line.startswith("mtc.js: ") for line in tab.console) == bool(without)
 
 
-def test_a_firefox_that_scrambles_canvases_keeps_the_plain_picture(tmp_path):
+def test_a_firefox_that_scrambles_canvases_keeps_the_picture_without_texture(tmp_path):
     needs_firefox()
     write_blank_site(tmp_path)
     (tmp_path / "a.avif").write_bytes(grass())

@@ -144,7 +144,11 @@ def substitute(stage: str) -> None:
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        "python -m tools.experiments.thesis_search",
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
     parser.add_argument("stage", choices=STAGES)
     parser.add_argument("words", nargs=argparse.REMAINDER)
     args = parser.parse_args()
