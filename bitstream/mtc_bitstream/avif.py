@@ -5,6 +5,7 @@ A file is read into its items, each with its data and properties, and written fr
 
 from __future__ import annotations
 
+import struct
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -140,15 +141,15 @@ def brands_of(data: bytes) -> tuple[bytes, ...]:
 
 def read_boxes(data: bytes) -> Iterator[Box]:
     """The boxes that lie side by side in `data`. Too few bytes for another are padding."""
-    fields = Fields(data)
-    while fields.left >= BOX_HEADER:
-        size, kind, header = fields.unsigned(4), fields.take(4), BOX_HEADER
+    at = 0
+    while (start := at + BOX_HEADER) <= len(data):
+        size, kind = struct.unpack_from(">I4s", data, at)
         if size == LARGE_SIZE:
-            size, header = fields.unsigned(8), BOX_HEADER + 8
-        length = fields.left if size == TO_THE_END else size - header
-        if not 0 <= length <= fields.left:
+            size, start = Fields(data[start : start + 8]).unsigned(8), start + 8
+        at = len(data) if size == TO_THE_END else at + size
+        if not start <= at <= len(data):
             raise damaged("a box is cut short")
-        yield Box(kind, fields.take(length))
+        yield Box(kind, data[start:at])
 
 
 def read_avif(data: bytes) -> Avif:

@@ -19,6 +19,10 @@ class BitReader:
         self.position = end
         return int.from_bytes(self._data[start // 8 : (end + 7) // 8]) >> -end % 8 & (1 << count) - 1
 
+    def read_bytes(self, count: int) -> bytes:
+        """That many fields of 8 bits."""
+        return self.read(8 * count).to_bytes(count)
+
     def taken(self) -> bitarray:
         """All that has been read."""
         return bitarray(buffer=self._data)[: self.position]

@@ -48,7 +48,8 @@ def write_grain(grain: FilmGrain, grey: bool) -> bitarray:
 
 def read_grain(reader: BitReader, grey: bool, halved_chroma: bool) -> FilmGrain | None:
     def read_points() -> tuple[tuple[int, int], ...]:
-        return tuple((reader.read(8), reader.read(8)) for _ in range(reader.read(4)))
+        values = reader.read_bytes(2 * reader.read(4))
+        return tuple(zip(values[::2], values[1::2], strict=True))
 
     if not reader.read():
         return None
@@ -58,7 +59,7 @@ def read_grain(reader: BitReader, grey: bool, halved_chroma: bool) -> FilmGrain 
     if not (grey or like_luma or (halved_chroma and not points)):
         own_planes = bool(read_points()) + bool(read_points())
     scaling_shift, taps = SCALING_SHIFTS[reader.read(2)], len(filter_taps(reader.read(2)))
-    coefficients = tuple(reader.read(8) - COEFFICIENT_OFFSET for _ in range(taps)) if points else ()
+    coefficients = tuple(value - COEFFICIENT_OFFSET for value in reader.read_bytes(taps)) if points else ()
     chroma_taps = taps + 1 if points else taps  # the last is on luma's grain
     reader.read(8 * chroma_taps * (2 if like_luma else own_planes))
     filter_shift, noise_shift = FILTER_SHIFTS[reader.read(2)], reader.read(2)
