@@ -18,8 +18,17 @@ LOOP_LANES = 32
 class Cursor:
     """Where a loop is. `cursor[plane]` reads or writes there, `near` reads nearby, and `number` reads a constant."""
 
-    def __init__(self, builder: Any, planes: Any, steps: Any, at: Any, number: Callable[[int], Vector]) -> None:
-        self._builder, self._planes, self._steps, self._at, self.number = builder, planes, steps, at, number
+    def __init__(self, builder: Any, planes: Any, steps: Any, at: Any, numbers: Any, before_loop: Any) -> None:
+        self._builder, self._planes, self._steps, self._at = builder, planes, steps, at
+        self._numbers, self._before_loop = numbers, before_loop
+
+    def number(self, place: int) -> Vector:
+        with self._builder.goto_block(self._before_loop):
+            return Vector.load(self._builder, self._numbers, self._at.type(place), 1).pick([0] * LOOP_LANES)
+
+    def number_pair(self, place: int) -> Vector:
+        """A number and the next, for `pair_products`. That is one instruction only if they are read within the loop."""
+        return Vector.load(self._builder, self._numbers, self._at.type(place), 2).pick([0, 1] * LOOP_LANES)
 
     def _offset(self, plane: int, down: int, right: int) -> Any:
         builder, at = self._builder, self._at
@@ -49,13 +58,8 @@ def vector_loop(function: Callable[[Cursor], Iterable[Vector] | None]) -> Callab
         planes, out, numbers = (context.make_array(signature.args[n])(context, builder, args[n]) for n in (0, 4, 6))
         steps, start, length, pitch = args[1], args[2], args[3], args[5]
         index, before_loop = start.type, builder.block
-
-        def number(place: int) -> Vector:
-            with builder.goto_block(before_loop):
-                return Vector.splat(builder, builder.load(builder.gep(numbers.data, [index(place)])), LOOP_LANES)
-
         with cgutils.for_range_slice(builder, index(0), length, index(LOOP_LANES)) as (at, _):
-            results = function(Cursor(builder, planes, steps, builder.add(start, at), number))
+            results = function(Cursor(builder, planes, steps, builder.add(start, at), numbers, before_loop))
             for row, vector in enumerate(results or ()):
                 column = builder.mul(at, index(len(vector) // LOOP_LANES))  # an interleaved vector is longer
                 vector.store(out, builder.add(builder.mul(pitch, index(row)), column))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from mtc_bitstream.fields import Fields, pack_numbers
 from mtc_bitstream.geometry import CELL, count
 
-KNOTS = 8
+KNOTS, MOST_KNOT = 8, 255
 # The order of the weights in a file, under the names that FORMAT.md gives their terms
 LUMA_TERMS = (
     *("fine", "middle", "coarse", "fine edges", "middle edges", "faint fine", "faint middle", "faint coarse"),
@@ -45,7 +45,7 @@ class Layer(NamedTuple):
 
 def read_layer(fields: Fields, grey: bool, version: int) -> Layer:
     matched, noise = (fields.number("count of cells", 0, MOST_CELLS) for _ in range(2))
-    texture, grain = (tuple(fields.number("envelope", 0, 255) for _ in range(KNOTS)) for _ in range(2))
+    texture, grain = (tuple(fields.number("envelope", 0, MOST_KNOT) for _ in range(KNOTS)) for _ in range(2))
     terms = LUMA_TERMS if grey else LUMA_TERMS + 2 * CHROMA_TERMS
     folded = [fields.number("weight", 0, 2 * MOST_WEIGHT) for _ in terms]
     weights = tuple(-(value + 1) // 2 if value % 2 else value // 2 for value in folded)

@@ -6,13 +6,14 @@ import numpy as np
 
 from mtc.classic.decoder import quilt
 from mtc.classic.decoder.colour import to_rgb
-from mtc.classic.decoder.feet import GREY, interpolate_row
+from mtc.classic.decoder.feet import interpolate_row
 from mtc.classic.decoder.jpeg import deblock, inverse_dct, quantiser_steps
 from mtc_bitstream.classic import COEFFICIENTS, MATCHED_BLOCK, MATCHED_CELL, SMOOTH, Decisions
 from mtc_bitstream.container import Header
 from mtc_bitstream.geometry import CELL, TILE, count
 from mtc_jit import helper, inline_helper, kernel
 from mtc_jit.integers import to_byte, u64
+from mtc_jit.loops import LOOP_LANES
 
 MARGIN = 16  # zeros round the residual, where a candidate's surroundings leave the picture
 SCRATCH = max(COEFFICIENTS, quilt.SCRATCH)  # int32
@@ -116,7 +117,7 @@ def compose_rows(feet: np.ndarray, residual: np.ndarray, top: int, bottom: int, 
     """Add the low frequencies to the residual, and convert. `pixels` is uint8 (height, width * planes)."""
     planes = len(feet)
     width = pixels.shape[1] // planes
-    padded = residual.shape[2] - 2 * MARGIN
+    padded = LOOP_LANES * ((width + LOOP_LANES - 1) // LOOP_LANES)
     sums, borders = np.empty((planes, padded), np.int16), np.empty((planes, 2, padded), np.int16)
     for y in range(top, bottom):
         for plane in range(planes):
@@ -124,13 +125,12 @@ def compose_rows(feet: np.ndarray, residual: np.ndarray, top: int, bottom: int, 
             interpolate_row(feet[plane], y, borders[plane], total)
             for x in range(width):
                 total[x] = to_byte(total[x] + detail[x])
-        row, luma, blue, red = pixels[y], sums[0], sums[planes // 2], sums[planes - 1]
+        row, luma = pixels[y], sums[0]
         if planes == 1:
             for x in range(width):
                 row[x] = luma[x]
         else:
+            to_rgb(sums, (0, 0), 0, width, sums, 0, sums)
+            red, green, blue = sums[0], sums[1], sums[2]
             for x in range(width):
-                r, g, b = to_rgb(luma[x], blue[x] - GREY, red[x] - GREY)
-                row[3 * x] = to_byte(r)
-                row[3 * x + 1] = to_byte(g)
-                row[3 * x + 2] = to_byte(b)
+                row[3 * x], row[3 * x + 1], row[3 * x + 2] = red[x], green[x], blue[x]

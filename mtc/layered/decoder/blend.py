@@ -3,17 +3,18 @@
 import numpy as np
 
 from mtc.layered.decoder import planes as p
-from mtc.layered.decoder.regions import HALO, Area
+from mtc.layered.decoder.regions import HALO, Area, unsigned_16th
 from mtc.layered.decoder.sources import FADE, LATTICE, NOISE_SOURCE, Sources, window
 from mtc_bitstream.geometry import BLOCK, CELL
 from mtc_bitstream.layer import DOWN, GRAIN, INVERTED, POINTED, RIGHT, SOURCE, SPLIT, TEXTURE
 from mtc_jit import helper
-from mtc_jit.integers import i16, i32, i64, u16, u64
-from mtc_jit.vectors import multiply32
+from mtc_jit.integers import i16, i64, u32, u64
+from mtc_jit.loops import Cursor, vector_loop
+from mtc_jit.vectors import Vector
 
 GAIN_TABLE = np.array([0, 4, 6, 8, 11, 16, 23, 32, 45, 64, 91, 128])  # in 32nds
 # In 16ths. Gains add up, so they rise in a straight line. Unrelated textures add in energy, so they rise as its root.
-RAMP = np.array([*range(1, 16, 2), *[16] * (CELL - 2 * FADE), *range(15, 0, -2)])
+RAMP = np.array([*range(1, 16, 2), *[16] * (CELL - 2 * FADE), *range(15, 0, -2)], np.int16)
 FADED_BITS = 13  # a gain's 32nds, times two fades' 16ths
 RISE = (4, 7, 9, 11, 12, 13, 14, 15)
 FADES = np.array(
@@ -44,19 +45,14 @@ def lay_texture(cells: np.ndarray, sources: Sources, area: Area, plane: np.ndarr
                 detail, at, strength = sources.atlas[y + line], (top + line) * stride + left, i16(gain * fades[line])
                 for index in range(max(-left, 0), min(side + 2 * FADE, stride - left)):
                     faded = i16(detail[u64(x + index)] * fades[u64(index)])
-                    plane[u64(at + index)] += i32(multiply32(faded, strength) + (1 << FADED_BITS - 1)) >> FADED_BITS
-
-
-@helper
-def _ramp(position: int) -> tuple[int, int]:
-    """The later of the two rows of cells that share a row of pixels, and its share in 16ths."""
-    return (position + FADE) // CELL, RAMP[(position + FADE) % CELL]
+                    # The sign makes no difference to the bits that are kept, and would cost 64-bit lanes.
+                    plane[u64(at + index)] += u32(faded * strength + (1 << FADED_BITS - 1)) >> FADED_BITS
 
 
 @helper
 def lay_gains(cells: np.ndarray, area: Area, planes: np.ndarray) -> None:
     """Fill the planes of the grain's gain, in 512ths, and of presence, in 256ths."""
-    stride, first = area.width + 2 * HALO, _ramp(area.top - HALO)[0] - 1
+    stride, first = area.width + 2 * HALO, (area.top - HALO + FADE) // CELL - 1
     rows = (area.height + 2 * HALO) // CELL + 3
     gains, shares = planes[0], planes[1]  # the spares hold a line of each along every row of cells
     for at in range(rows * stride):
@@ -68,17 +64,14 @@ def lay_gains(cells: np.ndarray, area: Area, planes: np.ndarray) -> None:
                 for x in range(max(start, 0), min(start + len(RAMP), stride)):
                     gains[u64((row - first) * stride + x)] += RAMP[u64(x - start)] * GAIN_TABLE[gain]
                     shares[u64((row - first) * stride + x)] += RAMP[u64(x - start)]
-    _ramp_down(gains, area, i64(4), planes[p.GRAIN])
-    _ramp_down(shares, area, i64(0), planes[p.PRESENT])
-
-
-@helper
-def _ramp_down(lines: np.ndarray, area: Area, shift: int, plane: np.ndarray) -> None:
-    """Each row of pixels from the lines of the two rows of cells that share it."""
-    stride, first = area.width + 2 * HALO, _ramp(area.top - HALO)[0] - 1
     for y in range(area.height + 2 * HALO):
-        later, share = _ramp(area.top - HALO + y)
-        above, out = lines[(later - first - 1) * stride :], plane[y * stride :]
-        below = above[stride:]
-        for x in range(stride):
-            out[x] = u16(i16(16 - share) * above[x] + i16(share) * below[x]) >> u16(shift)
+        later, phase = divmod(area.top - HALO + y + FADE, CELL)
+        above, out = (later - first - 1) * stride, planes[p.GRAIN, y * stride :]
+        _ramp_down(planes, (stride, 1), above, stride, out, (p.PRESENT - p.GRAIN) * planes.shape[1], RAMP[phase:])
+
+
+@vector_loop
+def _ramp_down(s: Cursor) -> list[Vector]:
+    """A row of pixels, from the lines of the two rows of cells that share it. The number is the later one's share."""
+    gain, presence = (16 * s[plane] + s.number(0) * (s.near(plane, 1, 0) - s[plane]) for plane in range(2))
+    return [unsigned_16th(gain), presence]

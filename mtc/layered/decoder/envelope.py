@@ -6,6 +6,7 @@ import numpy as np
 
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.regions import HALO, MOST, Area, blur, gradients, load_rows
+from mtc_bitstream.layer_header import MOST_KNOT
 from mtc_jit import helper, noalloc_kernel
 from mtc_jit.integers import i64
 from mtc_jit.loops import Cursor, vector_loop
@@ -46,7 +47,10 @@ def _look_up(s: Cursor, table: int, activity: Vector) -> Vector:
     value = s.number(first)
     for start, end in pairwise(KNOT_ACTIVITIES):
         rise, run = s.number(first + end) - s.number(first + start), (activity - start).max(0).min(end - start)
-        value += (16 * rise).mul_high(run * (HIGH_UNIT // 16 // (end - start)))
+        if MOST_KNOT * (end - start) < HIGH_UNIT // 2:  # then 16 bits hold the product, which is quicker
+            value += (rise >> 2) * run >> ((end - start) // 4).bit_length() - 1
+        else:
+            value += (16 * rise).mul_high(run * (HIGH_UNIT // 16 // (end - start)))
     return value
 
 

@@ -17,7 +17,7 @@ from mtc_jit.integers import to_byte
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
 from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
-from mtc_jit.vectors import Vector, interleave
+from mtc_jit.vectors import Vector, interleave, paired
 
 WEIGHT_BITS = 6
 
@@ -74,7 +74,8 @@ def _fill_planes(
 
 def _change(s: Cursor, channel: int) -> Vector:
     first = sum(len(terms) for terms in CHANNEL_TERMS[:channel])
-    parts = (term(s).widen() * s.number(at).widen() for at, term in enumerate(CHANNEL_TERMS[channel].values(), first))
+    values = [term(s) for term in CHANNEL_TERMS[channel].values()]
+    parts = (paired(*values[at : at + 2]).pair_products(s.number_pair(first + at)) for at in range(0, len(values), 2))
     return (sum(parts, next(parts)) >> WEIGHT_BITS).within(MOST).narrow()
 
 

@@ -7,13 +7,13 @@ Pixels are held in sixteenths of a level.
 
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from mtc_bitstream.geometry import BLOCK, count
 from mtc_jit import helper, noalloc_kernel
-from mtc_jit.integers import clamp, i16, u16
+from mtc_jit.integers import clamp, u64
 from mtc_jit.loops import LOOP_LANES, Cursor, vector_loop
 from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
@@ -27,6 +27,8 @@ SPARES = 2  # the first planes, which hold the steps between blurs
 ROWS_AT_ONCE = 4  # neighbouring rows of a blur share most of their work
 Y_WEIGHTS, CB_WEIGHTS, CR_WEIGHTS = (77, 150, 29), (-43, -85, 128), (128, -107, -21)  # of R, G and B, in 256ths
 WORD = 0xFFFFFFFF
+
+Sample = TypeVar("Sample", int, Vector)
 
 
 class Area(NamedTuple):
@@ -140,27 +142,37 @@ def load_rows(pixels: np.ndarray, depth: int, area: Area, planes: np.ndarray) ->
                 luma[x] = LEVEL * row[x]
         else:
             for x in range(length):
-                r, g, b = row[3 * x], row[3 * x + 1], row[3 * x + 2]
-                luma[x] = weigh(r, g, b) >> 4
-                blue[x] = i16(CB_WEIGHTS[0] * r + CB_WEIGHTS[1] * g + CB_WEIGHTS[2] * b) >> 4
-                red[x] = i16(CR_WEIGHTS[0] * r + CR_WEIGHTS[1] * g + CR_WEIGHTS[2] * b) >> 4
+                luma[x], blue[x], red[x] = row[3 * x], row[3 * x + 1], row[3 * x + 2]  # as yet R, G and B
         for plane in range(depth):
             repeat_ends(planes[plane, line * stride : (line + 1) * stride], skipped, skipped + length)
+    if depth == 3:
+        _to_ycbcr(planes, (0, 0), 0, planes.shape[1], planes, planes.shape[1], planes)
+
+
+@vector_loop
+def _to_ycbcr(s: Cursor) -> list[Vector]:
+    luma, blue, red = (weigh(weights, s[0], s[1], s[2]) for weights in (Y_WEIGHTS, CB_WEIGHTS, CR_WEIGHTS))
+    return [unsigned_16th(luma), blue >> 4, red >> 4]
+
+
+def unsigned_16th(vector: Vector) -> Vector:
+    """Of lanes whose top bit is no sign."""
+    return vector >> 4 & 0xFFF
 
 
 @helper
 def repeat_ends(row: np.ndarray, start: int, stop: int) -> None:
     """Fill a row outwards from the part that it has."""
     for x in range(start):
-        row[x] = row[start]
+        row[u64(x)] = row[u64(start)]
     for x in range(stop, len(row)):
-        row[x] = row[stop - 1]
+        row[u64(x)] = row[u64(stop - 1)]
 
 
 @helper
-def weigh(red: int, green: int, blue: int) -> int:
-    """Luma, in 256ths of a level."""
-    return u16(Y_WEIGHTS[0] * red + Y_WEIGHTS[1] * green + Y_WEIGHTS[2] * blue)
+def weigh(weights: tuple[int, int, int], red: Sample, green: Sample, blue: Sample) -> Sample:
+    """Y, Cb or Cr, in 256ths of a level."""
+    return weights[0] * red + weights[1] * green + weights[2] * blue
 
 
 @helper

@@ -107,7 +107,8 @@ def window(places: np.ndarray, source: int, top: int, left: int, side: int) -> t
 @noalloc_kernel
 def _to_luma(colour: np.ndarray, luma: np.ndarray) -> None:
     for at in range(len(luma)):
-        luma[at] = u16(regions.weigh(colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]) + 128) >> 8
+        red, green, blue = colour[3 * at], colour[3 * at + 1], colour[3 * at + 2]
+        luma[at] = u16(regions.weigh(regions.Y_WEIGHTS, red, green, blue) + 128) >> 8
 
 
 @kernel
