@@ -7,7 +7,7 @@ import numpy as np
 from mtc.layered.decoder import planes as p
 from mtc.layered.decoder.blend import lay_gains, lay_texture
 from mtc.layered.decoder.envelope import apply_envelopes, envelope_tables, load_base
-from mtc.layered.decoder.regions import HALO, LEVEL, MOST, Area, Region, as_rows, blur, draw_noise, each_region
+from mtc.layered.decoder.regions import HALO, LEVEL, MOST, Area, Region, as_rows, at_most, blur, draw_noise, each_region
 from mtc.layered.decoder.sources import Sources
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc_bitstream.layer_header import CB_NOISE, LayerHeader
@@ -20,6 +20,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_jit.vectors import Vector, interleave, paired
 
 WEIGHT_BITS = 6
+PIXELS_A_THREAD = 1 << 16  # less is done sooner than a thread is started
 
 
 class TermInputs(NamedTuple):
@@ -50,7 +51,7 @@ def reconstruct(
         changes = np.empty(3 * (region.stride + LOOP_LANES), np.int16)
         _add_terms(region.planes, region.area, weights, rows, out, depth, changes)
 
-    each_region(pool, base.shape, p.PLANES, finish, progress)
+    each_region(at_most(pool, base.shape[0] * base.shape[1] // PIXELS_A_THREAD), base.shape, p.PLANES, finish, progress)
     return colour
 
 

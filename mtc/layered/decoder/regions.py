@@ -79,6 +79,10 @@ class RegionBuffers:
         return Region(self._own.memory[:size].reshape(self._planes, -1), area)
 
 
+def at_most(pool: ThreadPool, threads: int) -> ThreadPool:
+    return ThreadPool(clamp(threads, 1, pool.threads))
+
+
 def each_region(
     pool: ThreadPool,
     shape: tuple[int, ...],

@@ -70,7 +70,7 @@ def make_sources(
             look(source, region)
 
     parts = [(source, area) for source, shape in enumerate(shapes) for area in regions.areas_of(*shape)]
-    _worth(pool, luma.size // SOURCE_PIXELS_A_THREAD).each(make, parts)
+    regions.at_most(pool, luma.size // SOURCE_PIXELS_A_THREAD).each(make, parts)
     return Sources(atlas, places)
 
 
@@ -82,13 +82,9 @@ def luma_of(colour: np.ndarray, pool: ThreadPool) -> np.ndarray:
     def convert(rows: range) -> None:
         _to_luma(colour[rows.start : rows.stop].reshape(-1), luma[rows.start : rows.stop].reshape(-1))
 
-    _worth(pool, luma.size // LUMA_PIXELS_A_THREAD).each(convert, strips_of(len(colour), colour.shape[1]))
+    regions.at_most(pool, luma.size // LUMA_PIXELS_A_THREAD).each(convert, strips_of(len(colour), colour.shape[1]))
     luma.flags.writeable = False  # as a grey base is, so that kernels are compiled for one kind
     return luma
-
-
-def _worth(pool: ThreadPool, threads: int) -> ThreadPool:
-    return ThreadPool(clamp(threads, 1, pool.threads))
 
 
 @helper
