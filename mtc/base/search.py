@@ -2,7 +2,8 @@
 
 The solver turns three knobs, each from where the last one stopped: the quantiser with the whole recipe that suits it;
 the quantiser alone, since a change of tuning or chroma makes the measure jump; and, for what lies between two
-quantisers, the spread of the map or else the sharpness of the input.
+quantisers, the spread of the map or else the sharpness of the input. A size's window is narrower than a quantiser's
+step, so for a size the last two are first turned together, which usually makes the second encode the last.
 """
 
 import math
@@ -15,7 +16,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import predict
-from mtc.base.recipe import COARSEST, TRANSPARENT, Recipe, step_of
+from mtc.base.recipe import COARSEST, LOSSLESS, TRANSPARENT, Recipe, step_of
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -24,16 +25,15 @@ from mtc_jit.progress import Progress
 Measure = Callable[[Base], float]
 
 RECIPE_REACH, ALPHA_REACH = 0.2, 0.06  # how far from the window a measure may be for the rest of its recipe to stay
-STEP_REACH = 0.025  # the same for its quantiser: it is about half the step to the next
 # Of the logarithm of size. That of error falls about as fast, and faster with a blur.
-SPREAD_SLOPE, SHARPNESS_SLOPE, BLUR_SLOPE = 0.2, 0.26, 0.5
+SPREAD_SLOPE, SHARPNESS_SLOPE, BLUR_SLOPE = 0.17, 0.32, 0.5
 MOST_SPREAD = 0.3
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 # How the logarithms of a usual photograph's size and error go with the quantiser, all else being the same
 _LOG_STEPS = np.log([step_of(quantiser) for quantiser in range(COARSEST + 1)])
-SIZE_SCALE, ERROR_SCALE = -0.75 * _LOG_STEPS, 0.63 * _LOG_STEPS
+SIZE_SCALE, ERROR_SCALE = -0.7 * _LOG_STEPS, 0.58 * _LOG_STEPS
 DENSITY_POWER = 1.0  # by which the error falls with the density
-TRIES, SPREAD_TRIES = 8, 4
+TRIES, SPREAD_TRIES, JOINT_TRIES = 8, 4, 4
 
 
 class BaseSearch:
@@ -57,7 +57,7 @@ class BaseSearch:
                 if log_size(near) <= reach.most:
                     break
         assert near is not None
-        first = best = self._by_quantiser(log_size, SIZE_SCALE, window.widened(STEP_REACH, STEP_REACH), near.recipe)
+        first = best = self._jointly(near.recipe, window)
         # A blur makes text and drawings larger, so the quantiser on the window's other side gets its turn too.
         start = first.recipe.quantiser
         onwards = range(start, -1, -1) if log_size(first) < window.least else range(start, COARSEST + 1)
@@ -75,7 +75,7 @@ class BaseSearch:
         measure: Measure = cache(lambda base: log_error(score(base)))
         scale = self._prediction.log_errors - DENSITY_POWER * math.log(encoder.settings.density)
         near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
-        best = self._by_quantiser(measure, ERROR_SCALE, window, near.recipe)
+        best = self._by_quantiser(measure, window, near.recipe)
         if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
             best = self._by_recipe(measure, scale, window, encoder.exactnesses[0])
         if measure(best) >= window.least or best.recipe.quantiser == COARSEST:
@@ -89,9 +89,25 @@ class BaseSearch:
     def _by_recipe(self, measure: Measure, scale: np.ndarray, window: Window, exactness: Exactness) -> Base:
         return self._along(lambda each: self._encoder.recipe_at(each, exactness), measure, scale, window, window.aim)
 
-    def _by_quantiser(self, measure: Measure, scale: np.ndarray, window: Window, recipe: Recipe) -> Base:
-        start = scale[recipe.quantiser]
-        return self._along(lambda each: self._encoder.requantised(recipe, each), measure, scale, window, start)
+    def _by_quantiser(self, measure: Measure, window: Window, recipe: Recipe) -> Base:
+        start = ERROR_SCALE[recipe.quantiser]
+        return self._along(lambda each: self._encoder.requantised(recipe, each), measure, ERROR_SCALE, window, start)
+
+    def _jointly(self, recipe: Recipe, window: Window) -> Base:
+        """The setting is a place on `SIZE_SCALE`: the nearest quantiser, and a spread or a sharpness for the rest."""
+
+        def at(setting: float) -> Base:
+            quantiser = int(np.abs(SIZE_SCALE - setting).argmin())
+            nearest, rest = self._encoder.requantised(recipe, quantiser), float(setting - SIZE_SCALE[quantiser])
+            if quantiser <= TRANSPARENT or not self._encoder.is_photograph:
+                return self._encoded(nearest)
+            if recipe.mapped:
+                return self._encoded(nearest._replace(spread=round(rest / SPREAD_SLOPE, 3)))
+            return self._encoded(nearest._replace(sharpness=round(rest / SHARPNESS_SLOPE, 3)))
+
+        start = SIZE_SCALE[recipe.quantiser] + SPREAD_SLOPE * recipe.spread + SHARPNESS_SLOPE * recipe.sharpness
+        knob = Knob(start, SIZE_SCALE[COARSEST], SIZE_SCALE[LOSSLESS], 1, 0.004)
+        return solve(at, log_size, knob, window, JOINT_TRIES)
 
     def _along(
         self, recipe_at: Callable[[int], Recipe], measure: Measure, scale: np.ndarray, window: Window, start: float
