@@ -30,7 +30,11 @@ class Alpha:
         self._keeps: dict[int, bool] = {LOSSLESS: True}
         is_mask = not ((plane > 0) & (plane < 255)).any()
         # The first is what the picture should get, and the others are for a budget that is too small for it.
-        self.exactnesses = list(Exactness)[: 1 if exact else None] if exact or is_mask else list(Exactness)[1:]
+        self.exactnesses = [Exactness.AREAS, Exactness.NONE]
+        if exact:
+            self.exactnesses = [Exactness.WHOLE]
+        elif is_mask:
+            self.exactnesses.insert(0, Exactness.WHOLE)
 
     def quantiser_for(self, colour_quantiser: int, exactness: Exactness) -> int:
         if exactness is Exactness.NONE:

@@ -11,7 +11,7 @@ from mtc.base.decoder import decode_base
 from mtc.base.grain import Grain, fit_grain, shares_of
 from mtc.base.graphics import is_graphics, text_tiles
 from mtc.base.networks import fitted_weights
-from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, step_of, tuning_at
+from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, looked_up, step_of, tuning_at
 from mtc.base.synthesis import parameters_of
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
@@ -24,8 +24,8 @@ from mtc_jit.threads import ThreadPool
 
 # By quantiser. What the filter and the grain cost in fidelity grows with the square of their strength, so a little less
 # than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
-GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0}
-FILTER_STRENGTHS = GRAIN_STRENGTHS | {47: 1.0, 55: 0.8}
+GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 48: 1.0, 58: 0.85}
+FILTER_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.8}
 HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
@@ -71,11 +71,12 @@ class BaseEncoder:
         return self.requantised(recipe, quantiser)
 
     def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
-        filtering, grain = (
-            self.is_textured * float(np.interp(quantiser, list(table), list(table.values())))
-            for table in (FILTER_STRENGTHS, GRAIN_STRENGTHS)
+        recipe = recipe._replace(quantiser=quantiser, spread=0, sharpness=0)
+        if not self.is_textured:
+            return recipe
+        return recipe._replace(
+            prefilter=looked_up(FILTER_STRENGTHS, quantiser), grain=looked_up(GRAIN_STRENGTHS, quantiser)
         )
-        return recipe._replace(quantiser=quantiser, prefilter=filtering, grain=grain, spread=0, sharpness=0)
 
     def _chroma(self, quantiser: int) -> str:
         if self.picture.colour.ndim == 2:

@@ -16,6 +16,25 @@ LUMA_FLOOR, CHROMA_FLOOR = 0.25, 0.1  # levels of RMS, added before a logarithm
 USUAL_QUANTISER, QUANTISER_SPREAD = 43, 12
 STEP_SLOPE = 0.06  # how the logarithm of the step grows with each quantiser
 TRAINED_QUANTISERS = (8, 63)
+STRONG_TINT = 20  # levels of Cb or Cr
+
+
+class Standardiser(NamedTuple):
+    """Brings a kind of feature to a mean of about 0 and a deviation of about 1. The fitted weights depend on it."""
+
+    usual: float
+    scale: float
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        return self.scale * (values - self.usual)
+
+
+DETAIL, COLOUR_DETAIL, RATIO = Standardiser(0.7, 1), Standardiser(-0.3, 1), Standardiser(0, 3)
+MEAN_DETAIL, DEVIATION_OF_DETAIL = Standardiser(0.7, 1.5), Standardiser(0.8, 2)
+OVER_NEIGHBOURS, OVER_SMOOTHEST = Standardiser(0, 2.5), Standardiser(0.5, 2)
+COHERENCE, BRIGHTNESS = Standardiser(0.45, 4), Standardiser(115.2, 1 / 64)
+LOSS, MEAN_LOSS = Standardiser(0.32, 2.5), Standardiser(0.5, 4)
+ERROR, MEAN_ERROR = Standardiser(-1 / 3, 3), Standardiser(0.5, 2)
 
 
 class Statistics(NamedTuple):
@@ -83,28 +102,31 @@ def fineness_of(quantiser: float) -> float:
 
 
 def tile_features(statistics: Statistics, quantiser: float) -> np.ndarray:
-    """(count, rows, columns), each spread by about 1. Detail is taken relative to the quantiser's step."""
+    """(count, rows, columns). Detail is in logarithms, and taken relative to the quantiser's step."""
     fineness = fineness_of(quantiser)
     shift = STEP_SLOPE * QUANTISER_SPREAD * fineness
     luma, chroma = np.log(statistics.luma + LUMA_FLOOR), np.log(statistics.chroma + CHROMA_FLOOR)
     fine, coarse = luma[0], (luma[1] + luma[2]) / 2
     coarse_around, colour_around = (bands.around(figure, np.add) / 9 for figure in (coarse, chroma[2]))
-    whole = [fineness, 1.5 * (coarse.mean() + shift - 0.7), 3 * (fine - coarse).mean(), 2 * (coarse.std() - 0.8)]
+    whole = [
+        fineness,
+        MEAN_DETAIL(coarse.mean() + shift),
+        RATIO((fine - coarse).mean()),
+        DEVIATION_OF_DETAIL(coarse.std()),
+    ]
     return np.array(
         [
-            coarse + shift - 0.7,
-            *(3 * np.diff(luma, axis=0)),
-            chroma[2] + shift + 0.3,
-            *(3 * np.diff(chroma, axis=0)),
-            2.5 * (coarse_around - coarse),
-            3 * (colour_around - chroma[2]),
-            2 * (coarse - bands.around(coarse, np.minimum)) - 1,
-            *(
-                4 * coherence_of(products) - 1.8
-                for products in (statistics.gradients, bands.around(statistics.gradients, np.add))
-            ),
-            statistics.means[0] / 64 - 1.8,
-            *np.tanh(statistics.means[1:] / 20),
+            DETAIL(coarse + shift),
+            *RATIO(np.diff(luma, axis=0)),
+            COLOUR_DETAIL(chroma[2] + shift),
+            *RATIO(np.diff(chroma, axis=0)),
+            OVER_NEIGHBOURS(coarse_around - coarse),
+            RATIO(colour_around - chroma[2]),
+            OVER_SMOOTHEST(coarse - bands.around(coarse, np.minimum)),
+            COHERENCE(coherence_of(statistics.gradients)),
+            COHERENCE(coherence_of(bands.around(statistics.gradients, np.add))),
+            BRIGHTNESS(statistics.means[0]),
+            *np.tanh(statistics.means[1:] / STRONG_TINT),
             *(np.full_like(fine, figure) for figure in whole),
         ],
         np.float32,
@@ -114,8 +136,8 @@ def tile_features(statistics: Statistics, quantiser: float) -> np.ndarray:
 def grain_features(coded: Coded) -> np.ndarray:
     original, kept, error = (np.log(rms[:GRAIN_BANDS] + LUMA_FLOOR) for rms in (coded.statistics.luma, *coded.losses))
     lost = original[0] - kept[0]
-    more = [*(2.5 * (original - kept) - 0.8), *(3 * (error - original) + 1), original[0] - 0.7]
-    whole = [np.full_like(lost, figure) for figure in (4 * lost.mean() - 2, 2 * error[0].mean() - 1)]
+    more = [*LOSS(original - kept), *ERROR(error - original), DETAIL(original[0])]
+    whole = [np.full_like(lost, figure) for figure in (MEAN_LOSS(lost.mean()), MEAN_ERROR(error[0].mean()))]
     return np.concatenate([tile_features(coded.statistics, coded.quantiser), more, whole], dtype=np.float32)
 
 

@@ -21,12 +21,12 @@ class Prediction(NamedTuple):
     log_errors: np.ndarray  # of a plain file, by `target.log_error`
 
 
-def predict(statistics: Statistics, visible: np.ndarray, pixels: int, weights: networks.Weights) -> Prediction:
+def predict(colour: np.ndarray, statistics: Statistics, visible: np.ndarray, weights: networks.Weights) -> Prediction:
     """The network gives each tile's bytes a pixel and its error, as logarithms. The picture's are the tiles' means."""
     outputs = networks.evaluate(weights, "prediction", tile_features(statistics, USUAL_QUANTISER))
     means = np.exp(outputs[:, visible | ~visible.any()]).mean(1).reshape(2, len(KNOTS))
     rates, errors = (np.interp(range(COARSEST + 1), KNOTS, np.log(row)) for row in means)
-    sizes = np.log(BOX_BYTES + np.exp(rates) * pixels * visible.mean())
+    sizes = np.log(BOX_BYTES + np.exp(rates) * colour.shape[0] * colour.shape[1] * visible.mean())
     return Prediction(-_rising(-sizes), _rising(errors))
 
 

@@ -53,8 +53,8 @@ def _near_lone_marks(statistics: Statistics) -> np.ndarray:
 def full_gains(statistics: Statistics) -> np.ndarray:
     """The gains at which the network's outputs saturate. Steering's are the leading direction, at twice its angle."""
     xx, yy, xy = statistics.gradients + bands.around(statistics.gradients, np.add) / 9
-    direction, plain = [(xx - yy) / (xx + yy + 1), 2 * xy / (xx + yy + 1)], [np.ones_like(xx)] * BANDS
-    return np.concatenate([MOST_GAIN * np.array(plain + direction * STEERED_BANDS), MOST_CHROMA_GAIN * np.array(plain)])
+    direction, ones = [(xx - yy) / (xx + yy + 1), 2 * xy / (xx + yy + 1)], [np.ones_like(xx)] * BANDS
+    return np.concatenate([MOST_GAIN * np.array(ones + direction * STEERED_BANDS), MOST_CHROMA_GAIN * np.array(ones)])
 
 
 def prefiltered(colour: np.ndarray, gains: np.ndarray, step: float, pool: ThreadPool) -> np.ndarray:
@@ -67,7 +67,7 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, step: float, pool: Thread
         top, left, height, width = (TILE * each for each in (*(span.start for span in region), *map(len, region)))
         luma, chroma = np.zeros((1, height, width), np.float32), np.zeros((2, height // 2, width // 2), np.float32)
         for index, band in enumerate(bands.split(luma_region(colour, region, MARGIN + STEERING_REACH), MARGIN)):
-            steered = [BANDS + 2 * index, BANDS + 2 * index + 1] * (index < STEERED_BANDS)
+            steered = [BANDS + 2 * index, BANDS + 2 * index + 1] if index < STEERED_BANDS else []
             keep_faint(band.reshape(-1), LUMA_KNEE * step / 2**index)
             _add_weighted(band[None], near.take([index, *steered], 0), 2**index, luma)
         if colour.ndim == 3:
@@ -116,9 +116,9 @@ def _add_weighted(band: np.ndarray, gains: np.ndarray, step: int, total: np.ndar
             for x in range(width):
                 between[x] = above[x] + (below[x] - above[x]) * share
         for plane in range(len(band)):
-            values, sums, plain = band[plane, reach + y, reach:], total[plane, y], gain[0]
+            values, sums, unsteered = band[plane, reach + y, reach:], total[plane, y], gain[0]
             for x in range(width):
-                sums[x] += values[x] * plain[x]
+                sums[x] += values[x] * unsteered[x]
         if len(gains) > 1:
             _add_steered(band[0, reach + y - step :], reach, step, gain[1], gain[2], total[0, y])
 
@@ -159,10 +159,11 @@ def _add_changes(
         if channels == 1:
             changes = light
         else:
-            for x in range(len(cb) * (1 - y % 2)):
-                for channel in range(3):
-                    tint = to_rgb[channel, 1] * cb[x] + to_rgb[channel, 2] * cr[x]
-                    tints[u64(6 * x + channel)] = tints[u64(6 * x + 3 + channel)] = tint
+            if y % 2 == 0:
+                for x in range(len(cb)):
+                    for channel in range(3):
+                        tint = to_rgb[channel, 1] * cb[x] + to_rgb[channel, 2] * cr[x]
+                        tints[u64(6 * x + channel)] = tints[u64(6 * x + 3 + channel)] = tint
             for x in range(width):
                 changes[u64(3 * x)] = changes[u64(3 * x + 1)] = changes[u64(3 * x + 2)] = light[x]
         source, target = rows[top + y, channels * left :], targets[top + y, channels * left :]

@@ -1,6 +1,8 @@
 """The one value that says everything about an encode of the base. Nothing here needs Numba."""
 
 import math
+from bisect import bisect
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,8 @@ LOSSLESS, COARSEST = 0, 63  # the ends of libaom's scale of quantisers
 TRANSPARENT = 5  # up to this one, changing the input to fill a budget would do more harm than the bytes do good
 # AV1's step for luma's detail, in levels, at some quantisers. It grows about evenly in its logarithm between them.
 STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 48: 70.0, 56: 128.0, 63: 228.0}
+# From each of these quantisers libaom takes a steeper matrix, which is worth so much in the logarithm of the step.
+STEEPER_FROM, MATRIX_STEP = (11, 16, 23, 31, 51), 0.055
 QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 2, 100: LOSSLESS}  # by quality
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
@@ -45,8 +49,13 @@ class Recipe(NamedTuple):
     alpha_quantiser: int = LOSSLESS
 
 
+def looked_up(table: Mapping[int, float], key: float) -> float:
+    """Linear between the table's keys, and level beyond them."""
+    return float(np.interp(key, list(table), list(table.values())))
+
+
 def quantiser_of(quality: float) -> int:
-    return math.ceil(np.interp(quality, list(QUANTISERS), list(QUANTISERS.values())) - 0.5)
+    return math.ceil(looked_up(QUANTISERS, quality) - 0.5)
 
 
 def tuning_at(quantiser: int) -> str:
@@ -55,3 +64,9 @@ def tuning_at(quantiser: int) -> str:
 
 def step_of(quantiser: float) -> float:
     return math.exp(np.interp(quantiser, list(STEPS), np.log(list(STEPS.values()))))
+
+
+# The logarithm of each quantiser's step, with its matrix counted in. A picture's size and error follow it smoothly.
+COARSENESS = np.array(
+    [math.log(step_of(each)) + MATRIX_STEP * bisect(STEEPER_FROM, each) for each in range(COARSEST + 1)]
+)

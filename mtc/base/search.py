@@ -16,7 +16,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import predict
-from mtc.base.recipe import COARSEST, LOSSLESS, TRANSPARENT, Recipe, step_of
+from mtc.base.recipe import COARSENESS, COARSEST, LOSSLESS, TRANSPARENT, Recipe
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -30,8 +30,7 @@ SPREAD_SLOPE, SHARPNESS_SLOPE, BLUR_SLOPE = 0.17, 0.32, 0.5
 MOST_SPREAD = 0.3
 SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 # How the logarithms of a usual photograph's size and error go with the quantiser, all else being the same
-_LOG_STEPS = np.log([step_of(quantiser) for quantiser in range(COARSEST + 1)])
-SIZE_SCALE, ERROR_SCALE = -0.7 * _LOG_STEPS, 0.58 * _LOG_STEPS
+SIZE_SCALE, ERROR_SCALE = -0.7 * COARSENESS, 0.58 * COARSENESS
 DENSITY_POWER = 1.0  # by which the error falls with the density
 TRIES, SPREAD_TRIES, JOINT_TRIES = 8, 4, 4
 
@@ -42,18 +41,21 @@ class BaseSearch:
     def __init__(self, encoder: BaseEncoder, progresses: Iterator[Progress]) -> None:
         self._encoder = encoder
         self._encoded = cache(lambda recipe: encoder.encode(recipe, next(progresses)))
-        pixels = encoder.picture.width * encoder.picture.height
-        self._prediction = predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
+        self._prediction = predict(encoder.picture.colour, encoder.statistics, encoder.visible, fitted_weights())
+        self._log_sizes = np.log(np.exp(self._prediction.log_sizes) + encoder.picture.metadata_bytes)
+
+    def quantiser_for(self, size: int) -> int:
+        """As foretold, with no encode."""
+        return int(np.abs(self._log_sizes - math.log(max(size, 1))).argmin())
 
     def sized(self, least: float, most: float, near: Base | None = None) -> Base:
         """One of `least` to `most` bytes; failing that the largest that is smaller, or else the smallest of all."""
         window, encoder = size_window(least, most), self._encoder
-        scale = np.log(np.exp(self._prediction.log_sizes) + encoder.picture.metadata_bytes)
         if near is None:
             # Colour alone cannot make room for an alpha that is too large.
             reach = window.widened(ALPHA_REACH, 0) if encoder.alpha else window.widened(RECIPE_REACH, RECIPE_REACH)
             for exactness in encoder.exactnesses:
-                near = self._by_recipe(log_size, scale, reach, exactness)
+                near = self._by_recipe(log_size, self._log_sizes, reach, exactness)
                 if log_size(near) <= reach.most:
                     break
         assert near is not None
@@ -119,7 +121,9 @@ class BaseSearch:
 
     def _by_spread(self, measure: Measure, window: Window, recipe: Recipe, sign: int) -> Base:
         """`sign` is -1 for a measure that falls as the file grows."""
-        knob = Knob(0, -MOST_SPREAD * recipe.mapped, MOST_SPREAD * recipe.mapped, SPREAD_SLOPE, 0.01)
+        if not recipe.mapped:
+            return self._encoded(recipe)
+        knob = Knob(0, -MOST_SPREAD, MOST_SPREAD, SPREAD_SLOPE, 0.01)
         return solve(
             lambda each: self._encoded(recipe._replace(spread=sign * each)), measure, knob, window, SPREAD_TRIES
         )

@@ -19,7 +19,7 @@ def fill_hidden(picture: Picture) -> Picture:
 def _spread(colour: Image.Image, alpha: Image.Image) -> Image.Image:
     if colour.size == (1, 1):
         return colour
-    visible, both = alpha.point(lambda value: 255 * (value > 0)), colour.copy()
+    visible, both = alpha.point(lambda value: 255 if value else 0), colour.copy()
     both.putalpha(visible)
     half = both.reduce(2)  # Pillow weights colours by alpha
     background = _spread(half.convert(colour.mode), half.getchannel("A"))

@@ -54,7 +54,7 @@ def find_text(planes: np.ndarray, pool: ThreadPool) -> np.ndarray:
 
     pool.each(weigh, strips_of(*planes.shape[1:]))
     found = np.digitize(with_context(odds), (threshold, threshold + CERTAIN_MARGIN))
-    return np.maximum(found, LIKELY * drawn).astype(np.uint8)
+    return np.where(drawn, np.maximum(found, LIKELY), found).astype(np.uint8)
 
 
 def is_drawn(features: np.ndarray) -> np.ndarray:

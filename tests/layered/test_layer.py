@@ -9,6 +9,7 @@ from scipy import ndimage
 from scipy.stats import zscore
 
 import mtc
+import mtc_metrics
 from mtc.base.bands import TO_RGB, TO_YCBCR
 from mtc.base.decoder import decode_base
 from mtc.codec import encode_picture
@@ -49,24 +50,33 @@ def captioned(pixels):
 def test_texture_comes_back_at_little_cost(metric):
     grass = sample("grass")[:256, :256]
     facts, decoded, base = coded(grass, rate=0.4, metric=metric)
-    assert facts["matched_share"] > 0.5 and facts["layer_bytes"] < 0.15 * facts["bytes"]
+    assert facts["matched_share"] > 0.9 and facts["layer_bytes"] < 0.15 * facts["bytes"]
     assert 1.1 * fine_detail(base) < fine_detail(decoded) < 1.1 * fine_detail(grass)
     assert psnr(grass, decoded) > psnr(grass, base) - 1.5
 
 
-def test_pointers_bring_the_texture_nearer_to_the_original_than_noise():
-    gravel = sample("gravel")[:256, :256]
+@pytest.mark.parametrize(("name", "gain"), [("gravel", 0), ("grass", 0.2)])
+def test_pointers_pay_for_their_bits_and_most_where_texture_has_a_direction(name, gain):
+    pixels = sample(name)[:256, :256]
     matched, noisy = (
-        encode_picture(Picture(gravel), Settings("layered", quality=15, metric="none", pointers=pointers))
+        encode_picture(Picture(pixels), Settings(profile="layered", rate=0.3, pointers=pointers))
         for pointers in (True, False)
     )
-    assert matched.matched_share > 0.5 and noisy.matched_share == 0
-    assert psnr(gravel, mtc.decode(matched.data)) > psnr(gravel, mtc.decode(noisy.data)) + 0.05
+    assert matched.matched_share > 0.9 and noisy.matched_share == 0
+    assert psnr(pixels, mtc.decode(matched.data)) > psnr(pixels, mtc.decode(noisy.data)) + gain
 
 
-def test_the_metric_changes_the_choice():
-    gravel = sample("gravel")[:256, :256]
-    assert len({mtc.encode(gravel, profile="layered", quality=20, metric=metric) for metric in METRICS}) == 3
+@pytest.mark.parametrize("name", ["gravel", "grass"])
+def test_each_metric_chooses_the_blocks_that_it_finds_most_alike(name):
+    pixels = sample(name)[:256, :256]
+    decoded = {each: mtc.decode(mtc.encode(pixels, profile="layered", quality=20, metric=each)) for each in METRICS}
+    blocks = [np.s_[top : top + 32, left : left + 32] for top in range(0, 256, 32) for left in range(0, 256, 32)]
+
+    def scores(chooser, metric):
+        return np.array([mtc_metrics.score(pixels[block], decoded[chooser][block], metric) for block in blocks])
+
+    assert min(METRICS, key=lambda chooser: np.log(scores(chooser, "lri+b")).mean()) == "lri+b"
+    assert min(METRICS, key=lambda chooser: np.log(1 - scores(chooser, "stsim2")).mean()) == "stsim2"
 
 
 @pytest.mark.parametrize("metric", ["lri+b", "stsim2"])
@@ -78,7 +88,7 @@ def test_each_block_takes_the_variant_whose_final_pixels_are_the_original(metric
     ranked = [best, best.copy()]
     ranked[1][..., -1] = 1
 
-    def reconstructed(cells, pool):
+    def reconstructed(cells):
         right = (cells == wanted.of(ranked)).all(2).repeat(16, 0).repeat(16, 1)
         return np.where(right, original, rng.integers(256, size=original.shape, dtype=np.uint8))
 
@@ -181,8 +191,7 @@ def test_what_is_added_has_no_grid(name):
 
 
 def test_colour_drifts_little_over_ten_generations():
-    drifts = [drift(sample(name)[100:292, 150:406], 30) for name in ("coffee", "cat")]
-    assert np.mean(drifts) < 1.5 and max(drifts) < 1.7
+    assert max(drift(sample(name)[100:292, 150:406], 30) for name in ("coffee", "cat")) < 1.5
 
 
 def test_the_pixels_do_not_depend_on_the_threads():

@@ -9,7 +9,7 @@ from mtc.layered.encoder import search
 from mtc.layered.encoder.targets import TargetGain, Targets, mean_over, spread
 from mtc_bitstream import layer
 
-LAYER_BIT_PRICE = 0.075  # in cells whose loss is plain to see and fully made up
+LAYER_BIT_PRICE = 0.075  # in cells whose loss is easy to see and fully made up
 GRAIN_WORTH = 0.7  # beside texture's 1
 CORRELATION_WORTH = 2.0  # what a pointer adds to that, if it were the very loss
 EXCESS_COST = 2.0  # too much texture is this much worse than too little
@@ -20,7 +20,7 @@ NOISE_CONTRAST = 0.68  # the noise source's, as a share of the unit
 class Options(NamedTuple):
     """For each unit of one size. Worth is counted in cells."""
 
-    plain: np.ndarray  # uint8 (rows, columns, FIELDS): with noise for its texture
+    noisy: np.ndarray  # uint8 (rows, columns, FIELDS): with noise for its texture
     pointed: np.ndarray
     grain_worth: np.ndarray
     noise_worth: np.ndarray
@@ -42,10 +42,10 @@ def list_options(targets: Targets, cell_targets: Targets, found: np.ndarray) -> 
             wanted.visibility * (1 - (1 - share) ** 2 * np.where(share > 1, EXCESS_COST, 1)), cells
         )
 
-    plain = np.zeros((*targets.upright.shape, layer.FIELDS), np.uint8)
-    plain[..., layer.SPLIT], plain[..., layer.GRAIN] = cells == 1, _gain_index(targets.grain.gain)
-    pointed, pointer = plain.copy(), found[..., search.MATCH].astype(int)
-    plain[..., layer.TEXTURE] = _gain_index(targets.texture.gain / NOISE_CONTRAST)
+    noisy = np.zeros((*targets.upright.shape, layer.FIELDS), np.uint8)
+    noisy[..., layer.SPLIT], noisy[..., layer.GRAIN] = cells == 1, _gain_index(targets.grain.gain)
+    pointed, pointer = noisy.copy(), found[..., search.MATCH].astype(int)
+    noisy[..., layer.TEXTURE] = _gain_index(targets.texture.gain / NOISE_CONTRAST)
     pointed[..., layer.TEXTURE] = _gain_index(targets.texture.gain / np.maximum(found[..., search.CONTRAST], 1e-3))
     pointed[..., layer.POINTED], pointed[..., layer.INVERTED] = 1, found[..., search.NEGATED]
     pointed[..., layer.SOURCE], offset = np.divmod(pointer, OFFSETS**2)
@@ -54,7 +54,7 @@ def list_options(targets: Targets, cell_targets: Targets, found: np.ndarray) -> 
     directed = np.hypot(targets.upright, targets.slanted)  # which noise cannot follow
     usable = (found[..., search.CONTRAST] > 0) & (pointed[..., layer.TEXTURE] > 0)
     return Options(
-        plain,
+        noisy,
         pointed,
         GRAIN_WORTH * worth(targets.grain, cell_targets.grain),
         np.where(texture_worth > 0, texture_worth * (1 - directed), 0),
@@ -73,7 +73,7 @@ def _best(options: Options, price: float) -> tuple[np.ndarray, np.ndarray]:
     grain, noise = options.grain_worth - price * GAIN_BITS, options.noise_worth - price * GAIN_BITS
     pointer = options.pointer_worth - price * (GAIN_BITS + POINTER_BITS)
     pointed = pointer > np.maximum(noise, 0)
-    fields = np.where(pointed[..., None], options.pointed, options.plain)
+    fields = np.where(pointed[..., None], options.pointed, options.noisy)
     fields[..., layer.GRAIN] *= grain > 0
     fields[..., layer.TEXTURE] *= pointed | (noise > 0)
     return fields, np.maximum(grain, 0) + np.maximum(np.maximum(noise, pointer), 0)

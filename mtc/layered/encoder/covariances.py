@@ -78,8 +78,9 @@ def measure(original: np.ndarray, inputs: TermInputs, pool: ThreadPool) -> list[
         fill_planes(region, inputs)
         load(region, original, LOST)
         planes[LOST : LOST + depth] -= planes[p.Y : p.Y + depth]
-        for blurs in (_LUMA_BLURS, _CHROMA_BLURS)[:depth]:
-            blur(planes, region.stride, blurs)
+        blur(planes, region.stride, _LUMA_BLURS)
+        if depth > 1:
+            blur(planes, region.stride, _CHROMA_BLURS)
         sums = np.zeros((_STARTS[-1], _STARTS[-1]), np.int64)
         _multiply(planes, region.area, starts, np.empty((len(sums), region.area.width + LOOP_LANES), np.int16), sums)
         parts.append(sums)

@@ -118,7 +118,8 @@ def find_matches(
         )
         _search_row(plan, job, scratch, row, found[row])
 
-    pool.each(search, range(len(found) * settings.pointers), progress, name=settings.metric)
+    if settings.pointers:
+        pool.each(search, range(len(found)), progress, name=settings.metric)
     return found
 
 
@@ -146,9 +147,11 @@ def _search_row(plan: Stsim2Plan | None, job: Job, scratch: Scratch, row: int, f
                 likeness.describe(plan, scratch.square, scratch.features[1])
                 score += METRIC_COST * likeness.unlikeness(plan, scratch.features[0], scratch.features[1])
             if score < next_least:
-                for field in range(places.shape[1] * (score < least)):
-                    places[1, field] = places[0, field]
-                place = places[int(score >= least)]
+                place = places[1]
+                if score < least:
+                    for field in range(len(place)):
+                        place[field] = places[0, field]
+                    place = places[0]
                 place[MATCH], place[NEGATED], place[CONTRAST] = entry[1], entry[2], contrast
                 place[CORRELATION] = scratch.costs[entry[1]] - entry[0] / SCORE_UNIT
                 least, next_least = min(least, score), max(least, score)

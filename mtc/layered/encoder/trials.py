@@ -36,7 +36,7 @@ class Variants(NamedTuple):
         steps, seconds = (spread(each, 2)[:rows, :columns, None] for each in self)
         cells = np.where(seconds, ranked[1], ranked[0])
         gains = cells[..., GRAIN : TEXTURE + 1]
-        gains[:] = np.clip(gains + steps, 1, MOST_GAIN) * (gains > 0)
+        gains[:] = np.where(gains > 0, np.clip(gains + steps, 1, MOST_GAIN), 0)
         return cells
 
 
@@ -53,10 +53,7 @@ def best_variants(
     if settings.metric == "none" or not textured.any():
         return Variants(*np.zeros((2, *textured.shape), int))
     candidates = np.array(CANDIDATES[: TRIED[settings.effort]])
-    judge, (error_price, step_price) = (
-        _Judge(original, textured, settings.metric, pool),
-        PRICES[settings.metric],
-    )
+    judge, (error_price, step_price) = _Judge(original, textured, settings.metric, pool), PRICES[settings.metric]
     costs = []
     for step, second in candidates:
         cells = Variants(np.full(textured.shape, step), np.full(textured.shape, second)).of(ranked)

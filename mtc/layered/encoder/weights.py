@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from mtc.layered.decoder.planes import FULL
 from mtc.layered.decoder.reconstruct import WEIGHT_BITS
 from mtc.layered.decoder.terms import CHANNEL_TERMS
 from mtc.layered.encoder.covariances import Covariance
@@ -17,6 +18,7 @@ from mtc_bitstream.layer_header import LUMA_TERMS, MOST_WEIGHT
 
 MOST_EXCESS = 2  # spreads; the strengths are not fitted further out
 FINE, COARSE, QUANTISER_SPREAD = 37, 47, 12  # between the first two, one set of coefficients gives way to the other
+ROUNDING = 1.25  # the RMS, in the terms' sixteenths of a level, that rounding alone can give one
 LEAST_TINT = 0.1  # keeps the logarithm of a grey picture's colour finite
 
 # The terms that a basis vector makes as large as the loss in a band
@@ -113,7 +115,18 @@ def factors(values: dict[str, float], usual: dict[str, list[float]], quantiser: 
     return np.concatenate([(1 - share) * coarse, share * fine])
 
 
+def _above_rounding(covariances: list[Covariance]) -> np.ndarray:
+    """Whether each term is more than its own rounding error, which a large weight would turn into mottle."""
+    samples = covariances[0].between(["presence"], ["presence"]).item() / FULL**2
+    energies = [
+        each.between(list(terms), list(terms)).diagonal()
+        for each, terms in zip(covariances, CHANNEL_TERMS, strict=False)
+    ]
+    return np.concatenate(energies) > samples * ROUNDING**2
+
+
 def fit_weights(covariances: list[Covariance], quantiser: int, layer_gain: float) -> tuple[int, ...]:
     scales = layer_gain * (1 << WEIGHT_BITS) * factors(statistics(covariances), TABLES["statistics"], quantiser)
     weights = sum(vector * np.sum(scales * TABLES["strengths"][name]) for name, vector in basis(covariances).items())
+    weights *= _above_rounding(covariances)
     return tuple(np.clip(np.rint(weights), -MOST_WEIGHT, MOST_WEIGHT).astype(int).tolist())
