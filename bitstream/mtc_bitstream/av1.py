@@ -41,16 +41,16 @@ def read_units(stream: bytes) -> Iterator[Unit]:
 
 
 def sequence_of(stream: bytes) -> Sequence:
-    return read_sequence(BitReader(_first(read_units(stream), SEQUENCE_HEADER).payload))
+    return read_sequence(BitReader(first_unit(read_units(stream), SEQUENCE_HEADER).payload))
 
 
 def grain_of(stream: bytes) -> FilmGrain | None:
     """Raises `MTCError` for a stream that is damaged, or is not a still picture's."""
-    reader = BitReader(_first(read_units(stream), SEQUENCE_HEADER).payload)
+    reader = BitReader(first_unit(read_units(stream), SEQUENCE_HEADER).payload)
     sequence = read_sequence(reader)
     if not reader.read():
         return None
-    reader = BitReader(_first(read_units(stream), FRAME, FRAME_HEADER).payload)
+    reader = BitReader(first_unit(read_units(stream), FRAME, FRAME_HEADER).payload)
     skip_to_grain(reader, sequence)
     return read_grain(reader, sequence.chroma == "400", sequence.chroma == "420")
 
@@ -58,7 +58,7 @@ def grain_of(stream: bytes) -> FilmGrain | None:
 def with_grain(stream: bytes, grain: FilmGrain | None) -> bytes:
     """The same picture with this grain in place of its own. Its frame must be one unit, as libaom writes it."""
     units = [unit for unit in read_units(stream) if unit.kind != TEMPORAL_DELIMITER]  # which AVIF advises against
-    header, frame = _first(units, SEQUENCE_HEADER), _first(units, FRAME)
+    header, frame = first_unit(units, SEQUENCE_HEADER), first_unit(units, FRAME)
     reader = BitReader(header.payload)
     sequence = read_sequence(reader)
     sequence_bits, had_grain = bitarray(buffer=bytearray(header.payload)), reader.read()
@@ -81,7 +81,7 @@ def avif_with_grain(file: bytes, grain: FilmGrain | None) -> bytes:
     return avif.with_picture(with_grain(avif.picture.data, grain)).to_bytes()
 
 
-def _first(units: Iterable[Unit], *kinds: int) -> Unit:
+def first_unit(units: Iterable[Unit], *kinds: int) -> Unit:
     unit = next((unit for unit in units if unit.kind in kinds), None)
     if unit is None:
         raise damaged("its AV1 stream lacks a header")

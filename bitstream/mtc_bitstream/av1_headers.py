@@ -128,7 +128,16 @@ def read_frame_start(reader: BitReader, sequence: Sequence) -> FrameStart:
     return FrameStart(fixed_probabilities, screen_tools, (width, height))
 
 
-def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
+class Places(NamedTuple):
+    """The bits at which the parts of a frame's header start."""
+
+    tiles: int
+    quantisers: int
+    filters: int
+    transforms: int
+
+
+def skip_to_grain(reader: BitReader, sequence: Sequence) -> Places:
     """Read a shown key frame's header up to film_grain_params."""
     fixed_probabilities, screen_tools, (width, height) = read_frame_start(reader, sequence)
     denominator = reader.read(3) + 9 if sequence.superres and reader.read() else 8
@@ -137,20 +146,25 @@ def skip_to_grain(reader: BitReader, sequence: Sequence) -> None:
     block_copies = screen_tools and coded_width == width and reader.read()
     if not (sequence.reduced or fixed_probabilities):
         reader.read()  # disable_frame_end_update_cdf
+    tiles = reader.position
     _skip_tiles(
         reader, count(coded_width, sequence.superblock), count(height, sequence.superblock), sequence.superblock
     )
+    quantisers = reader.position
     lossless = _read_quantisers(reader, sequence, bool(block_copies))
+    filters = reader.position
     if not (lossless or block_copies):
         _skip_deblocking_and_cdef(reader, sequence)
     if sequence.restoration and not (block_copies or (lossless and coded_width == width)):
         _skip_restoration(reader, sequence)
+    transforms = reader.position
     if not lossless:
         reader.read()  # tx_mode_select
     reader.read()  # reduced_tx_set
+    return Places(tiles, quantisers, filters, transforms)
 
 
-def _doublings(start: int, target: int) -> int:
+def doublings(start: int, target: int) -> int:
     return max(count(target, start) - 1, 0).bit_length()
 
 
@@ -159,7 +173,7 @@ def _skip_tiles(reader: BitReader, columns: int, rows: int, superblock: int) -> 
 
     def uniform(length: int, least_log: int) -> int:
         log = least_log
-        while log < _doublings(1, min(length, MOST_TILES_A_SIDE)) and reader.read():
+        while log < doublings(1, min(length, MOST_TILES_A_SIDE)) and reader.read():
             log += 1
         return log
 
@@ -174,14 +188,14 @@ def _skip_tiles(reader: BitReader, columns: int, rows: int, superblock: int) -> 
         return sizes
 
     widest = MOST_TILE_WIDTH // superblock
-    least_log = max(_doublings(widest, columns), _doublings(MOST_TILE_AREA // superblock**2, rows * columns))
+    least_log = max(doublings(widest, columns), doublings(MOST_TILE_AREA // superblock**2, rows * columns))
     if reader.read():
-        log = uniform(columns, _doublings(widest, columns))
+        log = uniform(columns, doublings(widest, columns))
         log += uniform(rows, max(least_log - log, 0))
     else:
         widths = listed(columns, widest)
         area = rows * columns >> (least_log + 1 if least_log else 0)
-        log = _doublings(1, len(widths)) + _doublings(1, len(listed(rows, max(area // max(widths), 1))))
+        log = doublings(1, len(widths)) + doublings(1, len(listed(rows, max(area // max(widths), 1))))
     if log:
         reader.read(log + 2)  # context_update_tile_id, tile_size_bytes_minus_1
 

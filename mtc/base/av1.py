@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from mtc.base.recipe import LOSSLESS, TUNINGS, Recipe
 from mtc.pictures.avif import save_avif
 from mtc.pictures.picture import Picture
-from mtc.pictures.pillow import READ_FAULTS
+from mtc.pictures.pillow import READ_FAULTS, PackedImage
+from mtc_bitstream import av1_strips
 from mtc_bitstream.avif import MOST_PIXELS, MOST_SIDE, Avif, read_avif
 from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress, unwatched
@@ -22,6 +22,9 @@ from mtc_jit.threads import ThreadPool
 TRIMMED_FROM = 1 << 23  # pixels
 ENCODED_A_SECOND = 4e6  # pixels, roughly: for the progress bar
 GUIDED = {"deltaq-mode": "3", "enable-rate-guide-deltaq": "1", "sb-size": "64"}
+STRIP_PIXELS = 1 << 22  # at most, roughly
+JOINABLE = {"sb-size": "64", "enable-cdef": "0", "enable-restoration": "0", "enable-intrabc": "0"}
+AS_SCREEN = {"tune-content": "screen"}  # libaom turns those tools on for any strip that looks drawn; then all need them
 
 
 def check_encodable(picture: Picture) -> None:
@@ -33,37 +36,48 @@ def encode(
     picture: Picture,
     recipe: Recipe,
     pool: ThreadPool,
-    filtered: Image.Image | None = None,
+    filtered: PackedImage | None = None,
     bit_shares: np.ndarray | None = None,
     progress: Progress = unwatched,
 ) -> Avif:
     """Without alpha. `filtered` stands in for the picture's colour, and `bit_shares` is the map of quantisers."""
-    image, file = filtered or Image.fromarray(picture.colour), io.BytesIO()
+    image = filtered or PackedImage(picture.colour)
 
-    def save() -> None:
+    def save(image: PackedImage, more: dict[str, str], *, tiled: bool = False) -> Avif:
+        file, lossless = io.BytesIO(), recipe.quantiser == LOSSLESS
+        options = {} if lossless else TUNINGS[recipe.tuning] | {"end-usage": "q", "cq-level": str(recipe.quantiser)}
+        save_avif(
+            image,
+            file,
+            quality=100 if lossless else 50,  # `cq-level` overrides any but 100
+            subsampling=":".join(recipe.chroma),
+            speed=recipe.speed,
+            max_threads=max(pool.threads, 2),  # one thread gives other bytes than any other number does
+            autotiling=tiled,
+            icc_profile=picture.icc,
+            advanced=options | more,
+        )
+        return read_avif(file.getvalue())
+
+    def in_strips(more: dict[str, str]) -> Avif | None:
+        rows = av1_strips.strip_height(*image.size, STRIP_PIXELS)
+        strips = [save(image.rows(top, top + rows), more) for top in range(0, image.height, rows)]
+        return av1_strips.joined(strips, *image.size, STRIP_PIXELS)
+
+    def coded() -> Avif:
+        if recipe.in_strips and (avif := in_strips(JOINABLE) or in_strips(JOINABLE | AS_SCREEN)):
+            return avif
         with _guide(bit_shares) as guide:
-            lossless = recipe.quantiser == LOSSLESS
-            options = TUNINGS[recipe.tuning] | guide | {"end-usage": "q", "cq-level": str(recipe.quantiser)}
-            save_avif(
-                image,
-                file,
-                quality=100 if lossless else 50,  # `cq-level` overrides any but 100
-                subsampling=":".join(recipe.chroma),
-                speed=recipe.speed,
-                max_threads=max(pool.threads, 2),  # one thread gives other bytes than any other number does
-                autotiling=recipe.tiled,
-                icc_profile=picture.icc,
-                advanced={} if lossless else options,
-            )
+            return save(image, guide, tiled=recipe.tiled)
 
     if picture.width * picture.height >= TRIMMED_FROM:
         _trim_heap()
     try:
-        pool.aside(save, picture.width * picture.height / ENCODED_A_SECOND, progress)
+        avif = pool.aside(coded, picture.width * picture.height / ENCODED_A_SECOND, progress)
     except READ_FAULTS as error:
         raise MTCError(f"it cannot be written as AVIF ({error})") from error
     # Pillow would write EXIF anew, which breaks maker notes.
-    return read_avif(file.getvalue()).with_metadata(picture.exif, picture.xmp)
+    return avif.with_metadata(picture.exif, picture.xmp)
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from mtc.base import av1, bands, choice, features, guard, prefilter, quantiser_map
 from mtc.base.alpha import Alpha, Exactness
@@ -15,6 +14,7 @@ from mtc.base.recipe import COARSE_FROM, LOSSLESS, SPEEDS, Recipe, looked_up, st
 from mtc.base.synthesis import parameters_of
 from mtc.encoding.text import CERTAIN
 from mtc.pictures.picture import Picture
+from mtc.pictures.pillow import PackedImage
 from mtc.settings import Settings
 from mtc_bitstream.av1 import avif_with_grain
 from mtc_bitstream.avif import read_avif
@@ -26,7 +26,7 @@ from mtc_jit.threads import ThreadPool
 # than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
 GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 48: 1.0, 58: 0.85}
 FILTER_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.8}
-HALVED_FROM = 1 << 24  # pixels; with full chroma libaom needs 12 bytes a pixel more
+HUGE_FROM = 1 << 24  # pixels. With full chroma libaom needs 12 bytes a pixel more, so it is halved, or coded in strips
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
 # Of the quantiser's step. At low rates AV1 drops colour detail this faint anyway, and half of chroma is quicker.
@@ -59,13 +59,16 @@ class BaseEncoder:
     def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
         """The best one for this picture at about that quantiser."""
         tuning = tuning_at(quantiser) if self.is_photograph else "graphics"
+        chroma, pixels = self._chroma(quantiser), self.picture.width * self.picture.height
+        in_strips = chroma == "444" and pixels >= HUGE_FROM
         recipe = Recipe(
             quantiser,
-            self._chroma(quantiser),
+            chroma,
             tuning,
             SPEEDS[self.settings.effort],
-            tiled=self.picture.width * self.picture.height >= TILED_FROM[self.settings.profile],
-            mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT,
+            tiled=pixels >= TILED_FROM[self.settings.profile],
+            in_strips=in_strips,
+            mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT and not in_strips,
             alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
         )
         return self.requantised(recipe, quantiser)
@@ -85,7 +88,7 @@ class BaseEncoder:
             return self.settings.chosen_chroma
         if not self.is_photograph:
             return "444"
-        if self.picture.width * self.picture.height >= HALVED_FROM:
+        if self.picture.width * self.picture.height >= HUGE_FROM:
             return "420"
         if self.settings.profile == "layered" or quantiser < COARSE_FROM:
             return "444"
@@ -93,11 +96,11 @@ class BaseEncoder:
         return "420" if detail < FAINT_CHROMA * step_of(quantiser) else "444"
 
     def encode(self, recipe: Recipe, progress: Progress = unwatched) -> Base:
-        # Only Pillow's copy is kept while AV1 runs, which is when the most memory is in use.
+        # Only one copy is kept while AV1 runs, which is when the most memory is in use.
         avif = av1.encode(self.picture, recipe, self.pool, *self._inputs(recipe), progress)
         return Base((self.alpha.added_to(avif, recipe.alpha_quantiser) if self.alpha else avif).to_bytes(), recipe)
 
-    def _inputs(self, recipe: Recipe) -> tuple[Image.Image, np.ndarray | None]:
+    def _inputs(self, recipe: Recipe) -> tuple[PackedImage, np.ndarray | None]:
         """The filtered picture, and the map."""
         colour, shares, mapped = self.picture.colour, None, recipe.mapped and recipe.quantiser != LOSSLESS
         if mapped or recipe.prefilter:
@@ -108,7 +111,7 @@ class BaseEncoder:
             gains = recipe.prefilter * prefilter.gains_for(self.statistics, tiles, fitted_weights())
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
             colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), self.pool)
-        return prefilter.softened(Image.fromarray(colour), -recipe.sharpness), shares
+        return PackedImage(prefilter.softened(colour, -recipe.sharpness)), shares
 
     def coded(self, base: Base) -> features.Coded:
         colour = self.picture.colour

@@ -80,12 +80,14 @@ def prefiltered(colour: np.ndarray, gains: np.ndarray, step: float, pool: Thread
     return result
 
 
-def softened(image: Image.Image, softening: float) -> Image.Image:
+def softened(colour: np.ndarray, softening: float) -> np.ndarray:
     """Up to 1, that share of a 3x3 blur, which sharpens when it is negative. Each 1 more doubles the blur's width."""
+    if not softening:
+        return colour
     if softening > 1:
-        return image.filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5)))
+        return np.asarray(Image.fromarray(colour).filter(ImageFilter.GaussianBlur(2 ** (softening - 1.5))))
     taps = (softening / 4, 1 - softening / 2, softening / 4)
-    return image.filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])) if softening else image
+    return np.asarray(Image.fromarray(colour).filter(ImageFilter.Kernel((3, 3), [a * b for a in taps for b in taps])))
 
 
 @kernel

@@ -18,9 +18,11 @@ SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
 # Options for libaom. `tune` resets the others, so it comes first. A higher `qm-min` gives flatter quantiser matrices,
 # which keep more texture and colour. The slower speeds would smooth texture away by restoration.
+# Filtered intra prediction takes time, and saves no bytes on photographs.
+_FOR_SITES = {"tune": "ssimulacra2", "sharpness": "5", "enable-restoration": "0", "enable-filter-intra": "0"}
 TUNINGS = {
-    "fine": {"tune": "ssimulacra2", "qm-min": "4", "sharpness": "5", "enable-restoration": "0"},
-    "middle": {"tune": "ssimulacra2", "qm-min": "6", "sharpness": "5", "enable-restoration": "0"},
+    "fine": _FOR_SITES | {"qm-min": "4"},
+    "middle": _FOR_SITES | {"qm-min": "6"},
     "coarse": {
         "tune": "iq",
         "qm-min": "6",
@@ -41,6 +43,7 @@ class Recipe(NamedTuple):
     tuning: str  # a key of `TUNINGS`
     speed: int
     tiled: bool = False
+    in_strips: bool = False  # whether libaom codes a part at a time, which saves memory and allows no map
     mapped: bool = False  # whether our map gives each superblock its quantiser, in place of libaom's own
     spread: float = 0.0  # halvings of the step added to the map's deviation, for the sizes between two quantisers
     prefilter: float = 0.0  # its strength, from 0 to 1

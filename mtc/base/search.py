@@ -41,7 +41,8 @@ class BaseSearch:
     def __init__(self, encoder: BaseEncoder, progresses: Iterator[Progress]) -> None:
         self._encoder = encoder
         self._encoded = cache(lambda recipe: encoder.encode(recipe, next(progresses)))
-        self._prediction = predict(encoder.picture.colour, encoder.statistics, encoder.visible, fitted_weights())
+        pixels = encoder.picture.width * encoder.picture.height
+        self._prediction = predict(encoder.statistics, encoder.visible, pixels, fitted_weights())
         self._log_sizes = np.log(np.exp(self._prediction.log_sizes) + encoder.picture.metadata_bytes)
 
     def quantiser_for(self, size: int) -> int:

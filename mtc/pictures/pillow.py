@@ -59,6 +59,22 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget_other_threads)
 
 
+class PackedImage(Image.Image):
+    """Grey or RGB samples for Pillow's AVIF saver, which asks only for bytes. An `Image` would be another copy."""
+
+    def __init__(self, samples: np.ndarray) -> None:
+        super().__init__()
+        self._mode, self._size = "L" if samples.ndim == 2 else "RGB", (samples.shape[1], samples.shape[0])
+        self._bytes = samples.tobytes()
+
+    def tobytes(self, encoder_name: str = "raw", *args: Any) -> bytes:
+        return self._bytes
+
+    def rows(self, top: int, bottom: int) -> "PackedImage":
+        samples = np.frombuffer(self._bytes, np.uint8).reshape(self.height, self.width, -1)[top:bottom]
+        return PackedImage(samples[..., 0] if self.mode == "L" else samples)
+
+
 def avif_samples(image: Any) -> np.ndarray:
     """The AVIF decoder's own buffer, where Pillow has one: the way through an `Image` adds a third to the time."""
     with suppress(AttributeError, TypeError):
