@@ -26,7 +26,8 @@ from mtc_jit.threads import ThreadPool
 # than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
 GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 48: 1.0, 58: 0.85}
 FILTER_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.8}
-HUGE_FROM = 1 << 24  # pixels. With full chroma libaom needs 12 bytes a pixel more, so it is halved, or coded in strips
+# Pixels. libaom needs 4 bytes a pixel more for our map, which then goes, and 12 for full chroma, unless in strips.
+HUGE_FROM = 1 << 24
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
 TILED_FROM = {"layered": 1 << 19, "plain": 1 << 22}
 # Of the quantiser's step. At low rates AV1 drops colour detail this faint anyway, and half of chroma is quicker.
@@ -60,15 +61,14 @@ class BaseEncoder:
         """The best one for this picture at about that quantiser."""
         tuning = tuning_at(quantiser) if self.is_photograph else "graphics"
         chroma, pixels = self._chroma(quantiser), self.picture.width * self.picture.height
-        in_strips = chroma == "444" and pixels >= HUGE_FROM
         recipe = Recipe(
             quantiser,
             chroma,
             tuning,
             SPEEDS[self.settings.effort],
             tiled=pixels >= TILED_FROM[self.settings.profile],
-            in_strips=in_strips,
-            mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT and not in_strips,
+            in_strips=chroma == "444" and pixels >= HUGE_FROM,
+            mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT and pixels < HUGE_FROM,
             alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
         )
         return self.requantised(recipe, quantiser)
@@ -88,8 +88,6 @@ class BaseEncoder:
             return self.settings.chosen_chroma
         if not self.is_photograph:
             return "444"
-        if self.picture.width * self.picture.height >= HUGE_FROM:
-            return "420"
         if self.settings.profile == "layered" or quantiser < COARSE_FROM:
             return "444"
         detail = np.mean(self.statistics.chroma[0][self.visible] ** 4) ** 0.25  # a small red flower counts

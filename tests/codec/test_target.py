@@ -107,10 +107,11 @@ def test_a_bad_target_is_refused(options):
         mtc.encode(CAT, **options)
 
 
-def test_the_prediction_spares_encodes(monkeypatch):
+@pytest.mark.parametrize("aims", [{"target": (60, 70, 80)}, {"rate": (0.4, 0.7, 1.1)}])
+def test_the_prediction_spares_encodes(monkeypatch, aims):
     calls, encode = [], av1.encode
     monkeypatch.setattr(av1, "encode", lambda *arguments: calls.append(1) or encode(*arguments))
-    cases = [(name, target) for name in ("cat", "coffee", "brick") for target in (60, 70, 80)]
-    for name, target in cases:
-        mtc.encode(sample(name), target=target)
+    cases = [(name, {aim: value}) for name in ("cat", "coffee", "brick") for aim in aims for value in aims[aim]]
+    for name, options in cases:
+        mtc.encode(sample(name), profile="plain", **options)
     assert len(calls) <= 2.2 * len(cases)

@@ -119,16 +119,6 @@ def test_chroma_is_full_unless_asked(pixels, options, chroma):
     assert sequence_of(read_avif(data).picture.data).chroma == chroma
 
 
-@pytest.mark.parametrize(
-    ("pixels", "chroma", "expected"),
-    [(sample("cat"), None, "420"), (sample("cat"), 444, "444"), (screenshot(), None, "444")],
-)
-def test_the_largest_photographs_have_chroma_halved_by_default(monkeypatch, pixels, chroma, expected):
-    monkeypatch.setattr("mtc.base.encoder.HUGE_FROM", 200 * 200)
-    data = mtc.encode(pixels[:200, :200], profile="layered", chroma=chroma)
-    assert sequence_of(read_avif(data).picture.data).chroma == expected
-
-
 def test_a_drawing_gets_nothing():
     facts, decoded, base = coded(screenshot(), quality=25)
     assert facts["matched_share"] == facts["noise_share"] == 0 and np.array_equal(decoded, base)

@@ -106,9 +106,9 @@ def test_fit_prediction_learns_the_size_of_a_file(monkeypatch, tmp_path):
     from mtc.pictures.picture import Picture
     from mtc.settings import Settings
     from mtc_jit.threads import ThreadPool
-    from tools.training.fit_prediction import SIDE
+    from tools.training.fit_prediction import SIDES
 
-    before, pixels = networks.fitted_weights(), np.dstack([sample("gravel")[:SIDE, :SIDE]] * 3)
+    before, pixels = networks.fitted_weights(), np.dstack([sample("gravel")[: SIDES[0], : SIDES[0]]] * 3)
     for index in range(4):
         Image.fromarray(np.rot90(pixels, index)).save(tmp_path / f"{index}.png")
     monkeypatch.setattr(sys, "argv", ["fit_prediction", str(tmp_path), "--steps", "30"])
@@ -116,7 +116,7 @@ def test_fit_prediction_learns_the_size_of_a_file(monkeypatch, tmp_path):
     forget_weights()
     assert changed_networks(before) == {"prediction"}
     encoder = BaseEncoder(Picture(pixels), Settings("plain"), ThreadPool(1))
-    foretold = predict(encoder.statistics, encoder.visible, SIDE**2, networks.fitted_weights())
+    foretold = predict(encoder.statistics, encoder.visible, SIDES[0] ** 2, networks.fitted_weights())
     assert np.exp(foretold.log_sizes[30]) == pytest.approx(len(encoder.encode(encoder.recipe_at(30)).data), rel=0.25)
 
 
