@@ -24,8 +24,8 @@ from mtc_jit.threads import ThreadPool
 
 # By quantiser. What the filter and the grain cost in fidelity grows with the square of their strength, so a little less
 # than was fitted keeps most of the gain. At the fine end AV1 keeps the texture itself.
-GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 48: 1.0, 58: 0.85}
-FILTER_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0, 47: 1.0, 55: 0.8}
+GRAIN_STRENGTHS = {10: 0.0, 22: 0.65, 35: 0.85, 40: 1.0}
+FILTER_STRENGTHS = GRAIN_STRENGTHS | {47: 1.0, 55: 0.8}
 # Pixels. libaom needs 4 bytes a pixel more for our map, which then goes, and 12 for full chroma, unless in strips.
 HUGE_FROM = 1 << 24
 # Pixels. Tiles cost bytes, and let a decoder use its threads, which counts for more where a layer is to follow.
@@ -74,7 +74,7 @@ class BaseEncoder:
         return self.requantised(recipe, quantiser)
 
     def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
-        recipe = recipe._replace(quantiser=quantiser, spread=0, sharpness=0)
+        recipe = recipe._replace(quantiser=quantiser, spread=0, boost=0, sharpness=0)
         if not self.is_textured:
             return recipe
         return recipe._replace(
@@ -107,6 +107,7 @@ class BaseEncoder:
             shares = quantiser_map.bit_shares(tiles, fitted_weights(), recipe.spread)
         if recipe.prefilter:
             gains = recipe.prefilter * prefilter.gains_for(self.statistics, tiles, fitted_weights())
+            gains[: bands.BANDS] += recipe.boost
             gains[:, self.text == CERTAIN] = 0  # a glyph needs its finest band
             colour = prefilter.prefiltered(colour, gains, step_of(recipe.quantiser), self.pool)
         return PackedImage(prefilter.softened(colour, -recipe.sharpness)), shares

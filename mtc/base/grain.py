@@ -7,6 +7,7 @@ import numpy as np
 from mtc.base import bands, networks
 from mtc.base.blocks import luma_squares, sampled
 from mtc.base.features import LUMA_FLOOR, Coded, fineness_of, grain_features
+from mtc.base.recipe import looked_up
 from mtc_bitstream.film_grain import MOST_LAG, MOST_POINTS, filter_taps
 from mtc_bitstream.geometry import TILE
 
@@ -16,6 +17,8 @@ RINGS = (0.0, 0.06, 0.12, 0.2, 0.3, 0.42, 0.71)  # cycles a pixel, at which the 
 BRIGHTNESS_STEP = 4  # a tile's brightness is sampled so many pixels apart
 RARE_SHARE = 0.002  # of the pixels, at each end of the brightnesses, get no points of their own
 SMOOTH_PRIORITY = 1.5  # before any fitting, a tile's say falls with this power of its fine detail
+# By quantiser: the order of the power mean of the asked strengths. Strong grain shows on a tile that asks for little.
+MEAN_ORDERS = {48: 1.0, 58: 0.55}
 TAPS = np.array(filter_taps(MOST_LAG))
 FREQUENCIES = np.hypot(*np.meshgrid(*[np.fft.fftfreq(GRAIN_BLOCK)] * 2))
 RING_SHARES = np.array([np.interp(FREQUENCIES, RINGS, ring) for ring in np.eye(len(RINGS))], np.float32)
@@ -40,7 +43,8 @@ def fit_grain(coded: Coded, shares: Shares, weights: networks.Weights) -> Grain:
     """Grain has no mask. So each tile asks for a strength, and those of one brightness get their weighted mean."""
     asked, say = np.exp(networks.evaluate(weights, "grain", grain_features(coded)) + priors(coded))
     say *= coded.visible
-    deviations = _totals(shares, asked * say) / (_totals(shares, say) + 1e-12)
+    order = looked_up(MEAN_ORDERS, coded.quantiser)
+    deviations = (_totals(shares, asked**order * say) / (_totals(shares, say) + 1e-12)) ** (1 / order)
     power = np.exp(bands.mixed(weights["spectrum"].ravel(), spectrum_terms(coded)))
     return Grain(shares.brightnesses, deviations, causal_filter(power))
 

@@ -48,7 +48,8 @@ class Recipe(NamedTuple):
     spread: float = 0.0  # halvings of the step added to the map's deviation, for the sizes between two quantisers
     prefilter: float = 0.0  # its strength, from 0 to 1
     grain: float = 0.0
-    sharpness: float = 0.0  # of the input, for those sizes where there is no map; under 0 it is blurred
+    boost: float = 0.0  # added to the filter's gains of luma, for those sizes where there is no map
+    sharpness: float = 0.0  # of the input, where neither serves; under 0 it is blurred
     alpha_quantiser: int = LOSSLESS
 
 

@@ -1,14 +1,15 @@
 """Finds the recipe whose base meets a measure: a size, or a score.
 
 The solver turns three knobs, each from where the last one stopped: the quantiser with the whole recipe that suits it;
-the quantiser alone, since a change of tuning or chroma makes the measure jump; and, for what lies between two
-quantisers, the spread of the map or else the sharpness of the input. A size's window is narrower than a quantiser's
-step, so for a size the last two are first turned together, which usually makes the second encode the last.
+the quantiser alone, since a change of tuning or chroma makes the measure jump; and a fine knob, for what lies between
+two quantisers. A size's window is narrower than a quantiser's step, so for a size the last two are first turned
+together, which usually makes the second encode the last.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import predict
-from mtc.base.recipe import COARSENESS, COARSEST, LOSSLESS, TRANSPARENT, Recipe
+from mtc.base.recipe import COARSENESS, COARSEST, LOSSLESS, TRANSPARENT, Recipe, looked_up
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -25,14 +26,23 @@ from mtc_jit.progress import Progress
 Measure = Callable[[Base], float]
 
 RECIPE_REACH, ALPHA_REACH = 0.2, 0.06  # how far from the window a measure may be for the rest of its recipe to stay
-# Of the logarithm of size. That of error falls about as fast, and faster with a blur.
-SPREAD_SLOPE, SHARPNESS_SLOPE, BLUR_SLOPE = 0.17, 0.32, 0.5
-MOST_SPREAD = 0.3
-SHARPEST, SOFTEST = 1.0, 6.0  # at the second, little is left but the colours
 # How the logarithms of a usual photograph's size and error go with the quantiser, all else being the same
-SIZE_SCALE, ERROR_SCALE = -0.7 * COARSENESS, 0.58 * COARSENESS
+SIZE_POWERS, ERROR_POWER = {42: 0.7, 50: 0.9, 58: 1.15}, 0.58  # of the step; the first is by quantiser
+SIZE_SCALE = -np.cumsum(np.diff(COARSENESS, prepend=0) * [looked_up(SIZE_POWERS, each) for each in range(COARSEST + 1)])
+ERROR_SCALE = ERROR_POWER * COARSENESS
 DENSITY_POWER = 1.0  # by which the error falls with the density
-TRIES, SPREAD_TRIES, JOINT_TRIES = 8, 4, 4
+# The fine knobs, by their fields in a recipe. A slope is of the logarithm of size; that of error falls about as fast.
+SPREAD, BOOST, SHARPNESS = Knob(0, -0.3, 0.3, 0.17, 0.01), Knob(0, -0.4, 0.4, 0.33, 0.004), Knob(0, -1, 1, 0.3, 0.004)
+SOFTEST = -6.0  # the sharpness that leaves little but the colours
+TRIES, FINE_TRIES = 8, 4
+
+
+def fine_knobs(recipe: Recipe) -> dict[str, Knob]:
+    """First the one that wastes least."""
+    knobs = {"spread": SPREAD} if recipe.mapped else {}
+    if recipe.prefilter:
+        knobs["boost"] = BOOST
+    return knobs | {"sharpness": SHARPNESS._replace(low=SOFTEST) if recipe.quantiser == COARSEST else SHARPNESS}
 
 
 class BaseSearch:
@@ -68,7 +78,8 @@ class BaseSearch:
             transparent = best.recipe.quantiser <= TRANSPARENT
             if log_size(best) <= window.most and (window.holds(log_size(best)) or transparent or tried >= 2):
                 break
-            other = self._resized(encoder.requantised(first.recipe, quantiser), window)
+            recipe = encoder.requantised(first.recipe, quantiser)
+            other = self._encoded(recipe) if quantiser <= TRANSPARENT else self._finely(log_size, window, recipe, 1)
             best = min(best, other, key=lambda base: (len(base.data) > most, abs(most - len(base.data))))
         return best
 
@@ -78,39 +89,17 @@ class BaseSearch:
         measure: Measure = cache(lambda base: log_error(score(base)))
         scale = self._prediction.log_errors - DENSITY_POWER * math.log(encoder.settings.density)
         near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
-        best = self._by_quantiser(measure, window, near.recipe)
+        start = ERROR_SCALE[near.recipe.quantiser]
+        best = self._along(partial(encoder.requantised, near.recipe), measure, ERROR_SCALE, window, start)
         if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
             best = self._by_recipe(measure, scale, window, encoder.exactnesses[0])
         if measure(best) >= window.least or best.recipe.quantiser == COARSEST:
             return best
-        if window.holds(measure(other := self._by_spread(measure, window, best.recipe, -1))):
-            return other
-        knob = Knob(0, 0, 1, BLUR_SLOPE, 0.004)
-        other = solve(lambda blur: self._encoded(best.recipe._replace(sharpness=-blur)), measure, knob, window, TRIES)
+        other = self._finely(measure, window, best.recipe, -1)
         return other if encoder.is_photograph else min(best, other, key=log_size)  # a blur can make a drawing larger
 
     def _by_recipe(self, measure: Measure, scale: np.ndarray, window: Window, exactness: Exactness) -> Base:
         return self._along(lambda each: self._encoder.recipe_at(each, exactness), measure, scale, window, window.aim)
-
-    def _by_quantiser(self, measure: Measure, window: Window, recipe: Recipe) -> Base:
-        start = ERROR_SCALE[recipe.quantiser]
-        return self._along(lambda each: self._encoder.requantised(recipe, each), measure, ERROR_SCALE, window, start)
-
-    def _jointly(self, recipe: Recipe, window: Window) -> Base:
-        """The setting is a place on `SIZE_SCALE`: the nearest quantiser, and a spread or a sharpness for the rest."""
-
-        def at(setting: float) -> Base:
-            quantiser = int(np.abs(SIZE_SCALE - setting).argmin())
-            nearest, rest = self._encoder.requantised(recipe, quantiser), float(setting - SIZE_SCALE[quantiser])
-            if quantiser <= TRANSPARENT or not self._encoder.is_photograph:
-                return self._encoded(nearest)
-            if recipe.mapped:
-                return self._encoded(nearest._replace(spread=round(rest / SPREAD_SLOPE, 3)))
-            return self._encoded(nearest._replace(sharpness=round(rest / SHARPNESS_SLOPE, 3)))
-
-        start = SIZE_SCALE[recipe.quantiser] + SPREAD_SLOPE * recipe.spread + SHARPNESS_SLOPE * recipe.sharpness
-        knob = Knob(start, SIZE_SCALE[COARSEST], SIZE_SCALE[LOSSLESS], 1, 0.004)
-        return solve(at, log_size, knob, window, JOINT_TRIES)
 
     def _along(
         self, recipe_at: Callable[[int], Recipe], measure: Measure, scale: np.ndarray, window: Window, start: float
@@ -120,19 +109,30 @@ class BaseSearch:
         knob = Knob(start, min(stops), max(stops), 1, 1e-4, stops)
         return solve(lambda stop: self._encoded(recipe_at(stops.index(stop))), measure, knob, window, TRIES)
 
-    def _by_spread(self, measure: Measure, window: Window, recipe: Recipe, sign: int) -> Base:
-        """`sign` is -1 for a measure that falls as the file grows."""
-        if not recipe.mapped:
-            return self._encoded(recipe)
-        knob = Knob(0, -MOST_SPREAD, MOST_SPREAD, SPREAD_SLOPE, 0.01)
-        return solve(
-            lambda each: self._encoded(recipe._replace(spread=sign * each)), measure, knob, window, SPREAD_TRIES
-        )
+    def _jointly(self, recipe: Recipe, window: Window) -> Base:
+        """The setting is a place on `SIZE_SCALE`: the nearest quantiser, and the first fine knob for the rest."""
 
-    def _resized(self, recipe: Recipe, window: Window) -> Base:
-        base = self._by_spread(log_size, window, recipe, 1)
-        if window.holds(log_size(base)) or recipe.quantiser <= TRANSPARENT:
-            return base
-        softest = SOFTEST if recipe.quantiser == COARSEST else 1
-        knob = Knob(0, -softest, SHARPEST, SHARPNESS_SLOPE, 0.004)
-        return solve(lambda each: self._encoded(recipe._replace(sharpness=each)), log_size, knob, window, TRIES)
+        def at(setting: float) -> Base:
+            quantiser = int(np.abs(SIZE_SCALE - setting).argmin())
+            nearest = self._encoder.requantised(recipe, quantiser)
+            if quantiser <= TRANSPARENT or not self._encoder.is_photograph:
+                return self._encoded(nearest)
+            field, knob = next(iter(fine_knobs(nearest).items()))
+            return self._turned(nearest, field, 1, round((setting - SIZE_SCALE[quantiser]) / knob.slope, 3))
+
+        turned = sum(knob.slope * getattr(recipe, field) for field, knob in fine_knobs(recipe).items())
+        knob = Knob(SIZE_SCALE[recipe.quantiser] + turned, SIZE_SCALE[COARSEST], SIZE_SCALE[LOSSLESS], 1, 0.004)
+        return solve(at, log_size, knob, window, FINE_TRIES)
+
+    def _finely(self, measure: Measure, window: Window, recipe: Recipe, sign: int) -> Base:
+        """By each fine knob in turn. `sign` is -1 for a measure that falls as the file grows."""
+        for field, knob in fine_knobs(recipe).items():
+            tries = TRIES if field == "sharpness" else FINE_TRIES  # that is the last resort
+            base = solve(partial(self._turned, recipe, field, sign), measure, knob, window, tries)
+            if window.holds(measure(base)):
+                break
+        return base
+
+    def _turned(self, recipe: Recipe, field: str, sign: int, setting: float) -> Base:
+        changes: dict[str, Any] = {field: sign * float(setting)}
+        return self._encoded(recipe._replace(**changes))

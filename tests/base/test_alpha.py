@@ -46,7 +46,8 @@ def test_soft_alpha_costs_about_what_pillows_does(name):
 
 
 def test_alpha_follows_the_quality():
-    files = [mtc.encode(PICTURES["fur"], profile="plain", quality=quality) for quality in (20, 60, 90, 100)]
+    """Under these qualities its error stops growing, since it would reach the clear and the opaque areas."""
+    files = [mtc.encode(PICTURES["fur"], profile="plain", quality=quality) for quality in (60, 75, 90, 100)]
     errors = [np.abs(shown(data)[..., 3] - ALPHAS["fur"]).mean() for data in files]
     assert errors[0] > errors[1] > errors[2] > errors[3] == 0
 

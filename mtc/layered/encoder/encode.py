@@ -23,8 +23,8 @@ from mtc_jit.threads import ThreadPool
 
 # By quantiser
 GAINS = {4: 0.0, 20: 1.0}  # of the layer: at the fine end AV1 keeps the texture itself
-USUAL_FINENESS = {37: -1.0, 47: 0.0}  # at the qualities of sites few pointers are worth their bits
-BITS_A_BLOCK = {14: 0.2, 21: 1.6, 28: 3.3, 37: 4.0, 47: 13.0, 58: 18.0}  # that the layer usually takes
+USUAL_FINENESS = {37: -1.0, 47: -0.3}  # at the qualities of sites few pointers are worth their bits
+BITS_A_BLOCK = {14: 0.2, 21: 1.6, 28: 3.3, 37: 4.0, 47: 10.5, 58: 14.0}  # that the layer usually takes
 LAYER_TRIES, ROUNDS = 12, 3
 LAYER_HEADER, MOST_LAYER_SHARE = 50, 0.15  # bytes; and the most of a budget that is set aside for the layer
 LAYER_STRETCH = (0.95, 1.45)  # of its usual size: over this range a layer's bits are worth about what the base's are
