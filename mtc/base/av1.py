@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mtc.base.recipe import LOSSLESS, TUNINGS, Recipe
+from mtc.base.recipe import LOSSLESS, MATRICES, TUNINGS, Recipe
 from mtc.pictures.avif import save_avif
 from mtc.pictures.picture import Picture
 from mtc.pictures.pillow import READ_FAULTS, PackedImage
@@ -46,6 +46,8 @@ def encode(
     def save(image: PackedImage, more: dict[str, str], *, tiled: bool = False) -> Avif:
         file, lossless = io.BytesIO(), recipe.quantiser == LOSSLESS
         options = {} if lossless else TUNINGS[recipe.tuning] | {"end-usage": "q", "cq-level": str(recipe.quantiser)}
+        if recipe.steeper:
+            options["qm-max"] = str(MATRICES[recipe.quantiser + 1])
         save_avif(
             image,
             file,

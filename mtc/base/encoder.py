@@ -57,8 +57,9 @@ class BaseEncoder:
             self.alpha = Alpha(picture.alpha, settings.exact_alpha, SPEEDS[settings.effort], pool)
             self.exactnesses = self.alpha.exactnesses
 
-    def recipe_at(self, quantiser: int, exactness: Exactness | None = None) -> Recipe:
-        """The best one for this picture at about that quantiser."""
+    def recipe_at(self, grade: float, exactness: Exactness | None = None) -> Recipe:
+        """The best one for this picture at about that quantiser, or any other of `GRADES`."""
+        quantiser = int(grade)
         tuning = tuning_at(quantiser) if self.is_photograph else "graphics"
         chroma, pixels = self._chroma(quantiser), self.picture.width * self.picture.height
         recipe = Recipe(
@@ -71,10 +72,11 @@ class BaseEncoder:
             mapped=tuning in MAPPED_TUNINGS and self.settings.effort >= MAPPED_FROM_EFFORT and pixels < HUGE_FROM,
             alpha_quantiser=self.alpha.quantiser_for(quantiser, exactness or self.exactnesses[0]) if self.alpha else 0,
         )
-        return self.requantised(recipe, quantiser)
+        return self.requantised(recipe, grade)
 
-    def requantised(self, recipe: Recipe, quantiser: int) -> Recipe:
-        recipe = recipe._replace(quantiser=quantiser, spread=0, boost=0, sharpness=0)
+    def requantised(self, recipe: Recipe, grade: float) -> Recipe:
+        quantiser = int(grade)
+        recipe = recipe._replace(quantiser=quantiser, steeper=grade > quantiser, spread=0, boost=0, sharpness=0)
         if not self.is_textured:
             return recipe
         return recipe._replace(

@@ -11,8 +11,11 @@ LOSSLESS, COARSEST = 0, 63  # the ends of libaom's scale of quantisers
 TRANSPARENT = 5  # up to this one, changing the input to fill a budget would do more harm than the bytes do good
 # AV1's step for luma's detail, in levels, at some quantisers. It grows about evenly in its logarithm between them.
 STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 48: 70.0, 56: 128.0, 63: 228.0}
-# From each of these quantisers libaom takes a steeper matrix, which is worth so much in the logarithm of the step.
-STEEPER_FROM, MATRIX_STEP = (11, 16, 23, 31, 51), 0.055
+MATRICES = {11: 9, 16: 8, 23: 7, 31: 6}  # the level of luma's matrix that libaom takes from each of these quantisers
+# There, and at one more, size and error move by two steps. So much is the second, in the logarithm of the step.
+DOUBLE_STEPS, MATRIX_STEP = (*MATRICES, 51), 0.055
+# What a search can choose among. A half stands for the quantiser below it, with the matrix of the one above.
+GRADES = sorted([*range(COARSEST + 1), *(quantiser - 0.5 for quantiser in MATRICES)])
 QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 2, 100: LOSSLESS}  # by quality
 SPEEDS = {1: 9, 2: 8, 3: 6, 4: 5, 5: 4}  # libaom's, by effort
 
@@ -42,6 +45,7 @@ class Recipe(NamedTuple):
     chroma: str  # "400", "420" or "444"
     tuning: str  # a key of `TUNINGS`
     speed: int
+    steeper: bool = False  # whether it has the next quantiser's matrix
     tiled: bool = False
     in_strips: bool = False  # whether libaom codes a part at a time, which saves memory and allows no map
     mapped: bool = False  # whether our map gives each superblock its quantiser, in place of libaom's own
@@ -51,6 +55,10 @@ class Recipe(NamedTuple):
     boost: float = 0.0  # added to the filter's gains of luma, for those sizes where there is no map
     sharpness: float = 0.0  # of the input, where neither serves; under 0 it is blurred
     alpha_quantiser: int = LOSSLESS
+
+    @property
+    def grade(self) -> float:
+        return self.quantiser + 0.5 if self.steeper else self.quantiser
 
 
 def looked_up(table: Mapping[int, float], key: float) -> float:
@@ -72,5 +80,5 @@ def step_of(quantiser: float) -> float:
 
 # The logarithm of each quantiser's step, with its matrix counted in. A picture's size and error follow it smoothly.
 COARSENESS = np.array(
-    [math.log(step_of(each)) + MATRIX_STEP * bisect(STEEPER_FROM, each) for each in range(COARSEST + 1)]
+    [math.log(step_of(each)) + MATRIX_STEP * bisect(DOUBLE_STEPS, each) for each in range(COARSEST + 1)]
 )

@@ -17,7 +17,7 @@ from mtc.base.alpha import Exactness
 from mtc.base.encoder import Base, BaseEncoder
 from mtc.base.networks import fitted_weights
 from mtc.base.prediction import predict
-from mtc.base.recipe import COARSENESS, COARSEST, LOSSLESS, TRANSPARENT, Recipe, looked_up
+from mtc.base.recipe import COARSENESS, COARSEST, GRADES, LOSSLESS, TRANSPARENT, Recipe, looked_up
 from mtc.encoding.rate import log_size, size_window
 from mtc.encoding.solver import Knob, Window, solve
 from mtc.encoding.target import log_error, target_window
@@ -43,6 +43,11 @@ def fine_knobs(recipe: Recipe) -> dict[str, Knob]:
     if recipe.prefilter:
         knobs["boost"] = BOOST
     return knobs | {"sharpness": SHARPNESS._replace(low=SOFTEST) if recipe.quantiser == COARSEST else SHARPNESS}
+
+
+def _place_of(grade: float, scale: np.ndarray) -> float:
+    """On a scale that has a figure for each quantiser."""
+    return float(scale[math.floor(grade)] + scale[math.ceil(grade)]) / 2
 
 
 class BaseSearch:
@@ -89,7 +94,7 @@ class BaseSearch:
         measure: Measure = cache(lambda base: log_error(score(base)))
         scale = self._prediction.log_errors - DENSITY_POWER * math.log(encoder.settings.density)
         near = self._by_recipe(measure, scale, window.widened(RECIPE_REACH, RECIPE_REACH), encoder.exactnesses[0])
-        start = ERROR_SCALE[near.recipe.quantiser]
+        start = _place_of(near.recipe.grade, ERROR_SCALE)
         best = self._along(partial(encoder.requantised, near.recipe), measure, ERROR_SCALE, window, start)
         if measure(best) > window.most:  # what the recipe has kept, such as its alpha, may be the cause
             best = self._by_recipe(measure, scale, window, encoder.exactnesses[0])
@@ -102,26 +107,27 @@ class BaseSearch:
         return self._along(lambda each: self._encoder.recipe_at(each, exactness), measure, scale, window, window.aim)
 
     def _along(
-        self, recipe_at: Callable[[int], Recipe], measure: Measure, scale: np.ndarray, window: Window, start: float
+        self, recipe_at: Callable[[float], Recipe], measure: Measure, scale: np.ndarray, window: Window, start: float
     ) -> Base:
         """`scale` has the foretold measure at each quantiser, which is the knob's setting."""
-        stops = scale.tolist()
+        stops = [_place_of(grade, scale) for grade in GRADES]
         knob = Knob(start, min(stops), max(stops), 1, 1e-4, stops)
-        return solve(lambda stop: self._encoded(recipe_at(stops.index(stop))), measure, knob, window, TRIES)
+        return solve(lambda stop: self._encoded(recipe_at(GRADES[stops.index(stop)])), measure, knob, window, TRIES)
 
     def _jointly(self, recipe: Recipe, window: Window) -> Base:
-        """The setting is a place on `SIZE_SCALE`: the nearest quantiser, and the first fine knob for the rest."""
+        """The setting is a place on `SIZE_SCALE`: the nearest grade, and the first fine knob for the rest."""
 
         def at(setting: float) -> Base:
-            quantiser = int(np.abs(SIZE_SCALE - setting).argmin())
-            nearest = self._encoder.requantised(recipe, quantiser)
-            if quantiser <= TRANSPARENT or not self._encoder.is_photograph:
+            grade = min(GRADES, key=lambda each: abs(_place_of(each, SIZE_SCALE) - setting))
+            nearest, rest = self._encoder.requantised(recipe, grade), setting - _place_of(grade, SIZE_SCALE)
+            if grade <= TRANSPARENT or not self._encoder.is_photograph:
                 return self._encoded(nearest)
             field, knob = next(iter(fine_knobs(nearest).items()))
-            return self._turned(nearest, field, 1, round((setting - SIZE_SCALE[quantiser]) / knob.slope, 3))
+            return self._turned(nearest, field, 1, round(rest / knob.slope, 3))
 
         turned = sum(knob.slope * getattr(recipe, field) for field, knob in fine_knobs(recipe).items())
-        knob = Knob(SIZE_SCALE[recipe.quantiser] + turned, SIZE_SCALE[COARSEST], SIZE_SCALE[LOSSLESS], 1, 0.004)
+        start = _place_of(recipe.grade, SIZE_SCALE) + turned
+        knob = Knob(start, SIZE_SCALE[COARSEST], SIZE_SCALE[LOSSLESS], 1, 0.004)
         return solve(at, log_size, knob, window, FINE_TRIES)
 
     def _finely(self, measure: Measure, window: Window, recipe: Recipe, sign: int) -> Base:

@@ -8,8 +8,10 @@ from PIL import Image
 
 import mtc
 from mtc.base import av1
-from mtc.base.recipe import Recipe
+from mtc.base.encoder import BaseEncoder
+from mtc.base.recipe import MATRICES, Recipe
 from mtc.pictures.picture import Picture
+from mtc.settings import Settings
 from mtc_bitstream.av1 import sequence_of
 from mtc_bitstream.avif import read_avif
 from mtc_jit.threads import ThreadPool
@@ -47,3 +49,12 @@ def test_the_map_leaves_no_file_and_needs_none(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     unmapped = mtc.encode(pixels, profile="plain", quality=60)
     assert unmapped != mapped and psnr(pixels, mtc.decode(unmapped)) > psnr(pixels, mtc.decode(mapped)) - 1
+
+
+@pytest.mark.parametrize("quantiser", MATRICES)
+def test_a_half_grade_lies_between_the_quantisers_where_libaom_changes_its_matrix(quantiser):
+    encoder = BaseEncoder(Picture(sample("cat")[:256, 100:356].copy()), Settings("plain"), ThreadPool(1))
+    finer, half, coarser = (
+        np.log(len(encoder.encode(encoder.recipe_at(quantiser - less)).data)) for less in (1, 0.5, 0)
+    )
+    assert 0.2 < (half - coarser) / (finer - coarser) < 0.8

@@ -20,6 +20,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import cycle
 from multiprocessing import get_context
+from typing import Any
 
 import numpy as np
 from PIL import Image
@@ -31,11 +32,14 @@ from mtc.codec.reading import flattened_pixels
 from mtc.layered.decoder.decode import add_layer
 from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
-from mtc.settings import PROFILES, Settings
+from mtc.settings import CHROMAS, PROFILES, Settings
 from mtc_jit.threads import ThreadPool
 
 QUALITY, SITE_QUALITIES = 30, (50, 70)
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
+SCALED: dict[str, dict[str, Any]] = {profile: {"profile": profile, "quality": QUALITY} for profile in PROFILES} | {
+    f"plain, target 70, chroma {chroma}": {"target": 70, "chroma": chroma} for chroma in CHROMAS
+}
 
 Job = Callable[[], object]
 
@@ -121,7 +125,7 @@ def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
 def _measure_alone(codec: str, path: str) -> tuple[float, float, int]:
     """In a new process: seconds to encode and to decode, and the peak memory in bytes."""
     pixels = np.load(path)
-    encode = avif if codec == "AVIF" else partial(mtc.encode, profile=codec, quality=QUALITY)
+    encode = avif if codec == "AVIF" else partial(mtc.encode, **SCALED[codec])
     decode: Callable[[bytes], object] = open_avif if codec == "AVIF" else mtc.decode
     decode(encode(pixels[:PIECE, :PIECE].copy()))
     start = time.perf_counter()
@@ -139,9 +143,9 @@ def scale(photos: list[np.ndarray]) -> None:
     ):
         for shape in MOSAICS:
             np.save(path := f"{folder}/mosaic.npy", mosaic(photos, *shape))
-            for codec in ("AVIF", *PROFILES):
+            for codec in ("AVIF", *SCALED):
                 results[codec, shape] = np.divide(pool.submit(_measure_alone, codec, path).result(), np.prod(shape))
-    for codec in ("AVIF", *PROFILES):
+    for codec in ("AVIF", *SCALED):
         small, large = (results[codec, shape] for shape in MOSAICS)
         encoding, decoding, _ = large / small
         print(f"{codec}: time per pixel, large over small: encode {encoding:.2f}, decode {decoding:.2f}")
