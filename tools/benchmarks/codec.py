@@ -1,6 +1,6 @@
 """Time the profiles beside Pillow's AVIF, on your photographs. Every figure is a ratio from one run.
 
-    python -m tools.benchmarks.codec speed PHOTO...    encode and decode, LRI+ against STSIM2, and two threads
+    python -m tools.benchmarks.codec speed PHOTO...    encode and decode, at a set quality and to a size
     python -m tools.benchmarks.codec scale PHOTO...    time per pixel and memory, on mosaics of 2.4 and 24 megapixels
     python -m tools.benchmarks.codec start PHOTO       the first run with an empty cache, over the second
 
@@ -18,7 +18,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from itertools import cycle
+from itertools import cycle, product
 from multiprocessing import get_context
 from typing import Any
 
@@ -65,9 +65,12 @@ def open_avif(data: bytes) -> np.ndarray:
     return np.asarray(Image.open(io.BytesIO(data)))
 
 
-def report(name: str, times: dict[str, float], reference: str) -> None:
-    ratios = "  ".join(f"{key} {value / times[reference]:.2f}" for key, value in times.items() if key != reference)
-    print(f"  {name}, over {reference} ({1000 * times[reference]:.0f} ms):  {ratios}", flush=True)
+def report(name: str, times: list[dict[str, float]], reference: str) -> None:
+    """Each job's mean ratio to the reference, over some pictures, and its worst."""
+    print(f"{name}, over {reference} ({1000 * np.mean([each[reference] for each in times]):.0f} ms):")
+    for job in (job for job in times[0] if job != reference):
+        ratios = [each[job] / each[reference] for each in times]
+        print(f"  {job}: {np.mean(ratios):.2f}, and at worst {max(ratios):.2f}", flush=True)
 
 
 def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
@@ -88,24 +91,24 @@ def own_stages(pixels: np.ndarray) -> dict[str, Callable[[int], object]]:
 
 def report_threads(pixels: np.ndarray, turns: int) -> None:
     for name, stage in own_stages(pixels).items():
-        report(name, seconds({"1 thread": partial(stage, 1), "2 threads": partial(stage, 2)}, turns), "2 threads")
+        report(name, [seconds({"1 thread": partial(stage, 1), "2 threads": partial(stage, 2)}, turns)], "2 threads")
 
 
 def speed(photos: list[np.ndarray]) -> None:
-    for pixels in photos:
-        print(f"{pixels.shape[1]}x{pixels.shape[0]}")
-        encoders = {profile: partial(mtc.encode, pixels, profile=profile) for profile in PROFILES}
-        for quality in (QUALITY, *SITE_QUALITIES):
-            jobs: dict[str, Job] = {"AVIF": partial(avif, pixels, quality)}
-            for name, value in (("quality", quality), ("size", len(avif(pixels, quality)))):
-                jobs |= {f"{profile} {name}": partial(encode, **{name: value}) for profile, encode in encoders.items()}
-            report(f"encode at quality {quality}", seconds(jobs, 3), "AVIF")
-        jobs = {"AVIF": partial(open_avif, avif(pixels))}
-        jobs |= {profile: partial(mtc.decode, encode(quality=QUALITY)) for profile, encode in encoders.items()}
-        report("decode", seconds(jobs, 20), "AVIF")
-        jobs = {metric: partial(encoders["classic"], quality=QUALITY, metric=metric) for metric in ("lri+b", "stsim2")}
-        report("classic encode", seconds(jobs, 3), "lri+b")
-        report_threads(pixels, 7)
+    def encoding(pixels: np.ndarray, quality: int) -> dict[str, Job]:
+        aims = {"quality": quality, "size": len(avif(pixels, quality))}
+        return {"AVIF": partial(avif, pixels, quality)} | {
+            f"{profile} {aim}": partial(mtc.encode, pixels, profile=profile, **{aim: value})
+            for profile, (aim, value) in product(PROFILES, aims.items())
+        }
+
+    def decoding(pixels: np.ndarray) -> dict[str, Job]:
+        files = {profile: mtc.encode(pixels, profile=profile, quality=QUALITY) for profile in PROFILES}
+        return {"AVIF": partial(open_avif, avif(pixels))} | {name: partial(mtc.decode, files[name]) for name in files}
+
+    for quality in (QUALITY, *SITE_QUALITIES):
+        report(f"encode at quality {quality}", [seconds(encoding(pixels, quality), 3) for pixels in photos], "AVIF")
+    report("decode", [seconds(decoding(pixels), 40) for pixels in photos], "AVIF")
 
 
 def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
@@ -161,7 +164,7 @@ def start(photos: list[np.ndarray]) -> None:
             environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/{profile}"}
             lines = f"encode photo.png a{suffix} --profile {profile} --force", f"decode a{suffix} a.png"
             run = partial(_run_commands, lines, folder, environment)
-            report(profile, seconds({"first": run, "second": run}, 1, warm=False), "second")
+            report(profile, [seconds({"first": run, "second": run}, 1, warm=False)], "second")
 
 
 def _run_commands(lines: tuple[str, ...], folder: str, environment: dict[str, str]) -> None:

@@ -1,4 +1,4 @@
-"""Draw docs/side-by-side.png: two samples beside an ordinary AVIF, at no fewer bytes."""
+"""Draw docs/side-by-side.png: two samples, enlarged, beside an ordinary AVIF, at no fewer bytes."""
 
 import argparse
 import io
@@ -12,26 +12,27 @@ from mtc.compare.peers import PEERS
 from mtc_jit.threads import ThreadPool
 from tools import ROOT
 
-ROWS = (("cat", "plain", "AVIF", 0.3, (20, 100)), ("gravel", "layered", "AVIF", 0.3, (60, 100)))
-HEIGHT, WIDTH, CAPTION, GAP = 230, 290, 24, 6
+ROWS = (("coffee", "plain", 0.3, (250, 400)), ("gravel", "layered", 0.3, (70, 110)))
+HEIGHT, WIDTH, CAPTION, GAP, ZOOM = 230, 290, 24, 6, 2
 
 
 def main() -> None:
     argparse.ArgumentParser("python -m tools.benchmarks.readme_picture", description=__doc__).parse_args()
     sheet = Image.new("RGB", (3 * WIDTH + 2 * GAP, len(ROWS) * (CAPTION + HEIGHT)), "white")
-    for row, (name, profile, peer, rate, (top, left)) in enumerate(ROWS):
+    for row, (name, profile, rate, (top, left)) in enumerate(ROWS):
         pixels = np.array(Image.open(ROOT / "samples" / f"{name}.png"))
         ours = mtc.encode(pixels, profile=profile, rate=rate)
-        theirs = Ladder(PEERS[peer.lower()], pixels, ThreadPool(1)).at_size(len(ours)).data
+        theirs = Ladder(PEERS["avif"], pixels, ThreadPool(1)).at_size(len(ours)).data
         panels = {
             "Original": Image.fromarray(pixels),
-            f"{peer}, {len(theirs):,} bytes": Image.open(io.BytesIO(theirs)),
+            f"AVIF, {len(theirs):,} bytes": Image.open(io.BytesIO(theirs)),
             f"MTC {profile}, {len(ours):,} bytes": Image.fromarray(mtc.decode(ours)),
         }
         for column, (caption, image) in enumerate(panels.items()):
             x, y = column * (WIDTH + GAP), row * (CAPTION + HEIGHT)
             ImageDraw.Draw(sheet).text((x + 2, y + 4), caption, "black", font_size=15)
-            sheet.paste(image.crop((left, top, left + WIDTH, top + HEIGHT)), (x, y + CAPTION))
+            part = image.crop((left, top, left + WIDTH // ZOOM, top + HEIGHT // ZOOM))
+            sheet.paste(part.resize((WIDTH, HEIGHT), Image.Resampling.NEAREST), (x, y + CAPTION))
     sheet.save(ROOT / "docs" / "side-by-side.png", optimize=True)
 
 
