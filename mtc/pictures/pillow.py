@@ -70,6 +70,11 @@ class PackedImage(Image.Image):
     def tobytes(self, encoder_name: str = "raw", *args: Any) -> bytes:
         return self._bytes
 
+    def load(self) -> Any:
+        """For any other use, such as Pillow 12's conversion of grey."""
+        self.im = Image.frombytes(self.mode, self.size, self._bytes).im
+        return super().load()
+
     def rows(self, top: int, bottom: int) -> "PackedImage":
         samples = np.frombuffer(self._bytes, np.uint8).reshape(self.height, self.width, -1)[top:bottom]
         return PackedImage(samples[..., 0] if self.mode == "L" else samples)

@@ -96,7 +96,7 @@ def report_threads(pixels: np.ndarray, turns: int) -> None:
 
 def speed(photos: list[np.ndarray]) -> None:
     def encoding(pixels: np.ndarray, quality: int) -> dict[str, Job]:
-        aims = {"quality": quality, "size": len(avif(pixels, quality))}
+        aims: dict[str, Any] = {"quality": quality, "size": len(avif(pixels, quality))}
         return {"AVIF": partial(avif, pixels, quality)} | {
             f"{profile} {aim}": partial(mtc.encode, pixels, profile=profile, **{aim: value})
             for profile, (aim, value) in product(PROFILES, aims.items())
@@ -128,7 +128,7 @@ def mosaic(photos: list[np.ndarray], height: int, width: int) -> np.ndarray:
 def _measure_alone(codec: str, path: str) -> tuple[float, float, int]:
     """In a new process: seconds to encode and to decode, and the peak memory in bytes."""
     pixels = np.load(path)
-    encode = avif if codec == "AVIF" else partial(mtc.encode, **SCALED[codec])
+    encode: Callable[[np.ndarray], bytes] = avif if codec == "AVIF" else partial(mtc.encode, **SCALED[codec])
     decode: Callable[[bytes], object] = open_avif if codec == "AVIF" else mtc.decode
     decode(encode(pixels[:PIECE, :PIECE].copy()))
     start = time.perf_counter()
