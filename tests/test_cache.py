@@ -39,7 +39,7 @@ for name in mtc_metrics.METRICS:
     mtc_metrics.score(pixels[:70, :90], pixels[9:79, :90], name)
 for root in ("mtc", "mtc_bitstream", "mtc_metrics"):
     for found in pkgutil.walk_packages(import_module(root).__path__, f"{root}."):
-        if not found.name.endswith("__main__"):
+        if not found.name.endswith(("__main__", "compare.networks")):  # which needs PyTorch, and has no kernel
             import_module(found.name)
 kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
 kernels = [each for each in kernels if isinstance(each._cache, mtc_jit.cache.KernelCache)]

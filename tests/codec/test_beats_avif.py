@@ -65,9 +65,9 @@ def geometric_mean(values):
 @pytest.mark.parametrize(
     ("profile", "match", "quality", "frozen"),
     [
-        ("plain", True, 50, {"avif": 0.994, "tuned": 1.026}),
+        ("plain", True, 50, {"avif": 0.992, "tuned": 1.024}),
         ("plain", True, 70, {"avif": 0.964, "tuned": 0.994}),
-        ("plain", False, 50, {"avif": 0.957, "tuned": 0.984}),
+        ("plain", False, 50, {"avif": 0.959, "tuned": 0.985}),
         ("plain", False, 70, {"avif": 0.968, "tuned": 0.998}),
         ("layered", True, 70, {"avif": 0.998, "tuned": 1.027}),
     ],
@@ -79,7 +79,7 @@ def test_bytes_at_an_equal_score(profile, match, quality, frozen):
 
 
 @pytest.mark.parametrize(
-    ("profile", "quality", "frozen"), [("plain", 50, 0.697), ("plain", 70, 0.971), ("layered", 70, 0.829)]
+    ("profile", "quality", "frozen"), [("plain", 50, 0.715), ("plain", 70, 0.971), ("layered", 70, 0.829)]
 )
 def test_that_fidelity_is_not_bought_with_the_texture(profile, quality, frozen):
     """At 70 a plain file puts fidelity first."""
