@@ -11,9 +11,9 @@ LOSSLESS, COARSEST = 0, 63  # the ends of libaom's scale of quantisers
 TRANSPARENT = 5  # up to this one, changing the input to fill a budget would do more harm than the bytes do good
 # AV1's step for luma's detail, in levels, at some quantisers. It grows about evenly in its logarithm between them.
 STEPS = {0: 0.5, 2: 1.9, 4: 2.9, 8: 4.9, 16: 8.9, 24: 13.0, 32: 22.0, 40: 38.9, 48: 70.0, 56: 128.0, 63: 228.0}
-MATRICES = {11: 9, 16: 8, 23: 7, 31: 6}  # the level of luma's matrix that libaom takes from each of these quantisers
-# There, and at one more, size and error move by two steps. So much is the second, in the logarithm of the step.
-DOUBLE_STEPS, MATRIX_STEP = (*MATRICES, 51), 0.055
+# From each of these quantisers a photograph's tuning takes this level of luma's matrix, which is steeper than the last.
+MATRICES = {11: 9, 16: 8, 23: 7, 31: 6, 51: 6}
+MATRIX_STEP = 0.055  # what that is worth in the logarithm of the step: about one quantiser more
 # What a search can choose among. A half stands for the quantiser below it, with the matrix of the one above.
 GRADES = sorted([*range(COARSEST + 1), *(quantiser - 0.5 for quantiser in MATRICES)])
 QUANTISERS = {0: 63, 15: 58, 30: 49, 40: 43, 50: 34, 70: 21, 80: 14, 95: 5, 99: 2, 100: LOSSLESS}  # by quality
@@ -80,5 +80,5 @@ def step_of(quantiser: float) -> float:
 
 # The logarithm of each quantiser's step, with its matrix counted in. A picture's size and error follow it smoothly.
 COARSENESS = np.array(
-    [math.log(step_of(each)) + MATRIX_STEP * bisect(DOUBLE_STEPS, each) for each in range(COARSEST + 1)]
+    [math.log(step_of(each)) + MATRIX_STEP * bisect(list(MATRICES), each) for each in range(COARSEST + 1)]
 )

@@ -17,6 +17,7 @@ from mtc_metrics.ssimulacra2.strips import ssimulacra2
 
 MARGIN = 0.01  # of the score, so that libjxl's program never reads one under the target
 MOST_EXCESS = 1.5
+MOST_HEADROOM = 0.022  # of the aim, in `log_error`. A point above a high target costs many bytes
 BACKGROUNDS = ("black", "white")
 
 
@@ -27,7 +28,7 @@ def log_error(score: float) -> float:
 
 def target_window(target: float) -> Window:
     least, most = (log_error(min(score, BEST)) for score in (target + MOST_EXCESS - MARGIN, target + MARGIN))
-    return Window(least, most, (least + most) / 2)
+    return Window(least, most, max((least + most) / 2, most - MOST_HEADROOM))
 
 
 class Scorer:
