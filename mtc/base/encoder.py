@@ -76,7 +76,8 @@ class BaseEncoder:
 
     def requantised(self, recipe: Recipe, grade: float) -> Recipe:
         quantiser = int(grade)
-        recipe = recipe._replace(quantiser=quantiser, steeper=grade > quantiser, spread=0, boost=0, sharpness=0)
+        steeper = grade > quantiser and self.is_photograph
+        recipe = recipe._replace(quantiser=quantiser, steeper=steeper, spread=0, boost=0, sharpness=0)
         if not self.is_textured:
             return recipe
         return recipe._replace(

@@ -34,7 +34,7 @@ TUNINGS = {
         "enable-cdef": "1",  # at full strength, because the prefilter's sharpening rings
         "enable-restoration": "0",
     },
-    "graphics": {"tune": "ssimulacra2"},
+    "graphics": {"tune": "iq"},  # its matrices are flatter, and text lies in the finest detail
     "alpha": {"tune": "psnr", "max-partition-size": "16"},  # small blocks keep the ringing near the edges
 }
 MIDDLE_FROM, COARSE_FROM = 31, 43  # the quantisers from which a photograph gets those tunings

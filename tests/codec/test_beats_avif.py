@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy import ndimage
 
 import mtc
@@ -88,3 +88,14 @@ def test_that_fidelity_is_not_bought_with_the_texture(profile, quality, frozen):
         for options in ((profile, True), ("plain", False))
     )
     assert matched < SPARE * frozen * ordinary
+
+
+@pytest.mark.parametrize("quality", [30, 50])
+def test_text_needs_no_more_bytes_than_pillows(quality):
+    page = Image.new("L", (384, 256), "white")
+    for line in range(12):
+        ImageDraw.Draw(page).text((20, 20 + 18 * line), f"{7**line} jackdaws love my sphinx of quartz", 0, font_size=14)
+    page.save(file := io.BytesIO(), "AVIF", quality=quality)
+    shown = Image.open(file).convert("L")
+    data = mtc.encode(page, target=mtc_metrics.score(np.array(page), np.array(shown), "ssimulacra2") - 0.5)
+    assert len(data) < 1.04 * len(file.getvalue())
