@@ -18,12 +18,11 @@ from mtc.compare.run import run
 from mtc.compare.sources import Reader
 from mtc.files import PathLike
 from mtc.scoring.evaluation import Function
-from mtc.scoring.files import blaming
+from mtc.scoring.files import check_reading
 from mtc.settings import DEFAULT_EFFORT, MAX_PIXELS, METRICS, Settings, check_number
 from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress, unwatched
 from mtc_jit.threads import ThreadPool
-from mtc_metrics.pictures import check_range
 
 
 class Comparison(NamedTuple):
@@ -77,9 +76,7 @@ def compare(
     Raises:
         MTCError: For a bad picture or option. What a picture loses in reading is a `UserWarning`.
     """
-    with blaming("compare"):
-        check_range(data_range)
-    check_number("max_pixels", max_pixels, 1, whole=True)
+    check_reading("compare", data_range, max_pixels)
     check_number("threads", threads, 1, whole=True)
     qualities = _several(avif_qualities)
     levels = levels_for(_several(rates) if rates is not None else () if qualities else DEFAULT_RATES, qualities)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-LUMA_WEIGHTS = (0.299, 0.587, 0.114)
+from mtc_metrics.pictures import LUMA_WEIGHTS
+
 DETAIL_BLUR, DETAIL_BLOCK = 1.5, 8  # pixels
 FALSE_GAIN, FALSE_MARGIN = 1.5, 1.0  # detail beyond gain * the original's + margin was invented
 
@@ -15,7 +16,7 @@ def false_texture(original: np.ndarray, decoded: np.ndarray) -> float:
 def _detail(pixels: np.ndarray) -> np.ndarray:
     from scipy import ndimage
 
-    luma = pixels @ np.array(LUMA_WEIGHTS)
+    luma = pixels @ LUMA_WEIGHTS
     rows, columns = (side // DETAIL_BLOCK for side in luma.shape)
     fine = (luma - ndimage.gaussian_filter(luma, DETAIL_BLUR))[: rows * DETAIL_BLOCK, : columns * DETAIL_BLOCK]
     return np.sqrt(np.mean(fine.reshape(rows, DETAIL_BLOCK, columns, DETAIL_BLOCK) ** 2, axis=(1, 3)))

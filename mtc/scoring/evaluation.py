@@ -15,14 +15,13 @@ import numpy as np
 from mtc.files import PathLike, check_outputs
 from mtc.pictures import output_format, write_picture
 from mtc.pictures.picture import Picture
-from mtc.scoring.files import Note, Scorer, blaming
+from mtc.scoring.files import Note, Scorer, check_reading
 from mtc.scoring.judgements import Ratings, Votes, read_judgements
 from mtc.scoring.samples import BYTE_MAX
-from mtc.settings import MAX_PIXELS, check_number
+from mtc.settings import MAX_PIXELS
 from mtc_bitstream.errors import MTCError
 from mtc_jit.progress import Progress
 from mtc_metrics import METRICS
-from mtc_metrics.pictures import check_range
 
 Function: TypeAlias = Callable[[np.ndarray, np.ndarray], float]
 
@@ -57,9 +56,7 @@ def evaluate(
     Raises:
         MTCError: For a bad file or option. What a picture loses in reading is a `UserWarning`.
     """
-    with blaming("evaluate"):
-        check_range(data_range)
-    check_number("max_pixels", max_pixels, 1, whole=True)
+    check_reading("evaluate", data_range, max_pixels)
     named = _by_name(metrics)
     paths = [path] if isinstance(path, str | os.PathLike) else list(path)
     if not paths:

@@ -11,9 +11,10 @@ import numpy as np
 
 import mtc_metrics
 from mtc.scoring.samples import BYTE_MAX, read_samples
-from mtc.settings import MAX_PIXELS
+from mtc.settings import MAX_PIXELS, check_number
 from mtc_bitstream.errors import MTCError
 from mtc_metrics import Features
+from mtc_metrics.pictures import check_range
 from mtc_metrics.table import EIGHT_BIT_METRICS
 
 Note: TypeAlias = Callable[[str, str], None]  # takes a file or a metric, and what the user should know of it
@@ -29,6 +30,13 @@ def blaming(subject: str) -> Iterator[None]:
         yield
     except mtc_metrics.MetricError as error:
         raise MTCError(f"{subject}: {error}") from error
+
+
+def check_reading(subject: str, data_range: float | None, max_pixels: int) -> None:
+    """Refuse bad options for reading pictures, before any is read."""
+    with blaming(subject):
+        check_range(data_range)
+    check_number("max_pixels", max_pixels, 1, whole=True)
 
 
 class Scorer:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
 import re
@@ -18,6 +17,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from mtc.compare.peers import save
 from mtc.files import check_outputs, write_bytes
 from mtc.scoring.ballots import ANSWERS_FORMAT, CHECK_KIND, CLOSER, KEY_FORMAT, TEST_KIND, VERSION
 from mtc.vote.questions import CHECK, PRACTICE, Question, Spoiling, obvious_question
@@ -98,9 +98,7 @@ def _way_from(key: Path, pictures: Path) -> str:
 
 def _uncompressed_png(pixels: np.ndarray) -> bytes:
     """Its size depends only on its shape. Compressed, a smooth picture would be smaller than one with grain."""
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "PNG", compress_level=0)
-    return file.getvalue()
+    return save(Image.fromarray(pixels), "PNG", compress_level=0)
 
 
 def _page(test: dict[str, Any]) -> bytes:
