@@ -34,25 +34,14 @@ from mtc.layered.encoder.layer_search import LayerSearch
 from mtc.pictures.picture import Picture
 from mtc.settings import CHROMAS, PROFILES, Settings
 from mtc_jit.threads import ThreadPool
+from tools import run_program
+from tools.benchmarks.timing import Job, seconds
 
 QUALITY, SITE_QUALITIES = 30, (50, 70)
 MOSAICS, PIECE = ((1280, 1920), (4000, 6000)), 512
 SCALED: dict[str, dict[str, Any]] = {profile: {"profile": profile, "quality": QUALITY} for profile in PROFILES} | {
     f"plain, target 70, chroma {chroma}": {"target": 70, "chroma": chroma} for chroma in CHROMAS
 }
-
-Job = Callable[[], object]
-
-
-def seconds(jobs: dict[str, Job], turns: int, *, warm: bool = True) -> dict[str, float]:
-    """The jobs take turns, so that a change in the machine's load hits all alike."""
-    best = dict.fromkeys(jobs, np.inf)
-    for turn in range(-warm, turns):
-        for name, job in jobs.items():
-            start = time.perf_counter()
-            job()
-            best[name] = min(best[name], time.perf_counter() - start if turn >= 0 else np.inf)
-    return best
 
 
 def avif(pixels: np.ndarray, quality: int = QUALITY) -> bytes:
@@ -181,7 +170,4 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=parts)
     parser.add_argument("photos", nargs="+", metavar="PHOTO")
     args = parser.parse_args()
-    try:
-        parts[args.part]([flattened_pixels(path) for path in args.photos])
-    except (mtc.MTCError, OSError) as error:
-        sys.exit(f"benchmark: {error}")
+    run_program(lambda: parts[args.part]([flattened_pixels(path) for path in args.photos]))

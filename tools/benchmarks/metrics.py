@@ -28,6 +28,7 @@ from mtc_jit.threads import ThreadPool
 from mtc_metrics import blocks, distance_matrix, features, lbp_codes, score
 from mtc_metrics.ssimulacra2.strips import ssimulacra2
 from tools import ROOT
+from tools.benchmarks.timing import Job, seconds
 
 PATCH = 128
 PATCHES = 1000
@@ -35,8 +36,6 @@ TURNS = 7
 BLOCK_CALLS = 2000
 THREADS = 2
 MOST_BYTES_A_PIXEL = 3
-
-Job = Callable[[], object]
 
 
 class Race(NamedTuple):
@@ -48,16 +47,6 @@ class Race(NamedTuple):
     target: float
     turns: int = TURNS
     clock: Callable[[], float] = time.process_time
-
-
-def best_times(jobs: list[Job], turns: int, clock: Callable[[], float] = time.process_time) -> np.ndarray:
-    """Seconds for each job. The first turn, which compiles, is not counted."""
-    seconds = np.empty((turns + 1, len(jobs)))
-    for turn, index in np.ndindex(seconds.shape):
-        start = clock()
-        jobs[index]()
-        seconds[turn, index] = clock() - start
-    return seconds[1:].min(axis=0)
 
 
 def _sample(name: str) -> np.ndarray:
@@ -181,8 +170,11 @@ def block_microseconds(side: int) -> tuple[float, float]:
     plane, plan = _sample("grass").astype(np.int16), blocks.stsim2_plan()
     block, super_block = plane[:side, :side].copy(), plane[: 2 * side, : 2 * side].copy()
     vector = np.empty(max(blocks.LRI_PLUS_FEATURES, blocks.STSIM2_FEATURES), np.float32)
-    jobs: list[Job] = [lambda: _repeat_lri(block, vector), lambda: blocks.stsim2_features(plan, super_block, vector)]
-    lri, stsim2 = 1e6 * best_times(jobs, 3 * TURNS)
+    jobs: dict[str, Job] = {
+        "lri": lambda: _repeat_lri(block, vector),
+        "stsim2": lambda: blocks.stsim2_features(plan, super_block, vector),
+    }
+    lri, stsim2 = (1e6 * each for each in seconds(jobs, 3 * TURNS, clock=time.process_time).values())
     return lri / BLOCK_CALLS, stsim2
 
 
@@ -195,7 +187,8 @@ def main() -> int:
     for race in races():
         if names and not any(name in race.title for name in names):
             continue
-        ours, theirs = 1e3 * best_times([race.ours, race.theirs], race.turns, race.clock)
+        times = seconds({"ours": race.ours, "theirs": race.theirs}, race.turns, clock=race.clock)
+        ours, theirs = (1e3 * each for each in times.values())
         met = theirs / ours > race.target
         missed |= not met
         figures = f"{ours:.2f} | {theirs:.2f} | {theirs / ours:.2f} | {race.target:g}"

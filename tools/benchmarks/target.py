@@ -7,7 +7,6 @@ time over that of one encode by Pillow, of that smallest file.
 
 import argparse
 import io
-import sys
 from collections.abc import Callable
 from functools import cache, partial
 from unittest import mock
@@ -19,7 +18,9 @@ import mtc
 import mtc_metrics
 from mtc.base import av1
 from mtc.codec.reading import flattened_pixels
-from tools.benchmarks.codec import avif, seconds
+from tools import run_program
+from tools.benchmarks.codec import avif
+from tools.benchmarks.timing import seconds
 
 QUALITIES = range(101)
 NEIGHBOURS = 3  # a score wavers with the quality, so these many under the bisection's end are tried too
@@ -76,7 +77,4 @@ if __name__ == "__main__":
     parser.add_argument("--targets", type=float, nargs="+", default=[70, 80], help="(default: %(default)s)")
     parser.add_argument("--turns", type=int, default=3, help="of each timing (default: %(default)s)")
     args = parser.parse_args()
-    try:
-        report([flattened_pixels(path) for path in args.pictures], args.targets, args.turns)
-    except (mtc.MTCError, OSError) as error:
-        sys.exit(f"benchmark: {error}")
+    run_program(lambda: report([flattened_pixels(path) for path in args.pictures], args.targets, args.turns))

@@ -19,7 +19,8 @@ from PIL import Image, ImageCms
 
 import mtc
 from mtc.codec.reading import flattened_pixels
-from tools.benchmarks.codec import seconds
+from tools import run_program
+from tools.benchmarks.timing import seconds
 
 WIDTH, QUALITY, TURNS = 384, 61, 5  # the quality is Wagtail's
 DEFAULTS: dict[str, dict[str, Any]] = {"a set quality": {}, "a target": {"target": "high"}}
@@ -87,7 +88,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except (mtc.MTCError, OSError) as error:
-        sys.exit(f"benchmark: {error}")
+    run_program(main)
